@@ -1,0 +1,17 @@
+{
+  "targets": [
+    {
+      "target_name": "meteorcap",
+      "sources": [
+        "native/addon.cc",
+      ],
+      "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
+      "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],
+      "cflags!": ["-fno-exceptions"],
+      "cflags_cc!": ["-fno-exceptions"],
+      "cflags_cc": ["-std=c++17", "-fexceptions", "-fvisibility=hidden"],
+      # Signal handlers and closing threads may outlive the worker that loaded the addon.
+      "ldflags": ["-Wl,-z,nodelete"],
+    }
+  ]
+}

@@ -1,0 +1,142 @@
+import { CaptureError } from '../base/errors.js';
+import type { PixelFormat } from './formats.js';
+import type { ColorSpace, Field, FrameLayout, PlaneLayout } from './layout.js';
+
+/** One plane of a frame. `stride` is the bytes from one row to the next, and 0 in a compressed frame. */
+export interface Plane {
+  readonly data: Buffer;
+  readonly stride: number;
+}
+
+/** What sets a frame apart from the others of its capture. */
+export interface FrameStamp {
+  readonly field: Field;
+  readonly sequence: number;
+  readonly timestamp: number;
+}
+
+/** The bytes behind a frame. `blocks` is called at most once, and not at all for a frame nobody reads. */
+export interface FrameMemory {
+  blocks(): readonly Buffer[];
+  release(): void;
+}
+
+export function ownedMemory(...blocks: Buffer[]): FrameMemory {
+  return { blocks: () => blocks, release: () => {} };
+}
+
+/**
+ * One picture. A frame from `captureFrames`, `captureSingle` or `latest` borrows the driver's memory until it
+ * is released; every other frame owns its memory.
+ */
+export class Frame implements Disposable {
+  readonly width: number;
+  readonly height: number;
+  readonly format: PixelFormat;
+  readonly colorSpace: ColorSpace;
+  readonly field: Field;
+  /** Counts the frames that the device saw, so a gap is a drop. It keeps rising where the driver's wraps. */
+  readonly sequence: number;
+  /** Microseconds on the monotonic clock, the one of `process.hrtime`. */
+  readonly timestamp: number;
+
+  readonly #layout: FrameLayout;
+  #memory: FrameMemory | undefined;
+  #blocks: readonly Buffer[] | undefined;
+  #data: Buffer | undefined;
+  #planes: readonly Plane[] | undefined;
+  #retained = false;
+
+  /** @internal */
+  constructor(layout: FrameLayout, stamp: FrameStamp, memory: FrameMemory) {
+    this.width = layout.width;
+    this.height = layout.height;
+    this.format = layout.format;
+    this.colorSpace = layout.colorSpace;
+    this.field = stamp.field;
+    this.sequence = stamp.sequence;
+    this.timestamp = stamp.timestamp;
+    this.#layout = layout;
+    this.#memory = memory;
+  }
+
+  /** The bytes used. Where a driver keeps the planes apart, this joins them in a copy; `planes` does not. */
+  get data(): Buffer {
+    const blocks = this.#open();
+    this.#data ??= blocks.length === 1 && blocks[0] ? blocks[0] : join(blocks);
+    return this.#data;
+  }
+
+  /** A view of each plane, with its stride. */
+  get planes(): readonly Plane[] {
+    const blocks = this.#open();
+    this.#planes ??= this.#layout.planes.map(({ block, offset, length, stride }) => ({
+      data: (blocks[block] as Buffer).subarray(offset, offset + length),
+      stride,
+    }));
+    return this.#planes;
+  }
+
+  /** Whether the pixels are gone. */
+  get released(): boolean {
+    return this.#memory === undefined;
+  }
+
+  /** @internal */
+  get retained(): boolean {
+    return this.#retained;
+  }
+
+  /** Keeps the frame past its turn of the loop, until `release()` or the end of the capture. */
+  retain(): this {
+    this.#expectMemory();
+    this.#retained = true;
+    return this;
+  }
+
+  /** Gives the memory back. Buffers over borrowed memory become empty. Calling it again does nothing. */
+  release(): void {
+    const memory = this.#memory;
+    this.#memory = this.#blocks = this.#data = this.#planes = undefined;
+    memory?.release();
+  }
+
+  /** A copy that owns its memory: it outlives the capture, and `data.buffer` can move to a worker. */
+  clone(): Frame {
+    const blocks = this.#open();
+    const planes = this.#layout.planes.map((plane): PlaneLayout => {
+      const start = totalLength(blocks.slice(0, plane.block));
+      return { ...plane, block: 0, offset: start + plane.offset };
+    });
+    return new Frame({ ...this.#layout, planes }, this, ownedMemory(join(blocks)));
+  }
+
+  [Symbol.dispose](): void {
+    this.release();
+  }
+
+  #open(): readonly Buffer[] {
+    this.#blocks ??= this.#expectMemory().blocks();
+    return this.#blocks;
+  }
+
+  #expectMemory(): FrameMemory {
+    if (this.#memory) return this.#memory;
+    throw new CaptureError(
+      'ERR_FRAME_RELEASED',
+      `Frame ${this.sequence} has been released. Call retain() to keep a frame while its capture runs, ` +
+        'or clone() to keep it for longer.',
+    );
+  }
+}
+
+const totalLength = (blocks: readonly Buffer[]): number =>
+  blocks.reduce((sum, block) => sum + block.length, 0);
+
+/** Unlike Buffer.concat, this never uses Node's shared pool, so the result is the whole of its ArrayBuffer. */
+function join(blocks: readonly Buffer[]): Buffer {
+  const joined = Buffer.allocUnsafeSlow(totalLength(blocks));
+  let offset = 0;
+  for (const block of blocks) offset += block.copy(joined, offset);
+  return joined;
+}
