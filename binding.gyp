@@ -4,6 +4,13 @@
       "target_name": "meteorcap",
       "sources": [
         "native/addon.cc",
+        "native/sys/calls.cc",
+        "native/sys/device-thread.cc",
+        "native/sys/ioctl-call.cc",
+        "native/sys/pump.cc",
+        "native/sys/region.cc",
+        "native/sys/signals.cc",
+        "native/sys/watcher.cc",
       ],
       "include_dirs": ["<!(node -p \"require('node-addon-api').include_dir\")"],
       "defines": ["NAPI_VERSION=8", "NAPI_CPP_EXCEPTIONS", "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS"],

@@ -1,4 +1,28 @@
 export { CaptureError, type CaptureErrorCode } from './base/errors.js';
+export type { Counts } from './device/capture/counts.js';
+export type { LiveCapture } from './device/capture/live.js';
+export type { WaitOptions } from './device/capture/reception.js';
+export type { FrameIterator } from './device/capture/ring.js';
+export type { RingOptions, StillOptions } from './device/capture/ring-options.js';
+export type { GeometryOptions, GrantedGeometry } from './device/geometry.js';
+export { type ListedDevice, listDevices } from './device/list.js';
+export type { TimingsRequest } from './device/timings.js';
+export type {
+  Api,
+  DeviceInfo,
+  FormatInfo,
+  Geometry,
+  Input,
+  InputKind,
+  Norm,
+  RateInfo,
+  Rectangle,
+  SizeInfo,
+  Span,
+  Status,
+  Timings,
+} from './drivers/types.js';
+export { Device, type OpenOptions, open } from './pipeline/device.js';
 export type { PixelFormat } from './pixel/formats.js';
-export type { Frame, Plane } from './pixel/frame.js';
+export { Frame, type Plane } from './pixel/frame.js';
 export type { ColorSpace, Field } from './pixel/layout.js';

@@ -1,8 +1,19 @@
 #include <napi.h>
 
+#include "sys/calls.h"
+#include "sys/pump.h"
+#include "sys/region.h"
+#include "sys/watcher.h"
+
 namespace {
 
-Napi::Object Init(Napi::Env /*env*/, Napi::Object exports) { return exports; }
+Napi::Object Init(Napi::Env env, Napi::Object exports) {
+  meteorcap::sys::ExportCalls(env, exports);
+  meteorcap::sys::ExportPump(env, exports);
+  meteorcap::sys::ExportRegion(env, exports);
+  meteorcap::sys::ExportWatcher(env, exports);
+  return exports;
+}
 
 }  // namespace
 

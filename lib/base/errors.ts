@@ -5,6 +5,7 @@ export type CaptureErrorCode =
   | 'ERR_DEVICE_BUSY'
   | 'ERR_NOT_A_CAPTURE_DEVICE'
   | 'ERR_UNSUPPORTED'
+  | 'ERR_NO_SIGNAL'
   | 'ERR_TIMEOUT'
   | 'ERR_DISCONNECTED'
   | 'ERR_IO'

@@ -1,0 +1,64 @@
+import { CaptureError } from '../../base/errors.js';
+import { Serial } from '../../base/serial.js';
+import type { CaptureRequest, SourceDriver } from '../../drivers/driver.js';
+import type { Lifetime } from '../lifetime.js';
+import { Tally } from './counts.js';
+import { type Consumer, Session } from './session.js';
+
+/** Lets one capture at a time run on a driver, and keeps changes of set-up out of its way. */
+export class Engine {
+  readonly tally = new Tally();
+  /** Stills wait for one another, where a second stream is refused. */
+  readonly stills = new Serial();
+  #session: Session | undefined;
+
+  constructor(
+    readonly driver: SourceDriver,
+    readonly lifetime: Lifetime,
+  ) {
+    lifetime.onClose({
+      cancel: (reason) => void this.#session?.evict(reason),
+      finish: async () => {
+        await this.#session?.stop();
+        await driver.close();
+      },
+    });
+  }
+
+  /** Runs a change that no capture can survive. `what` completes "Cannot ...". */
+  reconfigure<T>(what: string, change: () => Promise<T>): Promise<T> {
+    return this.lifetime.run(async () => {
+      const { path } = this.lifetime;
+      if (this.#session?.running) {
+        const message = `Cannot ${what} while ${path} is capturing. Stop that capture first.`;
+        throw new CaptureError('ERR_DEVICE_BUSY', message, { path });
+      }
+      const message = `The capture on ${path} had ended, and its frames have made way for another use.`;
+      await this.#session?.evict(new CaptureError('ERR_FRAME_RELEASED', message, { path }));
+      this.#session = undefined;
+      return change();
+    });
+  }
+
+  /** `adopt` gets the session before its first frame can come. */
+  begin(
+    plan: () => Promise<CaptureRequest>,
+    consumer: Consumer,
+    adopt: (session: Session) => void,
+  ): Promise<void> {
+    const start = async (): Promise<void> => {
+      const source = await this.driver.prepare(await plan());
+      const session = new Session(source, this.tally, consumer);
+      try {
+        adopt(session);
+        await source.start(session);
+        this.lifetime.expectOpen();
+      } catch (error) {
+        await session.stop();
+        throw error;
+      }
+      this.#session = session;
+    };
+    return this.reconfigure('start a capture', start);
+  }
+}

@@ -1,0 +1,116 @@
+import type { FrameSink, FrameSource } from '../../drivers/driver.js';
+import { Frame, type FrameMemory, type FrameStamp } from '../../pixel/frame.js';
+import type { DropReason, Tally } from './counts.js';
+
+/** A capture mode's side of a session. */
+export interface Consumer {
+  /** Takes charge of a frame: hands it over, or drops it. */
+  arrive(frame: Frame): void;
+  /** No more frames will come, for this reason. */
+  fail(reason: unknown): void;
+  /** Drops the frames that were never handed over. */
+  discard(): void;
+}
+
+/**
+ * One run of a source. It is running, then halted, when the frames that are out can still be read, and then
+ * stopped, when they are revoked and the driver has its buffers back.
+ */
+export class Session implements FrameSink {
+  readonly #out = new Set<Frame>();
+  #halted = false;
+  #stopsWhenEmpty = false;
+  #stopping: Promise<void> | undefined;
+  #driverSequence = 0;
+  #sequence: number | undefined;
+
+  constructor(
+    readonly source: FrameSource,
+    readonly tally: Tally,
+    private readonly consumer: Consumer,
+  ) {}
+
+  get running(): boolean {
+    return !this.#halted;
+  }
+
+  /** The frames that are waiting or held. */
+  get outCount(): number {
+    return this.#out.size;
+  }
+
+  deliver(stamp: FrameStamp, memory: FrameMemory): void {
+    const frame: Frame = new Frame(
+      this.source.layout,
+      { sequence: this.#advance(stamp.sequence), timestamp: stamp.timestamp, field: stamp.field },
+      {
+        blocks: () => memory.blocks(),
+        release: () => {
+          this.#out.delete(frame);
+          memory.release();
+          if (this.#stopsWhenEmpty && this.#out.size === 0) void this.stop();
+        },
+      },
+    );
+    this.#out.add(frame);
+    this.consumer.arrive(frame);
+  }
+
+  lose(sequence: number): void {
+    this.#advance(sequence);
+    this.tally.drop('damaged');
+  }
+
+  fail(reason: unknown): void {
+    if (this.#halted) return;
+    this.finish();
+    this.consumer.fail(reason);
+  }
+
+  drop(frame: Frame, reason: DropReason): void {
+    this.tally.drop(reason);
+    frame.release();
+  }
+
+  /** Takes no more frames, and stops as soon as the last one is released. */
+  finish(): void {
+    this.#halt();
+    this.#stopsWhenEmpty = true;
+    if (this.#out.size === 0) void this.stop();
+  }
+
+  /** Revokes every frame at once. */
+  stop(): Promise<void> {
+    this.#halt();
+    this.#stopsWhenEmpty = false;
+    for (const frame of [...this.#out]) frame.release();
+    this.#stopping ??= this.source.free();
+    return this.#stopping;
+  }
+
+  /** Stops on behalf of someone other than the consumer, who is told why. */
+  evict(reason: unknown): Promise<void> {
+    this.#halt();
+    this.consumer.fail(reason);
+    this.consumer.discard();
+    return this.stop();
+  }
+
+  #halt(): void {
+    if (!this.#halted) this.source.halt();
+    this.#halted = true;
+  }
+
+  /** Turns the driver's 32 bits into a number that keeps rising, and counts the gap before it. */
+  #advance(driverSequence: number): number {
+    // Some drivers never count, and some start over.
+    const step = Math.max(1, (driverSequence - this.#driverSequence) | 0);
+    this.#driverSequence = driverSequence;
+    if (this.#sequence === undefined) this.#sequence = driverSequence;
+    else {
+      this.tally.drop('overrun', step - 1);
+      this.#sequence += step;
+    }
+    return this.#sequence;
+  }
+}

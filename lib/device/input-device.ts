@@ -1,0 +1,127 @@
+import { CaptureError } from '../base/errors.js';
+import { expectOneOf, misuse } from '../base/expect.js';
+import { didYouMean } from '../base/suggest.js';
+import type { InputDriver, SourceDriver } from '../drivers/driver.js';
+import {
+  type DeviceInfo,
+  type Input,
+  type InputKind,
+  NORMS,
+  type Norm,
+  type Status,
+} from '../drivers/types.js';
+import { Engine } from './capture/engine.js';
+import { Lifetime } from './lifetime.js';
+
+/** Finds an entry by its index, its name in any letter case, or its kind. */
+export function choose<Entry extends { index: number; name: string; kind?: string }>(
+  what: string,
+  wanted: unknown,
+  entries: readonly Entry[],
+): Entry {
+  const text = typeof wanted === 'string' ? wanted.toLowerCase() : undefined;
+  const found =
+    entries.find((entry) => entry.index === wanted || entry.name.toLowerCase() === text) ??
+    entries.find((entry) => text !== undefined && entry.kind === text);
+  if (found) return found;
+  const choices = entries.map(({ index, name, kind }) => `${index} '${name}'${kind ? ` (${kind})` : ''}`);
+  const hint = didYouMean(
+    text ?? '',
+    entries.flatMap(({ name, kind }) => [kind ?? name, name]),
+  );
+  const Misuse = text !== undefined || typeof wanted === 'number' ? RangeError : TypeError;
+  throw new Misuse(misuse(what, `one of ${choices.join(', ')}`, wanted, hint));
+}
+
+export function noSignal(path: string, what: string): CaptureError {
+  const message = `${path} has no signal from which to detect the ${what}. Check the input and its cable, or name the ${what}.`;
+  return new CaptureError('ERR_NO_SIGNAL', message, { path });
+}
+
+/** What video and VBI devices share: inputs, norms, signal status, and closing. */
+export abstract class InputDevice implements AsyncDisposable {
+  readonly info: DeviceInfo;
+  /** @internal */
+  protected readonly lifetime: Lifetime;
+  /** @internal */
+  protected readonly engine: Engine;
+  readonly #inputs: InputDriver;
+
+  /** @internal */
+  constructor(driver: SourceDriver & { readonly inputs: InputDriver }, path: string) {
+    this.info = Object.freeze({ ...driver.info, path });
+    this.lifetime = new Lifetime(path);
+    this.engine = new Engine(driver, this.lifetime);
+    this.#inputs = driver.inputs;
+  }
+
+  /** The sockets and sensors that the device can switch between. */
+  listInputs(): Promise<Input[]> {
+    return this.lifetime.run(() => this.#inputs.listInputs());
+  }
+
+  /** The input in use. */
+  getInput(): Promise<Input> {
+    return this.lifetime.run(() => this.#currentInput());
+  }
+
+  /** Switches to an input by its index, name or kind. This can change the norm and the geometry. */
+  setInput(input: number | InputKind | (string & {})): Promise<Input> {
+    return this.engine.reconfigure('change the input', async () => {
+      await this.#inputs.setInput(choose('input', input, await this.#inputs.listInputs()).index);
+      return this.#currentInput();
+    });
+  }
+
+  /** The norms of the current input; none unless it is analogue. */
+  listNorms(): Promise<Norm[]> {
+    return this.lifetime.run(() => this.#inputs.listNorms());
+  }
+
+  /** The norm in use, or undefined on an input that has none. */
+  getNorm(): Promise<Norm | undefined> {
+    return this.lifetime.run(() => this.#inputs.getNorm());
+  }
+
+  /** Sets the norm. `auto` detects it once, now. This can change the geometry and the frame rate. */
+  async setNorm(norm: Norm | 'auto'): Promise<Norm> {
+    const asked = expectOneOf('norm', norm, [...NORMS, 'auto'] as const);
+    return await this.engine.reconfigure('change the norm', async () => {
+      const { path } = this.info;
+      const offered = await this.#inputs.listNorms();
+      if (asked === 'auto' ? offered.length === 0 : !offered.includes(asked)) {
+        const advice =
+          offered.length > 0 ? `It offers ${offered.join(', ')}.` : 'Only analogue inputs have norms.';
+        throw new CaptureError(
+          'ERR_UNSUPPORTED',
+          `The current input of ${path} has no norm ${asked}. ${advice}`,
+          { path },
+        );
+      }
+      const wanted = asked === 'auto' ? await this.#inputs.detectNorm() : asked;
+      if (!wanted) throw noSignal(path, 'norm');
+      await this.#inputs.setNorm(wanted);
+      return (await this.#inputs.getNorm()) ?? wanted;
+    });
+  }
+
+  /** Whether the current input has a signal, and of what kind; METEORSTATUS. */
+  getStatus(): Promise<Status> {
+    return this.lifetime.run(() => this.#inputs.getStatus());
+  }
+
+  /** Ends any capture, releases its frames and frees the device. Calling it again does nothing. */
+  close(): Promise<void> {
+    return this.lifetime.close();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #currentInput(): Promise<Input> {
+    const index = await this.#inputs.getInput();
+    const inputs = await this.#inputs.listInputs();
+    return inputs.find((input) => input.index === index) ?? { index, name: `Input ${index}`, kind: 'camera' };
+  }
+}

@@ -1,0 +1,49 @@
+import { CaptureError, withCallerStack } from '../base/errors.js';
+import { Serial } from '../base/serial.js';
+
+export interface CloseHandler {
+  /** Runs the moment `close` is called, to end whatever is waiting. */
+  cancel?(reason: CaptureError): void;
+  /** Runs once the calls made before `close` are done. */
+  finish?(): Promise<void>;
+}
+
+/** Keeps the calls on one open device in order, and refuses them once it is closed. */
+export class Lifetime {
+  readonly #calls = new Serial();
+  readonly #handlers = new Set<CloseHandler>();
+  #closing: Promise<void> | undefined;
+
+  constructor(readonly path: string) {}
+
+  expectOpen(): void {
+    if (this.#closing) throw this.#closedError();
+  }
+
+  async run<T>(call: () => Promise<T>): Promise<T> {
+    this.expectOpen();
+    return await withCallerStack(this.#calls.run(call));
+  }
+
+  /** Handlers finish newest first. Returns the function that removes this one. */
+  onClose(handler: CloseHandler): () => void {
+    this.#handlers.add(handler);
+    return () => this.#handlers.delete(handler);
+  }
+
+  close(): Promise<void> {
+    if (this.#closing) return this.#closing;
+    const handlers = [...this.#handlers].reverse();
+    this.#closing = this.#calls.run(async () => {
+      for (const handler of handlers) await handler.finish?.();
+    });
+    for (const handler of handlers) handler.cancel?.(this.#closedError());
+    return this.#closing;
+  }
+
+  #closedError(): CaptureError {
+    return new CaptureError('ERR_CLOSED', `${this.path} has been closed. Open it again to use it.`, {
+      path: this.path,
+    });
+  }
+}

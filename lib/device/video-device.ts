@@ -1,0 +1,160 @@
+import { CaptureError } from '../base/errors.js';
+import { expectNumber } from '../base/expect.js';
+import type { Driver } from '../drivers/driver.js';
+import type { FormatInfo, Geometry, RateInfo, Rectangle, SizeInfo, Timings } from '../drivers/types.js';
+import type { PixelFormat } from '../pixel/formats.js';
+import type { Frame } from '../pixel/frame.js';
+import type { Counts } from './capture/counts.js';
+import { type LiveCapture, startLive } from './capture/live.js';
+import type { WaitOptions } from './capture/reception.js';
+import { type FrameIterator, Ring } from './capture/ring.js';
+import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
+import { captureStill } from './capture/still.js';
+import { applyCrop } from './crop.js';
+import {
+  expectExact,
+  expectGeometry,
+  expectOffered,
+  type GeometryOptions,
+  type GrantedGeometry,
+  negotiate,
+} from './geometry.js';
+import { InputDevice } from './input-device.js';
+import { applyTimings, type TimingsRequest } from './timings.js';
+
+/** The set-up and the three capture modes of a video device, on any driver. */
+export class VideoDevice extends InputDevice {
+  readonly #driver: Driver;
+
+  /** @internal */
+  constructor(driver: Driver, path: string) {
+    super(driver, path);
+    this.#driver = driver;
+  }
+
+  /** The pixel formats of the current input. */
+  listFormats(): Promise<FormatInfo[]> {
+    return this.lifetime.run(() => this.#driver.listFormats());
+  }
+
+  /** The frame sizes in a format, by default the current one. */
+  listSizes(oformat?: PixelFormat): Promise<SizeInfo[]> {
+    return this.lifetime.run(async () =>
+      this.#driver.listSizes((await this.#supposing({ oformat })).oformat),
+    );
+  }
+
+  /** The frame rates in a format and size, by default the current ones. */
+  listRates(mode?: Partial<Pick<Geometry, 'oformat' | 'columns' | 'rows'>>): Promise<RateInfo[]> {
+    return this.lifetime.run(async () => {
+      const { oformat, columns, rows } = await this.#supposing(mode ?? {});
+      return this.#driver.listRates(oformat, columns, rows);
+    });
+  }
+
+  /** The size and format in use; METEORGETGEO. */
+  getGeometry(): Promise<Geometry> {
+    return this.lifetime.run(() => this.#driver.getGeometry());
+  }
+
+  /** Sets the size and format; METEORSETGEO. What is left out keeps its value. */
+  async setGeometry(geometry: Partial<Geometry>, options?: GeometryOptions): Promise<GrantedGeometry> {
+    const wanted = expectGeometry(geometry);
+    const exact = expectExact(options);
+    return await this.engine.reconfigure('change the geometry', () => negotiate(this.#driver, wanted, exact));
+  }
+
+  /** Frames a second, or undefined where the driver does not say. */
+  getFps(): Promise<number | undefined> {
+    return this.lifetime.run(() => this.#driver.getFps());
+  }
+
+  /** Asks for a frame rate. Set the geometry first, since a new size can change the rate. */
+  async setFps(fps: number): Promise<number> {
+    expectNumber('fps', fps, 0.001, 10_000);
+    return await this.engine.reconfigure('change the frame rate', async () => {
+      await this.#driver.setFps(fps);
+      const granted = await this.#driver.getFps();
+      if (granted !== undefined) return granted;
+      const { path } = this.info;
+      throw new CaptureError(
+        'ERR_UNSUPPORTED',
+        `${path} has no frame rate to set. Use the step option instead.`,
+        { path },
+      );
+    });
+  }
+
+  /** The modes of the current input; none unless it is digital, such as HDMI. */
+  listTimings(): Promise<Timings[]> {
+    return this.lifetime.run(async () => (await this.#driver.timings?.list()) ?? []);
+  }
+
+  /** The mode in use, or undefined on an input that has none. */
+  getTimings(): Promise<Timings | undefined> {
+    return this.lifetime.run(async () => this.#driver.timings?.get());
+  }
+
+  /** Sets the mode of a digital input. `auto` adopts what the source sends now. */
+  setTimings(timings: TimingsRequest | 'auto'): Promise<Timings> {
+    return this.engine.reconfigure('change the timings', () => applyTimings(this.#driver, timings));
+  }
+
+  /** The largest area that can be captured, or undefined where the current input cannot crop. */
+  getCropBounds(): Promise<Rectangle | undefined> {
+    return this.lifetime.run(() => this.#driver.crop.getBounds());
+  }
+
+  /** The area that is captured, or undefined where the current input cannot crop. */
+  getCrop(): Promise<Rectangle | undefined> {
+    return this.lifetime.run(async () => (await this.#driver.crop.getBounds()) && this.#driver.crop.get());
+  }
+
+  /** Captures part of the source; `{}` is all of it. This can change the geometry. */
+  setCrop(area: Partial<Rectangle>): Promise<Rectangle> {
+    return this.engine.reconfigure('change the crop', () => applyCrop(this.#driver, area));
+  }
+
+  /** A pixel's width over its height at the current geometry: 1 on cameras, 12/11 for PAL at 720 by 576. */
+  getPixelAspect(): Promise<number> {
+    return this.lifetime.run(() => this.#driver.getPixelAspect());
+  }
+
+  /** What became of the frames since the device was opened; METEORGCOUNT. */
+  getCounts(): Promise<Counts> {
+    return this.lifetime.run(async () => ({ ...(await this.#driver.getCardErrors()), ...this.engine.tally }));
+  }
+
+  /** Mode 1: one fresh frame that owns its memory. */
+  read(options?: StillOptions): Promise<Frame> {
+    return captureStill(this.engine, options, true);
+  }
+
+  /** Mode 2: one fresh frame in the mapped buffer. It lasts until the next capture or change of set-up. */
+  captureSingle(options?: StillOptions): Promise<Frame> {
+    return captureStill(this.engine, options, false);
+  }
+
+  /** Mode 2: keeps the device running, so that the newest frame is at hand. */
+  captureContinuous(options?: WaitOptions): Promise<LiveCapture> {
+    return startLive(this.engine, options, async () => ({
+      slots: await this.#slots(),
+      fps: await this.#driver.getFps(),
+    }));
+  }
+
+  /** Mode 3: every frame, in order, through meteor's ring. The loop releases each frame as it advances. */
+  captureFrames(options?: RingOptions): FrameIterator {
+    return new Ring(this.engine, ringSettings(options), () => this.#slots());
+  }
+
+  async #slots(): Promise<number> {
+    return (await this.#driver.getGeometry()).frames;
+  }
+
+  async #supposing(changes: Partial<Geometry>): Promise<Geometry> {
+    const wanted = expectGeometry(changes);
+    if (wanted.oformat) await expectOffered(this.#driver, wanted.oformat);
+    return { ...(await this.#driver.getGeometry()), ...wanted };
+  }
+}

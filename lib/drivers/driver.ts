@@ -1,0 +1,106 @@
+/** What the device layer needs of a driver. It checks all arguments, and calls one method at a time. */
+import type { CaptureError } from '../base/errors.js';
+import type { PixelFormat } from '../pixel/formats.js';
+import type { FrameMemory, FrameStamp } from '../pixel/frame.js';
+import type { FrameLayout } from '../pixel/layout.js';
+import type {
+  CardErrors,
+  DeviceInfo,
+  FormatInfo,
+  Geometry,
+  Input,
+  Norm,
+  RateInfo,
+  Rectangle,
+  SizeInfo,
+  Status,
+  Timings,
+} from './types.js';
+
+export const MAX_FRAMES = 32;
+export const DEFAULT_FRAMES = 8;
+
+/** Sequence numbers here are the driver's own 32 bits. */
+export interface FrameSink {
+  deliver(stamp: FrameStamp, memory: FrameMemory): void;
+  /** A frame that came, but damaged. */
+  lose(sequence: number): void;
+  fail(error: CaptureError): void;
+}
+
+/** One capture, with its buffers. */
+export interface FrameSource {
+  readonly layout: FrameLayout;
+  /** How many buffers were granted. At least one must stay with the driver. */
+  readonly slots: number;
+  /** What else to check when no frame comes. */
+  readonly silenceHint?: string;
+  start(sink: FrameSink): Promise<void>;
+  /** Hands over the frames that are ready now. */
+  poll(): void;
+  /** Stops at once to call the sink. The frames that are out stay readable. */
+  halt(): void;
+  /** Frees the buffers. It is called once, after `halt` and the release of every frame, and never fails. */
+  free(): Promise<void>;
+}
+
+export interface CaptureRequest {
+  readonly mode: 'single' | 'continuous' | 'ring';
+  readonly slots: number;
+  readonly lowat?: number;
+  readonly hiwat?: number;
+}
+
+export interface SourceDriver {
+  readonly info: DeviceInfo;
+  /** The clock of the frames' timestamps. */
+  now(): number;
+  prepare(request: CaptureRequest): Promise<FrameSource>;
+  close(): Promise<void>;
+}
+
+export interface InputDriver {
+  listInputs(): Promise<Input[]>;
+  getInput(): Promise<number>;
+  setInput(index: number): Promise<void>;
+  listNorms(): Promise<Norm[]>;
+  getNorm(): Promise<Norm | undefined>;
+  setNorm(norm: Norm): Promise<void>;
+  /** Undefined without a signal. */
+  detectNorm(): Promise<Norm | undefined>;
+  getStatus(): Promise<Status>;
+}
+
+export interface TimingsDriver {
+  list(): Promise<Timings[]>;
+  get(): Promise<Timings | undefined>;
+  /** Takes an index into `list()`. */
+  set(index: number): Promise<void>;
+  /** Adopts what the source sends. False without a signal. */
+  follow(): Promise<boolean>;
+}
+
+export interface CropDriver {
+  /** Undefined where the current input cannot crop. */
+  getBounds(): Promise<Rectangle | undefined>;
+  get(): Promise<Rectangle>;
+  set(area: Rectangle): Promise<void>;
+}
+
+export interface Driver extends SourceDriver {
+  readonly inputs: InputDriver;
+  readonly timings?: TimingsDriver;
+  readonly crop: CropDriver;
+  listFormats(): Promise<FormatInfo[]>;
+  listSizes(format: PixelFormat): Promise<SizeInfo[]>;
+  listRates(format: PixelFormat, columns: number, rows: number): Promise<RateInfo[]>;
+  getGeometry(): Promise<Geometry>;
+  /** What `setGeometry` would grant, as far as that can be told without a change. */
+  tryGeometry(changes: Partial<Geometry>): Promise<Geometry>;
+  setGeometry(changes: Partial<Geometry>): Promise<Geometry>;
+  getFps(): Promise<number | undefined>;
+  setFps(fps: number): Promise<void>;
+  /** A pixel's width over its height. */
+  getPixelAspect(): Promise<number>;
+  getCardErrors(): Promise<CardErrors>;
+}

@@ -1,0 +1,23 @@
+import type { Loan } from '../kernel/kernel.js';
+import type { FrameMemory } from '../pixel/frame.js';
+
+/** A slot's memory, lent only if somebody reads it. `giveBack` learns whether an alias was left behind. */
+export class LentMemory implements FrameMemory {
+  #loans: readonly Loan[] = [];
+
+  constructor(
+    private readonly lend: () => readonly Loan[],
+    private readonly giveBack: (aliased: boolean) => void,
+  ) {}
+
+  blocks(): readonly Buffer[] {
+    this.#loans = this.lend();
+    return this.#loans.map((loan) => loan.data);
+  }
+
+  release(): void {
+    let aliased = false;
+    for (const loan of this.#loans) aliased = !loan.end() || aliased;
+    this.giveBack(aliased);
+  }
+}

@@ -1,0 +1,50 @@
+import type { CaptureError } from '../base/errors.js';
+import type { DeviceNode } from './node.js';
+
+/** How often to try a node whose poll says nothing about its data. */
+const SAMPLE_MS = 10;
+
+export interface ReadListener {
+  data(bytes: Buffer): void;
+  fail(error: CaptureError): void;
+}
+
+/** Reads a non-blocking node for as long as it gives data. */
+export class Reader {
+  #stopped = false;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly node: DeviceNode,
+    private readonly length: number,
+    private readonly listener: ReadListener,
+    private readonly canPoll = true,
+  ) {
+    void this.#readAll();
+  }
+
+  stop(): void {
+    this.#stopped = true;
+    clearTimeout(this.#timer);
+    this.node.file.unwatch();
+    this.node.file.interrupt();
+  }
+
+  async #readAll(pollFailed = false): Promise<void> {
+    this.node.file.unwatch();
+    const result = await this.node.file.read(this.length);
+    if (this.#stopped) return;
+    const isEmpty = result === 'EAGAIN' || result === 'EINTR' || result.length === 0;
+    if (isEmpty) this.#wait(this.canPoll && !pollFailed && result === 'EAGAIN');
+    else if (typeof result === 'string') this.listener.fail(this.node.fault(result, 'read'));
+    else {
+      this.listener.data(result);
+      if (!this.#stopped) void this.#readAll();
+    }
+  }
+
+  #wait(byPoll: boolean): void {
+    if (byPoll) this.node.file.watch('readable', (failed) => void this.#readAll(failed));
+    else this.#timer = setTimeout(() => void this.#readAll(), SAMPLE_MS).unref();
+  }
+}

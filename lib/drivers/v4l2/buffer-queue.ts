@@ -1,0 +1,115 @@
+import { requestNumber } from '../../abi/request.js';
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { ignore } from '../../base/serial.js';
+import type { Errno, Mapping } from '../../kernel/kernel.js';
+import type { DeviceNode } from '../node.js';
+import { BufferArgument } from './buffer-argument.js';
+
+/** OpenBSD refuses a count of 0, and a second request; there STREAMOFF frees the buffers. */
+export const freesOnStreamOff = (node: DeviceNode): boolean => node.abi.system === 'openbsd';
+
+async function requestBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
+  return (await node.call(VIDIOC.REQBUFS, { type, count, memory: V4L2.MEMORY_MMAP })).count;
+}
+
+/** How many of `count` buffers the driver would grant. */
+export async function probeBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
+  if (freesOnStreamOff(node)) return count;
+  const granted = await requestBuffers(node, type, count);
+  await requestBuffers(node, type, 0).catch(ignore);
+  return granted;
+}
+
+/** The mapped buffers of one queue, capture or output, and who has each. */
+export class BufferQueue {
+  /** The mappings of each buffer, one for each block. */
+  readonly buffers: Mapping[][] = [];
+  readonly argument: BufferArgument;
+  readonly #withDriver = new Set<number>();
+  readonly #queueRequest: number;
+  readonly #dequeueRequest: number;
+
+  private constructor(
+    private readonly node: DeviceNode,
+    private readonly type: number,
+  ) {
+    this.argument = new BufferArgument(node.abi, type);
+    this.#queueRequest = requestNumber(VIDIOC.QBUF, node.abi);
+    this.#dequeueRequest = requestNumber(VIDIOC.DQBUF, node.abi);
+  }
+
+  static async allocate(node: DeviceNode, type: number, count: number): Promise<BufferQueue> {
+    const granted = await requestBuffers(node, type, count);
+    const queue = new BufferQueue(node, type);
+    try {
+      if (granted < 2) throw node.error('ENOMEM', VIDIOC.REQBUFS.name);
+      for (let index = 0; index < granted; index++) await queue.map(index);
+      return queue;
+    } catch (error) {
+      await queue.free();
+      throw error;
+    }
+  }
+
+  get queuedCount(): number {
+    return this.#withDriver.size;
+  }
+
+  /** Maps a buffer at new addresses. */
+  async map(index: number): Promise<void> {
+    for (const mapping of this.buffers[index] ?? []) mapping.retire();
+    const mappings: Mapping[] = [];
+    this.buffers[index] = mappings;
+    const query = new BufferArgument(this.node.abi, this.type).reset(index);
+    await this.node.send(VIDIOC.QUERYBUF, query);
+    for (let block = 0; block < query.blockCount; block++) {
+      mappings.push(
+        await this.node.mmap(query.getOfBlock(block, 'offset'), query.getOfBlock(block, 'length')),
+      );
+    }
+  }
+
+  /** Queues the buffer that `argument` names. The first time may sleep, as the driver prepares it. */
+  async queue(argument: BufferArgument): Promise<void> {
+    const index = argument.get('index');
+    await this.node.send(VIDIOC.QBUF, argument);
+    this.#withDriver.add(index);
+  }
+
+  queueNow(index: number): Errno | undefined {
+    const errno = this.node.file.ioctlNow(this.#queueRequest, this.argument.reset(index));
+    if (!errno) this.#withDriver.add(index);
+    return errno;
+  }
+
+  /** Leaves the driver's answer in `argument`. */
+  dequeueNow(): Errno | undefined {
+    // OpenBSD ignores O_NONBLOCK here, and would sleep for ten seconds.
+    if (freesOnStreamOff(this.node) && !this.node.file.isReady('readable')) return 'EAGAIN';
+    const errno = this.node.file.ioctlNow(this.#dequeueRequest, this.argument.reset());
+    return errno === 'EINTR' ? 'EAGAIN' : errno;
+  }
+
+  /** False for an index that the driver did not have: loopback drivers hand those out. */
+  take(index: number): boolean {
+    return this.#withDriver.delete(index);
+  }
+
+  async streamOn(): Promise<void> {
+    await this.node.call(VIDIOC.STREAMON, this.type);
+  }
+
+  /** Never fails: a device that is gone has stopped already. */
+  async streamOff(): Promise<void> {
+    this.#withDriver.clear();
+    await this.node.call(VIDIOC.STREAMOFF, this.type).catch(ignore);
+  }
+
+  /** The mappings go first, since a driver will not free buffers that are mapped. */
+  async free(): Promise<void> {
+    for (const mapping of this.buffers.splice(0).flat()) mapping.retire();
+    await this.streamOff();
+    if (!freesOnStreamOff(this.node)) await requestBuffers(this.node, this.type, 0).catch(ignore);
+  }
+}

@@ -1,0 +1,67 @@
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { CaptureError } from '../../base/errors.js';
+import type { Kernel } from '../../kernel/kernel.js';
+import { DeviceNode } from '../node.js';
+import type { DeviceInfo } from '../types.js';
+
+export interface Capabilities {
+  readonly driver: string;
+  readonly card: string;
+  readonly bus: string;
+  /** Whether this node has any of `flags`. */
+  has(flags: number): boolean;
+}
+
+/** Never cached across opens: a loopback device changes its answer when a producer starts. */
+export async function queryCapabilities(node: DeviceNode): Promise<Capabilities> {
+  const answer = await node.ask(VIDIOC.QUERYCAP);
+  if (!answer) throw wrongNode(node, 'is not a video device. Give a node such as /dev/video0.');
+  // `capabilities` covers all nodes of the card, so a webcam's metadata node would pass for a camera.
+  // NetBSD leaves `device_caps` at 0.
+  const flags = (answer.capabilities & V4L2.CAP_DEVICE_CAPS && answer.device_caps) || answer.capabilities;
+  return {
+    driver: answer.driver,
+    card: answer.card,
+    bus: answer.bus_info,
+    has: (wanted) => (flags & wanted) !== 0,
+  };
+}
+
+export function wrongNode({ path }: DeviceNode, why: string): CaptureError {
+  return new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', `${path} ${why}`, { path });
+}
+
+export function describe(node: DeviceNode, { driver, card }: Capabilities, streams: boolean): DeviceInfo {
+  return { path: node.path, api: 'v4l2', driver, card, zeroCopy: streams && node.kernel.lendsMemory };
+}
+
+export function capturesVideo({ has }: Capabilities): boolean {
+  const isCodec = has(V4L2.CAP_VIDEO_M2M | V4L2.CAP_VIDEO_M2M_MPLANE);
+  return !isCodec && has(V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_VIDEO_CAPTURE_MPLANE);
+}
+
+async function findCaptureSibling(kernel: Kernel, bus: string): Promise<string | undefined> {
+  for (const path of (await kernel.listNodes()).filter((name) => /\/video\d+$/.test(name))) {
+    const node = await DeviceNode.open(kernel, path).catch(() => undefined);
+    const sibling = node && (await queryCapabilities(node).catch(() => undefined));
+    await node?.close();
+    if (sibling?.bus === bus && capturesVideo(sibling)) return path;
+  }
+  return undefined;
+}
+
+/** Says what a node that captures no video is for. */
+export async function explainNoCapture(node: DeviceNode, capabilities: Capabilities): Promise<string> {
+  const { has } = capabilities;
+  if (has(V4L2.CAP_META_CAPTURE)) {
+    const sibling = await findCaptureSibling(node.kernel, capabilities.bus);
+    return `is a metadata node, which gives no pictures.${sibling ? ` Open ${sibling} instead.` : ''}`;
+  }
+  if (has(V4L2.CAP_VIDEO_OUTPUT | V4L2.CAP_VIDEO_OUTPUT_MPLANE)) {
+    return 'is a video output; use openOutput() to write to it. A loopback device offers capture only while a producer writes to it, so start that first.';
+  }
+  if (has(V4L2.CAP_VBI_CAPTURE | V4L2.CAP_SLICED_VBI_CAPTURE)) return 'is a VBI node. Use openVbi().';
+  if (has(V4L2.CAP_RADIO)) return 'is a radio. Use openTuner().';
+  return 'does not capture video. List the devices to find one that does.';
+}

@@ -1,0 +1,159 @@
+import type { Input, ValueOf } from '../../abi/types.js';
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { v4l2_format } from '../../abi/v4l2/streaming.js';
+import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
+import { formatOfFourcc, fourccsOf } from '../../pixel/fourcc.js';
+import {
+  contiguousPlanes,
+  type Field,
+  type FrameLayout,
+  type PlaneLayout,
+  rowBytes,
+  rowCount,
+} from '../../pixel/layout.js';
+import type { DeviceNode } from '../node.js';
+import type { FormatInfo, Geometry } from '../types.js';
+import { type ColorFields, resolveColorSpace } from './color.js';
+
+type RawFormat = ValueOf<typeof v4l2_format>;
+
+/** `v4l2_pix_format` and its multi-planar twin, in one shape. */
+export interface Picture extends ColorFields {
+  readonly width: number;
+  readonly height: number;
+  readonly pixelformat: number;
+  readonly field: number;
+  readonly blocks: readonly { readonly bytesperline: number; readonly sizeimage: number }[];
+}
+
+export const isMultiPlanar = (type: number): boolean =>
+  type === V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE || type === V4L2.BUF_TYPE_VIDEO_OUTPUT_MPLANE;
+
+/** The picture format of one queue, capture or output. */
+export class PictureFormat {
+  constructor(
+    private readonly node: DeviceNode,
+    readonly type: number,
+  ) {}
+
+  async list(): Promise<FormatInfo[]> {
+    const byName = new Map<PixelFormat, FormatInfo>();
+    for (const { pixelformat, description, flags } of await this.#offered()) {
+      const format = formatOfFourcc(pixelformat);
+      const compressed = (flags & V4L2.FMT_FLAG_COMPRESSED) !== 0;
+      if (!byName.has(format)) byName.set(format, { format, description, compressed });
+    }
+    return [...byName.values()];
+  }
+
+  /** The code under which this driver offers `format`. */
+  async fourccOf(format: PixelFormat): Promise<number> {
+    const [first = 0, ...others] = fourccsOf(format);
+    if (others.length === 0) return first;
+    const offered = (await this.#offered()).map((entry) => entry.pixelformat);
+    return [first, ...others].find((code) => offered.includes(code)) ?? first;
+  }
+
+  async get(): Promise<Picture> {
+    return this.#read(await this.node.call(VIDIOC.G_FMT, { type: this.type }));
+  }
+
+  /** TRY_FMT is optional; without it, the wish stands until S_FMT answers. */
+  async try(wanted: Picture): Promise<Picture> {
+    const answer = await this.node.ask(VIDIOC.TRY_FMT, this.#write(wanted));
+    return answer ? this.#read(answer) : wanted;
+  }
+
+  async set(wanted: Picture): Promise<Picture> {
+    return this.#read(await this.node.call(VIDIOC.S_FMT, this.#write(wanted)));
+  }
+
+  /** The current picture with `changes` made to it. */
+  async changed({ columns, rows, oformat, fields }: Partial<Geometry>): Promise<Picture> {
+    const current = await this.get();
+    const keepsField = fields === undefined || fields === fieldsOf(current.field);
+    return {
+      ...current,
+      width: columns ?? current.width,
+      height: rows ?? current.height,
+      pixelformat: oformat ? await this.fourccOf(oformat) : current.pixelformat,
+      field: keepsField ? current.field : FIELD_REQUESTS[fields],
+    };
+  }
+
+  #offered(): Promise<{ pixelformat: number; description: string; flags: number }[]> {
+    return this.node.enumerate(VIDIOC.ENUM_FMT, (index) => ({ index, type: this.type }));
+  }
+
+  #read({ fmt }: RawFormat): Picture {
+    if (isMultiPlanar(this.type)) {
+      return { ...fmt.pix_mp, blocks: fmt.pix_mp.plane_fmt.slice(0, Math.max(1, fmt.pix_mp.num_planes)) };
+    }
+    // Without the magic number, the fields after `priv` hold no answer.
+    const extended = fmt.pix.priv === V4L2.PIX_FMT_PRIV_MAGIC;
+    return { ...fmt.pix, ...(extended ? {} : { ycbcr_enc: 0, quantization: 0 }), blocks: [fmt.pix] };
+  }
+
+  // Strides and sizes are left at 0 for the driver to choose: an old stride would shear a new size.
+  #write({
+    width,
+    height,
+    pixelformat,
+    field,
+    colorspace,
+    ycbcr_enc,
+    quantization,
+  }: Picture): Input<RawFormat> {
+    const pix = { width, height, pixelformat, field, colorspace, ycbcr_enc, quantization };
+    const fmt = isMultiPlanar(this.type)
+      ? { pix_mp: pix }
+      : { pix: { ...pix, priv: V4L2.PIX_FMT_PRIV_MAGIC } };
+    return { type: this.type, fmt };
+  }
+}
+
+const FIELD_REQUESTS = { both: V4L2.FIELD_INTERLACED, odd: V4L2.FIELD_TOP, even: V4L2.FIELD_BOTTOM };
+
+function fieldsOf(field: number): Geometry['fields'] {
+  return field === V4L2.FIELD_TOP ? 'odd' : field === V4L2.FIELD_BOTTOM ? 'even' : 'both';
+}
+
+export function geometryOf({ width, height, pixelformat, field }: Picture, frames: number): Geometry {
+  return {
+    rows: height,
+    columns: width,
+    frames,
+    oformat: formatOfFourcc(pixelformat),
+    fields: fieldsOf(field),
+  };
+}
+
+/** What each of V4L2's field values means, by index. Plain "interlaced" is bottom first on 525 lines. */
+export function fieldNames(has525Lines: boolean): readonly (Field | undefined)[] {
+  const names: Field[] = [];
+  names[V4L2.FIELD_NONE] = 'progressive';
+  names[V4L2.FIELD_TOP] = 'top';
+  names[V4L2.FIELD_BOTTOM] = 'bottom';
+  names[V4L2.FIELD_INTERLACED] = has525Lines ? 'bottom-first' : 'top-first';
+  names[V4L2.FIELD_SEQ_TB] = 'sequential-top-first';
+  names[V4L2.FIELD_SEQ_BT] = 'sequential-bottom-first';
+  names[V4L2.FIELD_INTERLACED_TB] = 'top-first';
+  names[V4L2.FIELD_INTERLACED_BT] = 'bottom-first';
+  return names;
+}
+
+export function layoutOf(picture: Picture): FrameLayout {
+  const { width, height, blocks } = picture;
+  const format = formatOfFourcc(picture.pixelformat);
+  const shapes = describeFormat(format)?.planes ?? [];
+  const separate = ({ bytesperline, sizeimage }: Picture['blocks'][number], block: number): PlaneLayout => {
+    const shape = shapes[block];
+    const stride = shape ? Math.max(bytesperline, rowBytes(shape, width)) : bytesperline;
+    return { block, offset: 0, stride, length: shape ? stride * rowCount(shape, height) : sizeimage };
+  };
+  // OpenBSD leaves `bytesperline` at 0, which is taken as "no padding".
+  const stride = describeFormat(format)?.model === 'compressed' ? 0 : blocks[0]?.bytesperline;
+  const planes = blocks.length > 1 ? blocks.map(separate) : contiguousPlanes(format, width, height, stride);
+  return { width, height, format, planes, colorSpace: Object.freeze(resolveColorSpace(format, picture)) };
+}

@@ -1,0 +1,105 @@
+/** The seam between the drivers and a system. The addon implements it, and so does each mock card. */
+
+/** An error number by name, since the numbers differ between systems. */
+export type Errno = `E${string}`;
+
+export interface Kernel {
+  /** Spelt as `process.platform` and `process.arch`. */
+  readonly system: string;
+  readonly arch: string;
+  /** Whether a Buffer can lie over mapped memory. */
+  readonly lendsMemory: boolean;
+  /** Microseconds on the monotonic clock. */
+  now(): number;
+  /** Follows links to a character device. Anything else is refused unopened. */
+  resolve(path: string): Promise<string>;
+  /** The paths of all device nodes. */
+  listNodes(): Promise<string[]>;
+  open(path: string, mode: OpenMode): Promise<KernelFile>;
+}
+
+/** Only `blocking`, which can also write, leaves out O_NONBLOCK. */
+export type OpenMode = 'read' | 'write' | 'blocking';
+
+export type Readiness = 'readable' | 'writable' | 'priority';
+
+/**
+ * Block 0 is an ioctl's argument; the others are what it points to. Each triple of `links` (holder, offset,
+ * target) puts the address of block `target` at `offset` in block `holder`.
+ */
+export interface IoctlArgument {
+  readonly blocks: readonly Buffer[];
+  readonly links: readonly number[];
+}
+
+export interface KernelFile {
+  readonly writable: boolean;
+  /** Calls that may sleep run in order, off the event loop. */
+  ioctl(request: number, argument: IoctlArgument): Promise<Errno | undefined>;
+  mmap(offset: number, length: number): Promise<Mapping | Errno>;
+  read(length: number): Promise<Buffer | Errno>;
+  /** Makes the call that is asleep now, if any, end with EINTR. */
+  interrupt(): void;
+
+  /** For the frame path. Use it only inside `whenIdle` or a watch's listener. */
+  ioctlNow(request: number, argument: IoctlArgument): Errno | undefined;
+  /** Runs `task` once no sleeping call can be holding the driver's lock: at once, if none is. */
+  whenIdle(task: () => void): void;
+  isReady(readiness: Readiness): boolean;
+  /** Calls `listener` for as long as the file is ready. A file has one watch; a failure ends it. */
+  watch(readiness: Readiness, listener: (failed: boolean) => void): void;
+  unwatch(): void;
+
+  startPump(plan: PumpPlan, listener: PumpListener): Pump;
+  close(): Promise<void>;
+}
+
+/** Memory on loan to JavaScript. */
+export interface Loan {
+  readonly data: Buffer;
+  /** Empties `data`. Returns false if the borrower has made an alias that still sees the mapping. */
+  end(): boolean;
+}
+
+export interface Mapping {
+  readonly length: number;
+  /** A view where that is safe, else a copy. */
+  lend(offset: number, length: number): Loan;
+  copy(offset: number, length: number): Buffer;
+  write(offset: number, data: Uint8Array): void;
+  /** Clears bits in, and subtracts from, a 32-bit word that the kernel updates too. */
+  updateWord(offset: number, clearBits: number, subtract: number): void;
+  /** Lets go of the driver's memory. The mapping must not be used afterwards. */
+  retire(): void;
+}
+
+/** What to copy each time a device signals that it has rewritten `source`. */
+export interface PumpPlan {
+  readonly source: Mapping;
+  /** The length of each plane. They follow one another from offset 0. */
+  readonly planes: readonly number[];
+  /** How many copies may be out at once. With none, the pump only reports the signals. */
+  readonly slots: number;
+  /** The ioctl that reads the device's 32-bit frame counter, and where in its argument that lies. */
+  readonly counterRequest: number;
+  readonly counterOffset: number;
+  /** Microseconds from the signal until the device writes again, and from then until it reaches the bottom. */
+  readonly quiet: number;
+  readonly sweep: number;
+}
+
+export interface PumpListener {
+  /** `slot` is undefined if none was free, or if the copy was too late to be whole. */
+  frame(slot: number | undefined, count: number, timestamp: number): void;
+  fail(errno: Errno): void;
+}
+
+export interface Pump {
+  /** The signal that the device must send. */
+  readonly signal: number;
+  lend(slot: number): Loan;
+  free(slot: number): void;
+  /** Frees a slot whose loan left an alias behind, by giving it other memory. */
+  renew(slot: number): void;
+  stop(): void;
+}

@@ -1,0 +1,25 @@
+import type { Loan } from './kernel.js';
+
+const anchors = new WeakMap<ArrayBufferLike, unknown>();
+
+/**
+ * Keeps `memory` for as long as anything can reach the detached `buffer`. Code that reads on another thread,
+ * as zlib and sharp do, holds the buffer object but took the address before the detach.
+ */
+export function anchor(buffer: ArrayBufferLike, memory: unknown): void {
+  anchors.set(buffer, memory);
+}
+
+/** Lends a private copy, which goes empty as a view of a mapping does. `data` must have its ArrayBuffer to itself. */
+export function lendCopy(data: Buffer): Loan {
+  const buffer = data.buffer as ArrayBuffer;
+  const end = (): boolean => {
+    try {
+      anchor(buffer, structuredClone(buffer, { transfer: [buffer] }));
+    } catch {
+      // The borrower has moved or pinned it. It is their own copy, so no harm follows.
+    }
+    return true;
+  };
+  return { data, end };
+}

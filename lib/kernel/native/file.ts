@@ -1,0 +1,118 @@
+import type {
+  Errno,
+  IoctlArgument,
+  KernelFile,
+  Mapping,
+  OpenMode,
+  Pump,
+  PumpListener,
+  PumpPlan,
+  Readiness,
+} from '../kernel.js';
+import { Gate } from './gate.js';
+import { NativeMapping } from './mapping.js';
+import { NativePump } from './pump.js';
+import { type Descriptor, errnoName, sys, type Thread } from './sys.js';
+import { POLL_EVENTS, Watch } from './watch.js';
+
+const INTERRUPT_MS = 20;
+
+/** An open device node and the thread on which its sleeping calls run. */
+export class NativeFile implements KernelFile {
+  #watch: Watch | undefined;
+  #calling = false;
+  #interrupter: NodeJS.Timeout | undefined;
+  #closing: Promise<void> | undefined;
+
+  private constructor(
+    private readonly thread: Thread,
+    private readonly descriptor: Descriptor,
+    private readonly gate: Gate,
+    readonly writable: boolean,
+  ) {}
+
+  static async open(path: string, mode: OpenMode): Promise<NativeFile | Errno> {
+    const thread = sys().startThread();
+    const descriptor = await sys().open(thread, path, mode !== 'read', mode === 'blocking');
+    if (typeof descriptor !== 'number')
+      return new NativeFile(thread, descriptor, Gate.of(path), mode !== 'read');
+    sys().dispose(thread);
+    return errnoName(descriptor);
+  }
+
+  async ioctl(request: number, { blocks, links }: IoctlArgument): Promise<Errno | undefined> {
+    return this.#call(async () => {
+      const [status, results] = await sys().ioctl(this.thread, this.descriptor, request, blocks, links);
+      for (const [index, block] of blocks.entries()) results[index]?.copy(block);
+      return status < 0 ? status : undefined;
+    });
+  }
+
+  async mmap(offset: number, length: number): Promise<Mapping | Errno> {
+    const region = await this.#call(() =>
+      sys().mmap(this.thread, this.descriptor, offset, length, this.writable),
+    );
+    return typeof region === 'string' ? region : new NativeMapping(region, length, this.writable);
+  }
+
+  read(length: number): Promise<Buffer | Errno> {
+    return this.#call(() => sys().read(this.thread, this.descriptor, length));
+  }
+
+  interrupt(): void {
+    // The first try waits, so that calls which end by themselves never see a signal.
+    if (this.#calling) this.#interrupter ??= setInterval(() => sys().interrupt(this.thread), INTERRUPT_MS);
+  }
+
+  ioctlNow(request: number, { blocks, links }: IoctlArgument): Errno | undefined {
+    const status = sys().ioctlNow(this.descriptor, request, blocks, links);
+    return status < 0 ? errnoName(status) : undefined;
+  }
+
+  whenIdle(task: () => void): void {
+    this.gate.whenIdle(task);
+  }
+
+  isReady(readiness: Readiness): boolean {
+    return (sys().poll(this.descriptor, POLL_EVENTS[readiness]) & POLL_EVENTS[readiness]) !== 0;
+  }
+
+  watch(readiness: Readiness, listener: (failed: boolean) => void): void {
+    this.unwatch();
+    this.#watch = new Watch(this.descriptor, this.gate, POLL_EVENTS[readiness], listener);
+  }
+
+  unwatch(): void {
+    this.#watch?.end();
+    this.#watch = undefined;
+  }
+
+  startPump(plan: PumpPlan, listener: PumpListener): Pump {
+    return new NativePump(this.descriptor, plan, listener);
+  }
+
+  close(): Promise<void> {
+    this.unwatch();
+    this.interrupt();
+    this.#closing ??= this.gate.pass(async () => {
+      await sys().close(this.thread, this.descriptor);
+      sys().dispose(this.thread);
+    });
+    return this.#closing;
+  }
+
+  #call<T>(issue: () => Promise<T | number>): Promise<T | Errno> {
+    return this.gate.pass(async () => {
+      if (this.#closing) return 'EBADF';
+      this.#calling = true;
+      try {
+        const result = await issue();
+        return typeof result === 'number' ? errnoName(result) : result;
+      } finally {
+        this.#calling = false;
+        clearInterval(this.#interrupter);
+        this.#interrupter = undefined;
+      }
+    });
+  }
+}

@@ -1,0 +1,65 @@
+import { constants } from 'node:os';
+import { loadAddon } from '../addon.js';
+import type { Errno } from '../kernel.js';
+
+/** An opaque share in a native object. */
+export type Handle<Kind extends string> = { readonly kind: Kind };
+export type Thread = Handle<'thread'>;
+export type Descriptor = Handle<'descriptor'>;
+export type Region = Handle<'region'>;
+
+type Blocks = readonly Buffer[];
+type Links = readonly number[];
+
+/** What native/sys exports. A number in place of a result is a negative errno. */
+export interface Sys {
+  readonly frameSignal: number;
+  dispose(handle: Handle<string>): void;
+
+  startThread(): Thread;
+  interrupt(thread: Thread): void;
+  open(thread: Thread, path: string, writable: boolean, blocking: boolean): Promise<Descriptor | number>;
+  close(thread: Thread, file: Descriptor): Promise<number>;
+  ioctl(
+    thread: Thread,
+    file: Descriptor,
+    request: number,
+    blocks: Blocks,
+    links: Links,
+  ): Promise<[number, Blocks]>;
+  mmap(
+    thread: Thread,
+    file: Descriptor,
+    offset: number,
+    size: number,
+    writable: boolean,
+  ): Promise<Region | number>;
+  read(thread: Thread, file: Descriptor, size: number): Promise<Buffer | number>;
+
+  ioctlNow(file: Descriptor, request: number, blocks: Blocks, links: Links): number;
+  poll(file: Descriptor, events: number): number;
+  createWatcher(file: Descriptor, listener: (failed: boolean) => void): Handle<'watcher'> | undefined;
+  watch(watcher: Handle<'watcher'>, events: number): void;
+
+  allocate(size: number): Region | number;
+  view(region: Region, offset: number, size: number): ArrayBuffer | undefined;
+  detach(view: ArrayBuffer): void;
+  copyOut(region: Region, offset: number, target: Uint8Array): void;
+  copyIn(region: Region, offset: number, source: Uint8Array): void;
+  updateWord(region: Region, offset: number, clearBits: number, subtract: number): void;
+  blank(region: Region): void;
+
+  startPump(plan: object, listener: (slot: number, count: number, time: number) => void): Handle<'pump'>;
+  freeSlot(pump: Handle<'pump'>, slot: number, replacement?: Region): void;
+}
+
+export const sys = (): Sys => loadAddon<Sys>();
+
+// Reversed, so that the usual name wins where a number has two, as with EAGAIN and EWOULDBLOCK.
+const NAMES = new Map(
+  Object.entries(constants.errno)
+    .reverse()
+    .map(([name, number]) => [-number, name as Errno]),
+);
+
+export const errnoName = (status: number): Errno => NAMES.get(status) ?? `E${-status}`;

@@ -1,0 +1,57 @@
+import type { Readiness } from '../kernel.js';
+import type { Gate, GateMember } from './gate.js';
+import { type Descriptor, type Handle, sys } from './sys.js';
+
+// poll(2) has the same bits on Linux and the BSDs.
+export const POLL_EVENTS: Record<Readiness, number> = { readable: 0x1, priority: 0x2, writable: 0x4 };
+const POLL_FAILURES = 0x8 | 0x10 | 0x20;
+const SAMPLE_MS = 4;
+
+/** Tells of a descriptor's readiness while its gate is open. */
+export class Watch implements GateMember {
+  readonly #watcher: Handle<'watcher'> | undefined;
+  readonly #timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly descriptor: Descriptor,
+    private readonly gate: Gate,
+    private readonly events: number,
+    private readonly listener: (failed: boolean) => void,
+  ) {
+    this.#watcher = sys().createWatcher(descriptor, (failed) => this.#report(failed));
+    // NetBSD's video(4) answers poll but not kqueue, which is all that the event loop has there.
+    if (!this.#watcher) this.#timer = setInterval(() => this.#sample(), SAMPLE_MS).unref();
+    gate.watching.add(this);
+    if (!gate.busy) this.#listenFor(events);
+  }
+
+  pause(): void {
+    this.#listenFor(0);
+  }
+
+  resume(): void {
+    if (!this.gate.watching.has(this)) return;
+    this.#listenFor(this.events);
+    this.#sample();
+  }
+
+  end(): void {
+    this.gate.watching.delete(this);
+    clearInterval(this.#timer);
+    if (this.#watcher) sys().dispose(this.#watcher);
+  }
+
+  #listenFor(events: number): void {
+    if (this.#watcher) sys().watch(this.#watcher, events);
+  }
+
+  #sample(): void {
+    const events = this.gate.busy ? 0 : sys().poll(this.descriptor, this.events);
+    if (events) this.#report((events & POLL_FAILURES) !== 0);
+  }
+
+  #report(failed: boolean): void {
+    if (failed) this.end();
+    this.listener(failed);
+  }
+}

@@ -1,0 +1,96 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { type Abi, abiOf } from '../../abi/abi.js';
+import type { Errno, Readiness } from '../../kernel/kernel.js';
+import type { MockSettings } from '../options.js';
+import { Camera } from '../picture/camera.js';
+import { Clock } from './clock.js';
+import type { Dispatch } from './dispatch.js';
+import { Faults } from './faults.js';
+
+/** An ioctl as the card received it. */
+export interface TraceEntry {
+  /** The kind of node: `video`, `bktr`, `tuner`, `meteor`, `vbi` or `radio`. */
+  readonly node: string;
+  readonly request: number;
+  /** A copy of the argument's bytes, before the card answered. */
+  readonly argument: Buffer;
+}
+
+const TRACE_LIMIT = 10_000;
+
+/** What a node sees of the descriptor that opened it. */
+export interface Opener {
+  readonly writable: boolean;
+  readonly blocking: boolean;
+  /** Sleeps until a condition holds. False if the time, in milliseconds, runs out first; EINTR if interrupted. */
+  sleep(until: () => boolean, limit?: number): Promise<boolean | 'EINTR'>;
+}
+
+/** A driver's side of one descriptor. */
+export interface OpenNode {
+  readonly requests: Dispatch;
+  mmap?(offset: number, length: number): Buffer | Errno;
+  read?(length: number): Buffer | Errno | Promise<Buffer | Errno>;
+  poll?(readiness: Readiness): boolean | 'failed';
+  close?(): void;
+}
+
+export type NodeModel = (opener: Opener) => OpenNode | Errno;
+
+/** What every mock card has, whatever its driver. */
+export class Board {
+  readonly abi: Abi;
+  readonly clock: Clock;
+  readonly camera: Camera;
+  readonly faults = new Faults();
+  readonly trace: TraceEntry[] = [];
+  /** By file name, such as `video0`. */
+  readonly nodes = new Map<string, NodeModel>();
+  /** Descriptors that want to hear of any change. */
+  readonly observers = new Set<() => void>();
+  /** Pumps, which want to hear of each signal. */
+  readonly signalHandlers = new Map<(timestamp: number) => void, number>();
+  readonly mappings = new Set<{ readonly memory: Buffer }>();
+  /** Rises with each unplugging, which kills the descriptors of that time for good. */
+  generation = 0;
+  plugged = true;
+  openFiles = 0;
+  pendingCalls = 0;
+
+  constructor(readonly settings: MockSettings) {
+    this.abi = abiOf(settings);
+    this.clock = new Clock(settings.clock === 'manual');
+    this.camera = new Camera(settings);
+  }
+
+  record(entry: TraceEntry): void {
+    if (this.trace.push(entry) > 2 * TRACE_LIMIT) this.trace.splice(0, this.trace.length - TRACE_LIMIT);
+  }
+
+  changed(): void {
+    for (const observer of [...this.observers]) observer();
+  }
+
+  signal(number: number, timestamp: number): void {
+    for (const [handler, wanted] of this.signalHandlers) if (wanted === number) handler(timestamp);
+  }
+
+  isMapped(memory: Buffer): boolean {
+    return [...this.mappings].some((mapping) => mapping.memory.buffer === memory.buffer);
+  }
+
+  /** Resolves once the program has done all it can do without another frame. */
+  async settle(): Promise<void> {
+    do await nextTurn();
+    while (this.pendingCalls > 0);
+  }
+
+  /** Runs `task` in a later turn of the event loop, as the result of a real call would come. */
+  defer(task: () => void): void {
+    this.pendingCalls++;
+    setImmediate(() => {
+      this.pendingCalls--;
+      task();
+    });
+  }
+}

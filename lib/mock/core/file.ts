@@ -1,0 +1,171 @@
+import { Serial } from '../../base/serial.js';
+import type {
+  Errno,
+  IoctlArgument,
+  KernelFile,
+  Mapping,
+  OpenMode,
+  Pump,
+  PumpListener,
+  PumpPlan,
+  Readiness,
+} from '../../kernel/kernel.js';
+import type { Board, NodeModel, Opener, OpenNode } from './board.js';
+import type { Outcome } from './dispatch.js';
+import { MockMapping } from './mapping.js';
+import { MockPump } from './pump.js';
+
+/** A descriptor on a mock card. Like a real one, it answers a sleeping call in a later turn. */
+export class MockFile implements KernelFile, Opener {
+  readonly writable: boolean;
+  readonly blocking: boolean;
+  readonly #generation: number;
+  readonly #calls = new Serial();
+  #node!: OpenNode;
+  #watch: { readonly readiness: Readiness; readonly listener: (failed: boolean) => void } | undefined;
+  #checkDue = false;
+  #closed = false;
+  #wake: ((result: boolean | 'EINTR') => void) | undefined;
+  #closing: Promise<void> | undefined;
+
+  private constructor(
+    private readonly board: Board,
+    private readonly kind: string,
+    mode: OpenMode,
+  ) {
+    this.writable = mode !== 'read';
+    this.blocking = mode === 'blocking';
+    this.#generation = board.generation;
+  }
+
+  static open(board: Board, name: string, model: NodeModel, mode: OpenMode): MockFile | Errno {
+    const file = new MockFile(board, name.replace(/\d+$/, ''), mode);
+    const node = board.faults.nextCall('open') ?? model(file);
+    if (typeof node === 'string') return node;
+    file.#node = node;
+    board.openFiles++;
+    board.observers.add(file.#checkSoon);
+    return file;
+  }
+
+  ioctl(request: number, argument: IoctlArgument): Promise<Outcome> {
+    return this.#later(() => this.#issue(request, argument));
+  }
+
+  ioctlNow(request: number, argument: IoctlArgument): Outcome {
+    const outcome = this.#issue(request, argument);
+    if (outcome instanceof Promise)
+      throw new Error(`${this.#node.requests.nameOf(request)} would block the event loop`);
+    return outcome;
+  }
+
+  mmap(offset: number, length: number): Promise<Mapping | Errno> {
+    return this.#later(() => {
+      const memory = this.#refusal('mmap') ?? this.#node.mmap?.(offset, length) ?? 'ENODEV';
+      return typeof memory === 'string' ? memory : new MockMapping(this.board, memory);
+    });
+  }
+
+  read(length: number): Promise<Buffer | Errno> {
+    return this.#later(() => this.#refusal('read') ?? this.#node.read?.(length) ?? 'EINVAL');
+  }
+
+  interrupt(): void {
+    this.board.defer(() => this.#wake?.('EINTR'));
+  }
+
+  sleep(until: () => boolean, limit = 2 ** 31 - 1): Promise<boolean | 'EINTR'> {
+    return new Promise((resolve) => {
+      const check = (): void => {
+        if (this.#gone || until()) wake(!this.#gone);
+      };
+      const timer = setTimeout(() => wake(false), limit);
+      const wake = (result: boolean | 'EINTR'): void => {
+        clearTimeout(timer);
+        this.board.observers.delete(check);
+        this.#wake = undefined;
+        resolve(result);
+      };
+      this.#wake = wake;
+      this.board.observers.add(check);
+    });
+  }
+
+  whenIdle(task: () => void): void {
+    task();
+  }
+
+  isReady(readiness: Readiness): boolean {
+    return this.#poll(readiness) === true;
+  }
+
+  watch(readiness: Readiness, listener: (failed: boolean) => void): void {
+    this.#watch = { readiness, listener };
+    this.#checkSoon();
+  }
+
+  unwatch(): void {
+    this.#watch = undefined;
+  }
+
+  startPump(plan: PumpPlan, listener: PumpListener): Pump {
+    return new MockPump(this.board, plan, listener, () => {
+      const counter = Buffer.alloc((plan.counterRequest >>> 16) & 0x1fff);
+      return (
+        this.ioctlNow(plan.counterRequest, { blocks: [counter], links: [] }) ??
+        counter.readUInt32LE(plan.counterOffset)
+      );
+    });
+  }
+
+  close(): Promise<void> {
+    this.unwatch();
+    this.interrupt();
+    this.#closing ??= this.#later(() => {
+      this.board.openFiles--;
+      this.board.observers.delete(this.#checkSoon);
+      this.#node.close?.();
+      this.#closed = true;
+    });
+    return this.#closing;
+  }
+
+  get #gone(): boolean {
+    return this.#generation !== this.board.generation;
+  }
+
+  #refusal(name: string | undefined, request?: number): Outcome {
+    if (this.#closed) return 'EBADF';
+    if (this.#gone) return this.board.abi.system === 'linux' ? 'ENODEV' : 'ENXIO';
+    return this.board.faults.nextCall(name, request);
+  }
+
+  #issue(request: number, argument: IoctlArgument): Outcome | Promise<Outcome> {
+    const { requests } = this.#node;
+    this.board.record({ node: this.kind, request, argument: Buffer.from(argument.blocks[0] ?? []) });
+    return this.#refusal(requests.nameOf(request), request) ?? requests.run(request, argument);
+  }
+
+  #later<T>(call: () => T | Promise<T>): Promise<T> {
+    return this.#calls.run(() => new Promise<void>((resolve) => this.board.defer(resolve)).then(call));
+  }
+
+  #poll(readiness: Readiness): boolean | 'failed' {
+    return this.#gone ? 'failed' : (this.#node.poll?.(readiness) ?? false);
+  }
+
+  // Readiness is a level: the listener is called again for as long as it holds.
+  readonly #checkSoon = (): void => {
+    if (this.#checkDue || !this.#watch || !this.#poll(this.#watch.readiness)) return;
+    this.#checkDue = true;
+    this.board.defer(() => {
+      this.#checkDue = false;
+      const watch = this.#watch;
+      const state = watch && this.#poll(watch.readiness);
+      if (!watch || !state) return;
+      if (state === 'failed') this.unwatch();
+      watch.listener(state === 'failed');
+      this.#checkSoon();
+    });
+  };
+}

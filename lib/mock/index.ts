@@ -1,0 +1,5 @@
+export type { TraceEntry } from './core/board.js';
+export type { FrameFault } from './core/faults.js';
+export { createMockCard, type MockCard, type MockState } from './mock-card.js';
+export type { MockCardOptions, PictureRequest } from './options.js';
+export { readFrameNumber } from './picture/frame-number.js';

@@ -1,0 +1,145 @@
+import {
+  expectBoolean,
+  expectInteger,
+  expectOneOf,
+  expectOptions,
+  expectString,
+  misuse,
+} from '../base/expect.js';
+import type { Errno } from '../kernel/kernel.js';
+import { mountedKernels } from '../kernel/registry.js';
+import { buildCard, VIDEO_NODES } from './build.js';
+import type { Board, TraceEntry } from './core/board.js';
+import { FRAME_FAULTS, type FrameFault } from './core/faults.js';
+import type { MockKernel } from './core/kernel.js';
+import { type MockCardOptions, mockSettings } from './options.js';
+
+/** What a program has left a card doing. */
+export interface MockState {
+  readonly openFiles: number;
+  readonly mappings: number;
+  readonly capturing: boolean;
+}
+
+/** A simulated card, and the means to steer it. */
+export class MockCard implements Disposable {
+  /** The video node, for `open`. */
+  readonly path: string;
+  readonly #folder: string;
+  readonly #board: Board;
+
+  /** @internal */
+  constructor(kernel: MockKernel) {
+    this.#board = kernel.board;
+    this.#folder = kernel.folder;
+    this.path = `${kernel.folder}/${VIDEO_NODES[kernel.board.settings.api]}`;
+    mountedKernels.set(kernel.folder, { kernel, listed: kernel.board.settings.listed });
+  }
+
+  /** The ioctls received, oldest first. At least the last 10,000 are kept. Set its `length` to 0 to clear it. */
+  get trace(): TraceEntry[] {
+    return this.#board.trace;
+  }
+
+  /** A snapshot of the card's state. */
+  get state(): MockState {
+    const { openFiles, mappings, clock } = this.#board;
+    return { openFiles, mappings: mappings.size, capturing: clock.running };
+  }
+
+  /** The path of another node of the card: `tuner0`, `vbi0`, `radio0`, `video1` for output, `video2` for metadata. */
+  node(name: string): string {
+    return `${this.#folder}/${expectOneOf('name', name, [...this.#board.nodes.keys()])}`;
+  }
+
+  /**
+   * Lets frames pass on a manual clock. Before and after each, the program gets to do all it can. With
+   * `blocked`, they pass at one go, as they do while the event loop is blocked.
+   */
+  async step(frames = 1, options?: { readonly blocked?: boolean }): Promise<void> {
+    const { blocked = false } = expectOptions('options', options, ['blocked']);
+    expectInteger('frames', frames, 0);
+    expectBoolean('blocked', blocked);
+    if (!this.#board.clock.stepped) throw new TypeError(misuse('clock', "'manual' for step()", 'real'));
+    await this.#board.settle();
+    for (let frame = 1; frame <= frames; frame++) {
+      this.#board.clock.step();
+      if (!blocked || frame === frames) await this.#board.settle();
+    }
+  }
+
+  /** Removes the card. What is open on it stays dead, even after `replug`. */
+  unplug(): void {
+    this.#board.plugged = false;
+    this.#board.generation++;
+    this.#board.changed();
+  }
+
+  /** Puts the card back. */
+  replug(): void {
+    this.#board.plugged = true;
+  }
+
+  /** Stops frames from coming, as from a hung camera or one that waits for a trigger. */
+  stall(): void {
+    this.#board.clock.stalled = true;
+  }
+
+  /** Ends a stall. */
+  resume(): void {
+    this.#board.clock.stalled = false;
+  }
+
+  /** Connects or pulls the source's cable. Without it the card reports no signal and shows snow. */
+  setSignal(present: boolean): void {
+    this.#board.camera.connected = expectBoolean('present', present);
+  }
+
+  /** Spoils the next frames. */
+  spoil(fault: FrameFault, frames = 1): void {
+    this.#board.faults.addFrames(
+      expectOneOf('fault', fault, FRAME_FAULTS),
+      expectInteger('frames', frames, 1),
+    );
+  }
+
+  /**
+   * Makes a call fail: an ioctl by its C name or number, or `open`, `mmap` or `read`. It succeeds `after` times
+   * (0), then fails `times` times (1; Infinity is for good).
+   */
+  fail(
+    call: string | number,
+    errno: string,
+    options?: { readonly after?: number; readonly times?: number },
+  ): void {
+    const { after = 0, times = 1 } = expectOptions('options', options, ['after', 'times']);
+    if (!/^E[A-Z0-9]+$/.test(expectString('errno', errno)))
+      throw new RangeError(misuse('errno', "a name such as 'EIO'", errno));
+    this.#board.faults.addCall({
+      call: typeof call === 'number' ? call : expectString('call', call),
+      errno: errno as Errno,
+      after: expectInteger('after', after, 0),
+      times: times === Infinity ? times : expectInteger('times', times, 1),
+    });
+  }
+
+  /** Cancels what `spoil` and `fail` have left waiting. */
+  clearFaults(): void {
+    this.#board.faults.clear();
+  }
+
+  /** Unplugs the card for good, and lets its memory go. */
+  remove(): void {
+    this.unplug();
+    mountedKernels.delete(this.#folder);
+  }
+
+  [Symbol.dispose](): void {
+    this.remove();
+  }
+}
+
+/** Makes a card that `open(card.path)` drives through the same code, and the same bytes, as a real one. */
+export function createMockCard(options?: MockCardOptions): MockCard {
+  return new MockCard(buildCard(mockSettings(options)));
+}

@@ -1,0 +1,139 @@
+import { ARCHITECTURES, type Architecture, SYSTEMS, type System } from '../abi/abi.js';
+import { expectBoolean, expectInteger, expectOneOf, expectOptions, misuse } from '../base/expect.js';
+import { expectFormat, type PixelFormat } from '../pixel/formats.js';
+import { fourccsOf } from '../pixel/fourcc.js';
+import { canDraw } from './picture/encode.js';
+
+/** The frame that a card wants from a `pictures` function. */
+export interface PictureRequest {
+  readonly number: number;
+  readonly width: number;
+  readonly height: number;
+  readonly format: PixelFormat;
+}
+
+/** Options of {@link createMockCard}. */
+export interface MockCardOptions {
+  /** The driver to imitate; `v4l2` by default. */
+  readonly api?: 'v4l2' | 'bktr' | 'meteor';
+  /** `linux` for V4L2 and `freebsd` for the others, by default. */
+  readonly system?: System;
+  /** `x64` by default. */
+  readonly arch?: Architecture;
+  /** With `manual`, frames come only from `step()`. */
+  readonly clock?: 'real' | 'manual';
+  /** Your own frames, as bytes in the current format, in place of the test card. A list repeats. */
+  readonly pictures?: readonly Uint8Array[] | ((request: PictureRequest) => Uint8Array);
+  /** Whether `listDevices` and `watchDevices` see the card. */
+  readonly listed?: boolean;
+  /** The sequence number of each capture's first frame. */
+  readonly firstSequence?: number;
+
+  /** V4L2: the formats on offer. Those that the mock cannot draw, such as `mjpeg`, need `pictures`. */
+  readonly formats?: readonly PixelFormat[];
+  /** V4L2: the camera's frame sizes. The first is the default. */
+  readonly sizes?: readonly { readonly columns: number; readonly rows: number }[];
+  /** V4L2: offers the multi-planar API alone. */
+  readonly multiplanar?: boolean;
+  /** V4L2: false offers read() alone. */
+  readonly streaming?: boolean;
+  /** V4L2: pixels of padding after each row. */
+  readonly padding?: number;
+  /** V4L2: the most buffers that are granted. */
+  readonly maxBuffers?: number;
+  /** V4L2: the video node captures only while a program writes to the output node, and shows those frames. */
+  readonly loopback?: boolean;
+}
+
+export interface MockSettings extends Required<Omit<MockCardOptions, 'pictures'>> {
+  readonly pictures: ((request: PictureRequest) => Uint8Array) | undefined;
+}
+
+const DEFAULTS: MockSettings = {
+  api: 'v4l2',
+  system: 'linux',
+  arch: 'x64',
+  clock: 'real',
+  pictures: undefined,
+  listed: false,
+  firstSequence: 0,
+  formats: [
+    'yuyv422',
+    'uyvy422',
+    'yuv422p',
+    'yuv420p',
+    'nv12',
+    'rgb24',
+    'bgr0',
+    'rgba',
+    'rgb555le',
+    'rgb565le',
+    'gray',
+  ],
+  sizes: [
+    { columns: 640, rows: 480 },
+    { columns: 320, rows: 180 },
+    { columns: 320, rows: 240 },
+    { columns: 1280, rows: 720 },
+    { columns: 1920, rows: 1080 },
+  ],
+  multiplanar: false,
+  streaming: true,
+  padding: 0,
+  maxBuffers: 32,
+  loopback: false,
+};
+
+export function expectList<T>(name: string, list: readonly T[], minimum = 1): readonly T[] {
+  if (Array.isArray(list) && list.length >= minimum) return [...list];
+  throw new TypeError(misuse(name, minimum > 0 ? 'an array that is not empty' : 'an array', list));
+}
+
+function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pictures'] {
+  if (pictures === undefined || typeof pictures === 'function') return pictures;
+  const list = expectList('pictures', pictures);
+  const stray = list.findIndex((picture) => !(picture instanceof Uint8Array));
+  if (stray >= 0) throw new TypeError(misuse(`pictures[${stray}]`, 'a Buffer', list[stray]));
+  return ({ number }) => list[number % list.length] as Uint8Array;
+}
+
+export function mockSettings(options: MockCardOptions | undefined): MockSettings {
+  const given = expectOptions('options', options, Object.keys(DEFAULTS) as (keyof MockCardOptions)[]);
+  const api = expectOneOf('api', given.api ?? 'v4l2', ['v4l2', 'bktr', 'meteor'] as const);
+  const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
+  const system: System = api === 'v4l2' ? 'linux' : 'freebsd';
+  const settings: MockSettings = { ...DEFAULTS, system, ...defined, pictures: pictureSource(given.pictures) };
+
+  expectOneOf(
+    'system',
+    settings.system,
+    api === 'v4l2' ? SYSTEMS : SYSTEMS.filter((name) => name !== 'linux'),
+  );
+  expectOneOf('arch', settings.arch, ARCHITECTURES);
+  expectOneOf('clock', settings.clock, ['real', 'manual']);
+  expectInteger('firstSequence', settings.firstSequence, 0, 2 ** 32 - 1);
+  expectInteger('padding', settings.padding, 0, 4096);
+  expectInteger('maxBuffers', settings.maxBuffers, 1, 32);
+  for (const name of ['listed', 'multiplanar', 'streaming', 'loopback'] as const)
+    expectBoolean(name, settings[name]);
+  for (const size of expectList('sizes', settings.sizes)) {
+    expectInteger('columns', size?.columns, 2, 8192);
+    expectInteger('rows', size?.rows, 2, 8192);
+  }
+  for (const format of expectList('formats', settings.formats)) {
+    if (
+      fourccsOf(expectFormat('each format', format)).length === 0 ||
+      !(settings.pictures || canDraw(format))
+    ) {
+      throw new RangeError(
+        misuse(
+          'each format',
+          'one that V4L2 has and the mock can draw',
+          format,
+          'For others, give pictures.',
+        ),
+      );
+    }
+  }
+  return settings;
+}

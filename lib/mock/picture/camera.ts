@@ -1,0 +1,47 @@
+import { type FrameLayout, layoutBytes } from '../../pixel/layout.js';
+import type { MockSettings } from '../options.js';
+import { drawScene } from './encode.js';
+import { type Look, paletteFor } from './palette.js';
+import { plainBars, snow, testCard } from './scenes.js';
+
+export const NEUTRAL: Readonly<Look> = { brightness: 0, contrast: 1, saturation: 1, hue: 0 };
+
+/** What a card's current input sees. */
+export class Camera {
+  readonly look: Look = { ...NEUTRAL };
+  /** Whether a source is plugged into the card. */
+  connected = true;
+  /** Whether the tuner has a station; always true on the other inputs. */
+  isOnStation: () => boolean = () => true;
+  /** The decoder's own pattern, which replaces the input. */
+  colorBars = false;
+
+  constructor(private readonly settings: MockSettings) {}
+
+  get hasSignal(): boolean {
+    return this.connected && this.isOnStation();
+  }
+
+  /** Writes frame `number` into `blocks`, and returns its length in bytes. */
+  shoot(layout: FrameLayout, blocks: readonly Buffer[], number: number): number {
+    const { width, height, format } = layout;
+    const own = this.hasSignal ? this.settings.pictures?.({ number, width, height, format }) : undefined;
+    if (own) {
+      let copied = 0;
+      for (const [index, block] of blocks.entries()) {
+        const room = blocks.length > 1 ? layoutBytes(layout.planes.slice(index, index + 1)) : block.length;
+        const part = own.subarray(copied, copied + room);
+        block.set(part);
+        copied += part.length;
+      }
+      return copied;
+    }
+    const scene = this.colorBars
+      ? plainBars(width)
+      : this.hasSignal
+        ? testCard(width, height, number)
+        : snow(width, number);
+    drawScene(scene, paletteFor(this.look), layout, blocks);
+    return layoutBytes(layout.planes);
+  }
+}

@@ -1,0 +1,22 @@
+import type { Kernel } from '../kernel/kernel.js';
+import { systemError } from '../kernel/system-error.js';
+import { buildCard, VIDEO_NODES } from './build.js';
+import { type MockSettings, mockSettings } from './options.js';
+
+type Nodes = { readonly api: MockSettings['api'] } & Partial<Record<string, string>>;
+
+const SHORT_NAMES = new Map<string, Nodes>([
+  ['mock:v4l2', { api: 'v4l2', vbi: 'vbi0', output: 'video1' }],
+  ['mock:bktr', { api: 'bktr', vbi: 'vbi0', tuner: 'tuner0' }],
+  ['mock:meteor', { api: 'meteor' }],
+  ['mock:radio', { api: 'v4l2', video: 'radio0', tuner: 'radio0' }],
+]);
+
+/** A short name gives a new card each time, so that no test sees what another left behind. */
+export function cardByShortName(name: string, purpose: string): { kernel: Kernel; path: string } {
+  const nodes = SHORT_NAMES.get(name);
+  if (!nodes)
+    throw systemError('ENOENT', 'open', name, `the mocks are ${[...SHORT_NAMES.keys()].join(', ')}.`);
+  const kernel = buildCard(mockSettings({ api: nodes.api }));
+  return { kernel, path: `${kernel.folder}/${nodes[purpose] ?? VIDEO_NODES[nodes.api]}` };
+}

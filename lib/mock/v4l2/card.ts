@@ -1,0 +1,86 @@
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { Errno } from '../../kernel/kernel.js';
+import type { Board, Opener, OpenNode } from '../core/board.js';
+import { Dispatch } from '../core/dispatch.js';
+import { CaptureModel } from './capture-model.js';
+import { FormatModel } from './format-model.js';
+import { ScalerModel } from './scaler-model.js';
+import { SourceModel } from './source-model.js';
+
+/** A V4L2 card with a camera, analogue inputs and HDMI. */
+export class V4l2Card {
+  readonly #source: SourceModel;
+  readonly #scaler: ScalerModel;
+  readonly #format: FormatModel;
+  readonly #video: CaptureModel;
+
+  constructor(private readonly board: Board) {
+    const { formats, multiplanar } = board.settings;
+    const type = multiplanar ? V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE : V4L2.BUF_TYPE_VIDEO_CAPTURE;
+    const source = new SourceModel(board);
+    const scaler = new ScalerModel(board, source);
+    const refusal = (): Errno | undefined => (this.#video.isBusy ? 'EBUSY' : undefined);
+    const format = new FormatModel(
+      board,
+      { type, formats, refusal, fit: (wanted) => scaler.fit(wanted) },
+      scaler.reset(),
+    );
+    this.#source = source;
+    this.#scaler = scaler;
+    this.#format = format;
+    this.#video = new CaptureModel(board, {
+      type: () => type,
+      blockSizes: () => format.blockSizes(),
+      field: () => format.choice.field,
+      fps: () => scaler.fps,
+      fill: (blocks, number) => this.#shoot(blocks, number),
+    });
+    source.isBusy = () => this.#video.isBusy;
+    source.onChange = () => {
+      const { width, height } = scaler.reset();
+      format.choice = scaler.fit({ ...format.choice, width, height, field: V4L2.FIELD_ANY });
+    };
+
+    board.nodes.set('video0', (opener) => this.#openVideo(opener));
+    if (board.abi.system === 'linux')
+      board.nodes.set('video2', () => ({ requests: this.#requests(() => V4L2.CAP_META_CAPTURE) }));
+  }
+
+  #shoot(blocks: readonly Buffer[], number: number): number[] {
+    const used = this.board.camera.shoot(this.#format.layout(), blocks, number);
+    return blocks.length > 1 ? this.#format.blockSizes() : [used];
+  }
+
+  /** The requests of a node with the given capabilities. */
+  #requests(capabilities: () => number): Dispatch {
+    const { abi } = this.board;
+    const isNetBsd = abi.system === 'netbsd';
+    const requests = new Dispatch(abi, isNetBsd ? 'EINVAL' : 'ENOTTY');
+    requests.on(VIDIOC.QUERYCAP, () => ({
+      driver: 'mock',
+      card: 'Mock V4L2 card',
+      bus_info: 'platform:mock',
+      capabilities: isNetBsd
+        ? capabilities()
+        : (capabilities() | V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_DEVICE_CAPS) >>> 0,
+      device_caps: isNetBsd ? 0 : capabilities(),
+    }));
+    return requests;
+  }
+
+  #videoCapabilities(): number {
+    const { multiplanar, streaming } = this.board.settings;
+    const io = (streaming ? V4L2.CAP_STREAMING : 0) | (multiplanar ? 0 : V4L2.CAP_READWRITE);
+    return io | (multiplanar ? V4L2.CAP_VIDEO_CAPTURE_MPLANE : V4L2.CAP_VIDEO_CAPTURE);
+  }
+
+  #openVideo(opener: Opener): OpenNode {
+    const requests = this.#requests(() => this.#videoCapabilities());
+    const denials: Partial<Record<string, Errno>> = { openbsd: 'EACCES', netbsd: 'EPERM' };
+    this.#source.serve(requests);
+    this.#scaler.serve(requests, (fourcc) => this.#format.formatOf(fourcc) !== undefined);
+    this.#format.serve(requests, opener.writable ? undefined : denials[this.board.abi.system]);
+    return this.#video.open(requests, opener);
+  }
+}

@@ -1,0 +1,134 @@
+import type { Input, ValueOf } from '../../abi/types.js';
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { v4l2_format } from '../../abi/v4l2/streaming.js';
+import type { Errno } from '../../kernel/kernel.js';
+import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
+import { formatOfFourcc, fourccsOf } from '../../pixel/fourcc.js';
+import {
+  contiguousPlanes,
+  type FrameLayout,
+  layoutBytes,
+  packedLayout,
+  rowBytes,
+} from '../../pixel/layout.js';
+import type { Board } from '../core/board.js';
+import type { Dispatch } from '../core/dispatch.js';
+import type { Size } from './source-model.js';
+
+export interface Choice extends Size {
+  readonly format: PixelFormat;
+  readonly field: number;
+}
+
+type RawFormat = ValueOf<typeof v4l2_format>;
+
+export interface FormatRules {
+  readonly type: number;
+  readonly formats: readonly PixelFormat[];
+  /** The nearest size and field that the card can do. */
+  fit(wanted: Choice): Choice;
+  /** Why the format cannot change now, if it cannot. */
+  refusal(): Errno | undefined;
+}
+
+/** The format of one queue. As drivers do, it swaps a format that it lacks for its first, and succeeds. */
+export class FormatModel {
+  choice: Choice;
+  readonly #multi: boolean;
+
+  constructor(
+    private readonly board: Board,
+    private readonly rules: FormatRules,
+    size: Size,
+  ) {
+    this.choice = rules.fit({ ...size, format: rules.formats[0] as PixelFormat, field: V4L2.FIELD_ANY });
+    this.#multi = rules.type === V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE;
+  }
+
+  layout({ format, width, height }: Choice = this.choice): FrameLayout {
+    const name = formatOfFourcc(this.fourcc(format));
+    const [first] = describeFormat(name)?.planes ?? [];
+    const planes = contiguousPlanes(
+      name,
+      width,
+      height,
+      first && rowBytes(first, width + this.board.settings.padding),
+    );
+    const apart = this.#isApart(format)
+      ? planes.map((plane, block) => ({ ...plane, block, offset: 0 }))
+      : planes;
+    return { ...packedLayout(name, width, height), planes: apart };
+  }
+
+  /** The size of each block of a buffer. */
+  blockSizes(choice: Choice = this.choice): number[] {
+    const { planes, width, height } = this.layout(choice);
+    return this.#isApart(choice.format)
+      ? planes.map((plane) => plane.length)
+      : [layoutBytes(planes) || width * height * 2 + 4096];
+  }
+
+  /** On the multi-planar API, planar formats are offered in the form that keeps their planes apart. */
+  fourcc(format: PixelFormat): number {
+    return fourccsOf(format)[this.#isApart(format) ? 1 : 0] ?? 0;
+  }
+
+  formatOf(fourcc: number): PixelFormat | undefined {
+    return this.rules.formats.find((format) => this.fourcc(format) === fourcc);
+  }
+
+  serve(requests: Dispatch, denial: Errno | undefined): void {
+    const { rules } = this;
+    requests.on(VIDIOC.ENUM_FMT, ({ index, type }) => {
+      const format = type === rules.type ? rules.formats[index] : undefined;
+      if (!format) return 'EINVAL';
+      const flags = describeFormat(format)?.model === 'compressed' ? V4L2.FMT_FLAG_COMPRESSED : 0;
+      return { pixelformat: this.fourcc(format), description: format, flags };
+    });
+    requests.on(VIDIOC.G_FMT, ({ type }) => (type === rules.type ? this.#answer(this.choice) : 'EINVAL'));
+    requests.on(VIDIOC.TRY_FMT, (raw) => (raw.type === rules.type ? this.#answer(this.#fit(raw)) : 'EINVAL'));
+    requests.on(VIDIOC.S_FMT, (raw) => {
+      const refusal = raw.type === rules.type ? (denial ?? rules.refusal()) : 'EINVAL';
+      if (refusal) return refusal;
+      this.choice = this.#fit(raw);
+      return this.#answer(this.choice);
+    });
+  }
+
+  #isApart(format: PixelFormat): boolean {
+    const description = describeFormat(format);
+    return this.#multi && description?.model === 'yuv' && description.fourccs.length > 1;
+  }
+
+  #fit({ fmt }: RawFormat): Choice {
+    const { width, height, pixelformat, field } = this.#multi ? fmt.pix_mp : fmt.pix;
+    return this.rules.fit({
+      width,
+      height,
+      field,
+      format: this.formatOf(pixelformat) ?? (this.rules.formats[0] as PixelFormat),
+    });
+  }
+
+  #answer(choice: Choice): Input<RawFormat> {
+    const { planes } = this.layout(choice);
+    // OpenBSD leaves the stride and the field unset.
+    const isTerse = this.board.abi.system === 'openbsd';
+    const blocks = this.blockSizes(choice).map((sizeimage, block) => ({
+      sizeimage,
+      bytesperline: isTerse ? 0 : planes[block]?.stride,
+    }));
+    const pix = {
+      width: choice.width,
+      height: choice.height,
+      pixelformat: this.fourcc(choice.format),
+      field: isTerse ? 0 : choice.field,
+      colorspace: V4L2.COLORSPACE_SMPTE170M,
+      ycbcr_enc: 0,
+      quantization: 0,
+    };
+    if (this.#multi) return { fmt: { pix_mp: { ...pix, num_planes: blocks.length, plane_fmt: blocks } } };
+    return { fmt: { pix: { ...pix, ...blocks[0], priv: V4L2.PIX_FMT_PRIV_MAGIC } } };
+  }
+}

@@ -1,0 +1,151 @@
+import type { Input, ValueOf } from '../../abi/types.js';
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { v4l2_buffer, v4l2_plane } from '../../abi/v4l2/streaming.js';
+import type { Errno, IoctlArgument } from '../../kernel/kernel.js';
+import type { Board, Opener } from '../core/board.js';
+import { type Answer, type Dispatch, follow } from '../core/dispatch.js';
+
+type RawBuffer = ValueOf<typeof v4l2_buffer>;
+
+export const PAGE = 4096;
+/** Offsets are only cookies: the buffer and the block, in pages. */
+const BLOCKS_PER_BUFFER = 8;
+
+/** A buffer on its way in or out. */
+export interface Filled {
+  index: number;
+  used: number[];
+  flags: number;
+  field: number;
+  sequence: number;
+  timestamp: number;
+}
+
+export interface QueueRules {
+  type(): number;
+  blockSizes(): number[];
+  start(): void;
+  stop(): void;
+}
+
+/** The buffers of one node and their states, after Linux's videobuf2, with the BSDs' differences. */
+export class QueueModel {
+  buffers: Buffer[][] = [];
+  readonly queued: Pick<Filled, 'index' | 'used'>[] = [];
+  readonly done: Filled[] = [];
+  owner: Opener | undefined;
+  streaming = false;
+
+  constructor(
+    private readonly board: Board,
+    private readonly rules: QueueRules,
+  ) {}
+
+  /** A buffer that the program has. */
+  get heldIndex(): number {
+    return this.buffers.findIndex((_, index) => !this.#isWithDriver(index));
+  }
+
+  mmap(offset: number, length: number): Buffer | Errno {
+    const cookie = offset / PAGE;
+    const block = this.buffers[Math.floor(cookie / BLOCKS_PER_BUFFER)]?.[cookie % BLOCKS_PER_BUFFER];
+    return block && length <= block.length ? block.subarray(0, length) : 'EINVAL';
+  }
+
+  poll(): boolean | 'failed' {
+    return this.streaming ? this.done.length > 0 : 'failed';
+  }
+
+  release(opener: Opener): void {
+    if (this.owner !== opener) return;
+    this.#stop();
+    this.buffers = [];
+    this.owner = undefined;
+  }
+
+  serve(requests: Dispatch, opener: Opener): void {
+    const isOpenBsd = this.board.abi.system === 'openbsd';
+    const check = (type: number): Errno | undefined => {
+      if (type !== this.rules.type()) return 'EINVAL';
+      return this.owner && this.owner !== opener ? 'EBUSY' : undefined;
+    };
+    requests.on(VIDIOC.REQBUFS, ({ type, count }) => {
+      if (isOpenBsd && (count === 0 || this.owner === opener)) return 'EINVAL';
+      return check(type) ?? this.#allocate(count, opener);
+    });
+    requests.on(VIDIOC.QUERYBUF, ({ index }, argument) =>
+      this.buffers[index] ? this.#describe({ index, used: [] }, argument) : 'EINVAL',
+    );
+    requests.on(VIDIOC.QBUF, ({ type, index, bytesused }) => {
+      const refusal =
+        check(type) ?? (!this.buffers[index] || this.#isWithDriver(index) ? 'EINVAL' : undefined);
+      if (!refusal) this.queued.push({ index, used: [bytesused] });
+      return refusal;
+    });
+    requests.on(VIDIOC.DQBUF, ({ type }, argument) => {
+      const refusal = check(type) ?? (this.streaming ? undefined : 'EINVAL');
+      const next = refusal ? undefined : this.done.shift();
+      if (refusal || next) return refusal ?? this.#describe(next as Filled, argument);
+      return isOpenBsd ? opener.sleep(() => false, 10_000).then((): Errno => 'EINVAL') : 'EAGAIN';
+    });
+    requests.on(VIDIOC.STREAMON, (type) => {
+      const refusal = check(type) ?? (this.owner ? undefined : 'EINVAL');
+      if (refusal || this.streaming) return refusal;
+      this.streaming = true;
+      return this.rules.start();
+    });
+    requests.on(VIDIOC.STREAMOFF, (type) => check(type) ?? (isOpenBsd ? this.release(opener) : this.#stop()));
+  }
+
+  #allocate(wanted: number, opener: Opener): Errno | { count: number } {
+    if (this.streaming || this.buffers.flat().some((block) => this.board.isMapped(block))) return 'EBUSY';
+    const count = Math.min(wanted && Math.max(2, wanted), this.board.settings.maxBuffers);
+    const sizes = this.rules.blockSizes().map((size) => Math.ceil(size / PAGE) * PAGE);
+    this.buffers = Array.from({ length: count }, () => sizes.map((size) => Buffer.alloc(size)));
+    this.queued.length = 0;
+    this.owner = count > 0 ? opener : undefined;
+    return { count };
+  }
+
+  #stop(): void {
+    if (this.streaming) this.rules.stop();
+    this.streaming = false;
+    this.queued.length = this.done.length = 0;
+  }
+
+  #isWithDriver(index: number): boolean {
+    const matches = (entry: { index: number }): boolean => entry.index === index;
+    return this.queued.some(matches) || this.done.some(matches);
+  }
+
+  #describe(
+    { used, timestamp = 0, flags = 0, ...rest }: Pick<Filled, 'index' | 'used'> & Partial<Filled>,
+    argument: IoctlArgument,
+  ): Answer<RawBuffer> {
+    const { abi } = this.board;
+    const isWallClock = abi.system === 'netbsd';
+    const time = isWallClock ? Date.now() * 1000 : timestamp;
+    const common: Input<RawBuffer> = {
+      ...rest,
+      flags: flags | (isWallClock ? 0 : V4L2.BUF_FLAG_TIMESTAMP_MONOTONIC),
+      timestamp: { tv_sec: Math.floor(time / 1e6), tv_usec: time % 1e6 },
+    };
+    const blocks = (this.buffers[rest.index] ?? []).map(({ length }, block) => ({
+      length,
+      bytesused: used[block] ?? 0,
+      offset: (rest.index * BLOCKS_PER_BUFFER + block) * PAGE,
+    }));
+    if (this.rules.type() !== V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE) {
+      const { offset, ...lengths } = blocks[0] ?? { offset: 0 };
+      return { ...common, ...lengths, m: { offset } };
+    }
+    const planes = argument.blocks[follow(argument, 0, v4l2_buffer.member('m.planes', abi).offset) ?? -1];
+    const { size } = v4l2_plane.measure(abi);
+    if (!planes || planes.length < blocks.length * size) return 'EFAULT';
+    for (const [block, { offset, ...lengths }] of blocks.entries()) {
+      v4l2_plane.write(planes, block * size, { ...lengths, m: { mem_offset: offset } }, abi, 'plane');
+    }
+    return { ...common, length: blocks.length };
+  }
+}

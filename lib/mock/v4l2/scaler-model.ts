@@ -1,0 +1,117 @@
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { Board } from '../core/board.js';
+import type { Dispatch } from '../core/dispatch.js';
+import type { Choice } from './format-model.js';
+import type { Size, SourceModel } from './source-model.js';
+
+const CAMERA_RATES = [60, 30, 25, 15, 10, 5];
+const LEAST = 16;
+
+function nearest<T>(choices: readonly T[], distance: (choice: T) => number): T {
+  return choices.reduce((best, choice) => (distance(choice) < distance(best) ? choice : best));
+}
+
+const evenWithin = (value: number, most: number): number => Math.max(LEAST, Math.min(most, value)) & ~1;
+
+/** Sizes, rates and cropping: fixed choices on the camera, and a scaler on the other inputs. */
+export class ScalerModel {
+  readonly cameraSizes: readonly Size[];
+  #cameraFps = 30;
+  #crop: (Size & { left: number; top: number }) | undefined;
+
+  constructor(
+    private readonly board: Board,
+    private readonly source: SourceModel,
+  ) {
+    this.cameraSizes = board.settings.sizes.map(({ columns, rows }) => ({ width: columns, height: rows }));
+  }
+
+  get fps(): number {
+    return this.source.kind === 'camera' ? this.#cameraFps : this.source.full.fps;
+  }
+
+  /** Forgets the crop, and gives the size with which the current input starts. */
+  reset(): Size {
+    this.#crop = undefined;
+    return this.source.kind === 'camera' ? (this.cameraSizes[0] as Size) : this.source.full;
+  }
+
+  fit(wanted: Choice): Choice {
+    const { kind, full } = this.source;
+    if (kind === 'camera') {
+      const size = nearest(
+        this.cameraSizes,
+        ({ width, height }) => Math.abs(width - wanted.width) + Math.abs(height - wanted.height),
+      );
+      return { ...wanted, ...size, field: V4L2.FIELD_NONE };
+    }
+    const isOneField =
+      kind === 'analog' && (wanted.field === V4L2.FIELD_TOP || wanted.field === V4L2.FIELD_BOTTOM);
+    return {
+      format: wanted.format,
+      width: evenWithin(wanted.width, full.width),
+      height: evenWithin(wanted.height, isOneField ? full.height / 2 : full.height),
+      field: isOneField ? wanted.field : kind === 'analog' ? V4L2.FIELD_INTERLACED : V4L2.FIELD_NONE,
+    };
+  }
+
+  serve(requests: Dispatch, isOffered: (fourcc: number) => boolean): void {
+    const { source } = this;
+    requests.on(VIDIOC.ENUM_FRAMESIZES, ({ index, pixel_format }) => {
+      const discrete = this.cameraSizes[index];
+      if (!isOffered(pixel_format)) return 'EINVAL';
+      if (source.kind === 'camera')
+        return discrete ? { type: V4L2.FRMSIZE_TYPE_DISCRETE, anonymous: { discrete } } : 'EINVAL';
+      const { width: max_width, height: max_height } = source.full;
+      const stepwise = {
+        min_width: LEAST,
+        max_width,
+        step_width: 2,
+        min_height: LEAST,
+        max_height,
+        step_height: 2,
+      };
+      return index === 0 ? { type: V4L2.FRMSIZE_TYPE_STEPWISE, anonymous: { stepwise } } : 'EINVAL';
+    });
+    requests.on(VIDIOC.ENUM_FRAMEINTERVALS, ({ index }) => {
+      const fps = (source.kind === 'camera' ? CAMERA_RATES : [this.fps])[index];
+      return fps ? { type: V4L2.FRMIVAL_TYPE_DISCRETE, anonymous: { discrete: interval(fps) } } : 'EINVAL';
+    });
+    const parm = () => ({
+      parm: { capture: { capability: V4L2.CAP_TIMEPERFRAME, timeperframe: interval(this.fps) } },
+    });
+    requests.on(VIDIOC.G_PARM, parm);
+    requests.on(VIDIOC.S_PARM, ({ parm: { capture } }) => {
+      const wanted = capture.timeperframe.denominator / capture.timeperframe.numerator;
+      if (source.kind === 'camera') this.#cameraFps = nearest(CAMERA_RATES, (fps) => Math.abs(fps - wanted));
+      return parm();
+    });
+    if (['linux', 'freebsd'].includes(this.board.abi.system)) this.#serveCrop(requests);
+  }
+
+  #serveCrop(requests: Dispatch): void {
+    const { source } = this;
+    const bounds = () => ({ left: 0, top: 0, width: source.full.width, height: source.full.height });
+    requests.on(VIDIOC.CROPCAP, () => {
+      if (source.kind === 'camera') return 'ENODATA';
+      const [numerator, denominator] =
+        source.kind === 'digital' ? [1, 1] : source.has525Lines ? [11, 10] : [54, 59];
+      return { bounds: bounds(), defrect: bounds(), pixelaspect: { numerator, denominator } };
+    });
+    requests.on(VIDIOC.G_CROP, () => (source.kind === 'camera' ? 'ENODATA' : { c: this.#crop ?? bounds() }));
+    requests.on(VIDIOC.S_CROP, ({ c }) => {
+      if (source.kind === 'camera') return 'ENODATA';
+      this.#crop = {
+        ...c,
+        width: evenWithin(c.width, bounds().width),
+        height: evenWithin(c.height, bounds().height),
+      };
+      return undefined;
+    });
+  }
+}
+
+function interval(fps: number): { numerator: number; denominator: number } {
+  return { numerator: 1001, denominator: Math.round(fps * 1001) };
+}

@@ -1,0 +1,124 @@
+#include "calls.h"
+
+#include <fcntl.h>
+#include <poll.h>
+
+#include <cerrno>
+#include <string>
+#include <vector>
+
+#include "descriptor.h"
+#include "device-thread.h"
+#include "handle.h"
+#include "ioctl-call.h"
+#include "region.h"
+
+namespace meteorcap::sys {
+namespace {
+
+using Result = DeviceThread::Result;
+
+Result Status(int status) {
+  return [status](Napi::Env env) { return Napi::Number::New(env, status); };
+}
+
+template <typename T>
+Result Wrapped(std::shared_ptr<T> object) {
+  return [object](Napi::Env env) { return Handle::Wrap(env, object); };
+}
+
+Napi::Value Post(const Napi::CallbackInfo& info, DeviceThread::Work work) {
+  return Handle::Get<DeviceThread>(info[0])->Post(info.Env(), std::move(work));
+}
+
+// () => thread
+Napi::Value StartThread(const Napi::CallbackInfo& info) {
+  return Handle::Wrap(info.Env(), std::make_shared<DeviceThread>(info.Env()));
+}
+
+// (thread) => void
+void Interrupt(const Napi::CallbackInfo& info) { Handle::Get<DeviceThread>(info[0])->Interrupt(); }
+
+// (thread, path, writable, blocking) => Promise<descriptor>
+Napi::Value Open(const Napi::CallbackInfo& info) {
+  const int access = (info[2].ToBoolean() ? O_RDWR : O_RDONLY) | (info[3].ToBoolean() ? 0 : O_NONBLOCK);
+  return Post(info, [path = info[1].As<Napi::String>().Utf8Value(), access] {
+    const int fd = open(path.c_str(), access | O_CLOEXEC | O_NOCTTY);
+    return fd < 0 ? Status(-errno) : Wrapped(std::make_shared<Descriptor>(fd));
+  });
+}
+
+// (thread, descriptor) => Promise<0>
+Napi::Value Close(const Napi::CallbackInfo& info) {
+  auto descriptor = Handle::Get<Descriptor>(info[1]);
+  Handle::From(info[1]).Reset();
+  return Post(info, [last_share = std::move(descriptor)] { return Status(0); });
+}
+
+// (thread, descriptor, request, blocks, links) => Promise<[status, blocks]>
+Napi::Value IoctlLater(const Napi::CallbackInfo& info) {
+  auto call = std::make_shared<IoctlCall>(info[2], info[3], info[4]);
+  call->CopyBlocks();
+  return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), call]() -> Result {
+    return [call, status = call->Issue(descriptor->fd())](Napi::Env env) {
+      auto pair = Napi::Array::New(env, 2);
+      pair[0U] = Napi::Number::New(env, status);
+      pair[1U] = call->BlocksAsBuffers(env);
+      return pair;
+    };
+  });
+}
+
+// (descriptor, request, blocks, links) => status, for requests that never sleep
+Napi::Value IoctlNow(const Napi::CallbackInfo& info) {
+  const IoctlCall call(info[1], info[2], info[3]);
+  return Napi::Number::New(info.Env(), call.Issue(Handle::Get<Descriptor>(info[0])->fd()));
+}
+
+// (thread, descriptor, offset, size, writable) => Promise<region>
+Napi::Value Map(const Napi::CallbackInfo& info) {
+  const uint32_t offset = ToUint32(info[2]);
+  const size_t size = ToUint32(info[3]);
+  const bool writable = info[4].ToBoolean();
+  return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), offset, size, writable] {
+    const int access = writable ? PROT_READ | PROT_WRITE : PROT_READ;
+    void* start = mmap(nullptr, size, access, MAP_SHARED, descriptor->fd(), static_cast<off_t>(offset));
+    return start == MAP_FAILED ? Status(-errno) : Wrapped(std::make_shared<Region>(start, size, writable));
+  });
+}
+
+// (thread, descriptor, size) => Promise<Buffer>
+Napi::Value Read(const Napi::CallbackInfo& info) {
+  return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), size = ToUint32(info[2])]() -> Result {
+    auto bytes = std::make_shared<std::vector<uint8_t>>(size);
+    const ssize_t count = read(descriptor->fd(), bytes->data(), size);
+    if (count < 0) return Status(-errno);
+    return [bytes, count](Napi::Env env) { return Napi::Buffer<uint8_t>::Copy(env, bytes->data(), count); };
+  });
+}
+
+// (descriptor, events) => the events that hold now
+Napi::Value Poll(const Napi::CallbackInfo& info) {
+  pollfd entry{Handle::Get<Descriptor>(info[0])->fd(), static_cast<short>(ToUint32(info[1])), 0};
+  return Napi::Number::New(info.Env(), poll(&entry, 1, 0) > 0 ? entry.revents : 0);
+}
+
+// (handle) => void
+void Dispose(const Napi::CallbackInfo& info) { Handle::From(info[0]).Reset(); }
+
+}  // namespace
+
+void ExportCalls(Napi::Env env, Napi::Object exports) {
+  exports["startThread"] = Napi::Function::New<StartThread>(env);
+  exports["interrupt"] = Napi::Function::New<Interrupt>(env);
+  exports["open"] = Napi::Function::New<Open>(env);
+  exports["close"] = Napi::Function::New<Close>(env);
+  exports["ioctl"] = Napi::Function::New<IoctlLater>(env);
+  exports["ioctlNow"] = Napi::Function::New<IoctlNow>(env);
+  exports["mmap"] = Napi::Function::New<Map>(env);
+  exports["read"] = Napi::Function::New<Read>(env);
+  exports["poll"] = Napi::Function::New<Poll>(env);
+  exports["dispose"] = Napi::Function::New<Dispose>(env);
+}
+
+}  // namespace meteorcap::sys
