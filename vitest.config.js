@@ -1,21 +1,38 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
 
-const source = (path) => fileURLToPath(new URL(`lib/${path}`, import.meta.url));
+const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 
 // Tests name the package as a user would, and get its source.
 const alias = [
-  { find: /^meteorcap$/, replacement: source('index.ts') },
-  { find: /^meteorcap\/(\w+)$/, replacement: source('$1/index.ts') },
+  { find: /^meteorcap$/, replacement: local('lib/index.ts') },
+  { find: /^meteorcap\/(\w+)$/, replacement: local('lib/$1/index.ts') },
 ];
 
-// test/kernel needs a real driver and test/reference needs outside programs; the rest needs neither.
-const suites = {
-  unit: { include: ['test/**/*.test.js'], exclude: ['test/kernel/**', 'test/reference/**'] },
-  reference: { include: ['test/reference/**/*.test.js'], testTimeout: 120_000, hookTimeout: 120_000 },
+const slow = { testTimeout: 180_000, hookTimeout: 180_000 };
+
+// One device serves all files, and an emulated machine is too slow to compile them: Node loads the build itself.
+const onDevice = {
+  ...slow,
+  cache: false,
+  isolate: false,
+  fileParallelism: false,
+  experimental: { viteModuleRunner: false, nodeLoader: false },
 };
 
-export default defineConfig({
-  resolve: { alias },
-  test: { testTimeout: 30_000, ...suites[process.env.SUITE ?? 'unit'] },
-});
+const suites = {
+  // Needs only Node and a compiler.
+  unit: {
+    include: ['test/**/*.test.js'],
+    exclude: ['test/{kernel,reference,hardware}/**'],
+    testTimeout: 60_000,
+    alias,
+  },
+  // Needs outside programs and libraries.
+  reference: { include: ['test/reference/**/*.test.js'], alias, ...slow },
+  // Needs the vivid driver.
+  kernel: { include: ['test/kernel/**/*.test.js'], ...onDevice },
+  // Needs the user's own card.
+  hardware: { include: ['test/hardware/**/*.test.js'], ...onDevice },
+};
+
+export default { test: suites[process.env.SUITE ?? 'unit'] };

@@ -17,7 +17,8 @@ export interface FrameIterator<Item = Frame> extends AsyncIterableIterator<Item>
 /** Meteor's ring, for every driver. A generator would not do: it cannot be stopped while it waits. */
 export class Ring extends Reception implements FrameIterator {
   readonly #waiting: Frame[] = [];
-  #current: Frame | undefined;
+  /** More than one only where calls of `next` overlap. */
+  readonly #inHand: Frame[] = [];
   #lowat = 1;
   #hiwat = 1;
   #stalled = false;
@@ -28,7 +29,6 @@ export class Ring extends Reception implements FrameIterator {
   #running = false;
   #done = false;
   #pending: Promise<unknown> | undefined;
-  #turns = 0;
 
   /** `getSlots` is asked when the capture starts, so it sees every change made before. */
   constructor(
@@ -45,8 +45,8 @@ export class Ring extends Reception implements FrameIterator {
   }
 
   next(): Promise<IteratorResult<Frame, undefined>> {
-    const before = this.#turns++ > 0 ? this.#pending : undefined;
-    const turn = this.#advance(before);
+    for (const frame of this.#inHand.splice(0)) if (!frame.retained) frame.release();
+    const turn = this.#advance(this.#pending);
     this.#pending = turn;
     return turn;
   }
@@ -92,9 +92,11 @@ export class Ring extends Reception implements FrameIterator {
 
   async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Frame, undefined>> {
     try {
-      if (before) await Promise.allSettled([before]);
-      if (this.#current && !this.#current.retained) this.#current.release();
-      this.#current = undefined;
+      await before;
+    } catch {
+      // That call has reported its own failure.
+    }
+    try {
       if (!this.#running && !this.#done) await this.start(() => this.#plan());
       this.#running = true;
       while (!this.#done) {
@@ -111,8 +113,6 @@ export class Ring extends Reception implements FrameIterator {
       if (wasDone) return DONE;
       if (error instanceof CaptureError) Error.captureStackTrace(error);
       throw error;
-    } finally {
-      this.#turns--;
     }
   }
 
@@ -120,7 +120,7 @@ export class Ring extends Reception implements FrameIterator {
     this.#handed++;
     this.engine.tally.framesCaptured++;
     if (!this.settings.copy) {
-      this.#current = frame;
+      this.#inHand.push(frame);
       return frame;
     }
     const copy = frame.clone();

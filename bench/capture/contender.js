@@ -1,0 +1,42 @@
+// Prints the milliseconds of CPU, over all threads, that one library spends on a frame.
+import { createRequire } from 'node:module';
+
+const [name, peer, columns, rows, warmUp, count] = process.argv.slice(2).map((word) => Number(word) || word);
+const DEVICE = '/dev/video0';
+
+let seen = 0;
+let start;
+let checksum = 0;
+
+/** Every contender reads one byte of each frame, so that none can skip handing it over. */
+function take(data) {
+  checksum ^= data[data.length - 1];
+  if (++seen === warmUp) start = process.cpuUsage();
+  if (seen < warmUp + count) return true;
+  const { user, system } = process.cpuUsage(start);
+  console.log((user + system) / 1000 / count, checksum);
+  return false;
+}
+
+if (name === 'meteorcap') {
+  const { open } = await import('meteorcap');
+  const device = await open(DEVICE);
+  await device.setGeometry({ columns, rows, oformat: 'yuyv422' }, { exact: true });
+  await device.setFps(60);
+  for await (const frame of device.captureFrames()) if (!take(frame.data)) break;
+  await device.close();
+} else {
+  const { Camera } = createRequire(`${peer}/`)(name);
+  const camera = new Camera();
+  camera.open(DEVICE);
+  camera.setFormat({
+    width: columns,
+    height: rows,
+    pixelFormatStr: 'YUYV',
+    fps: { numerator: 1, denominator: 60 },
+  });
+  camera.start();
+  while (take(await camera.getNextFrame()));
+  camera.stop();
+  camera.close();
+}

@@ -1,0 +1,25 @@
+#!/busybox sh
+# Process 1 of the test guest: runs /job/command in a read-only view of the host, then powers off.
+/busybox mkdir -p /bin /proc /host /job
+/busybox --install -s /bin
+mount -t proc proc /proc
+
+for module in /modules/*; do insmod "$module"; done
+mount -t 9p -o ro,trans=virtio,cache=loose,msize=524288 host /host
+mount -t 9p -o trans=virtio job /job
+mount -t devtmpfs dev /host/dev
+mount -t proc proc /host/proc
+mount -t sysfs sys /host/sys
+mkdir /host/dev/shm
+mount -t tmpfs shm /host/dev/shm
+ln -s /proc/self/fd /host/dev/fd
+# Tests load the driver again, with other options or after a simulated unplugging.
+cp /modules/*-vivid.ko /host/dev/shm/vivid.ko
+
+stty -F /host/dev/ttyS1 raw
+{
+  chroot /host /bin/sh -c "$(cat /job/command)" </host/dev/null 2>&1
+  echo $? >/job/status
+} | cat >/host/dev/ttyS1
+sync
+poweroff -f

@@ -1,0 +1,58 @@
+// Runs a command in a throw-away Linux guest that has the kernel's vivid driver, and exits with its status.
+//   node scripts/guest/run.js v4l2-ctl --list-devices
+// The guest has no network and cannot write to the host's files. Its scratch space is $TMPDIR.
+import { spawnSync } from 'node:child_process';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { guestImage } from './image.js';
+
+const TIME_LIMIT_MINUTES = 30;
+const PACKAGES = 'qemu-system-x86 busybox-static cpio kmod v4l-utils';
+
+const quote = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
+const share = (tag, path, extra = '') => [
+  '-virtfs',
+  `local,mount_tag=${tag},path=${path},security_model=none,multidevs=remap${extra}`,
+];
+
+function boot(command, job) {
+  const image = guestImage();
+  const path = `${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/usr/sbin:/bin:/sbin`;
+  const setup = `cd ${quote(process.cwd())} && export PATH=${quote(path)} HOME=/dev/shm TMPDIR=/dev/shm NO_COLOR=1`;
+  writeFileSync(join(job, 'command'), `${setup} && exec ${command.map(quote).join(' ')}`);
+  const { error } = spawnSync(
+    'qemu-system-x86_64',
+    [
+      ...['-accel', 'tcg', '-cpu', 'max', '-smp', '2', '-m', '3072'],
+      ...['-nodefaults', '-no-reboot', '-display', 'none', '-nic', 'none'],
+      ...['-kernel', join(image, 'kernel'), '-initrd', join(image, 'initrd')],
+      ...['-append', 'console=ttyS0 quiet panic=-1 mitigations=off'],
+      ...[
+        '-serial',
+        `file:${join(job, 'console')}`,
+        '-chardev',
+        'stdio,id=output',
+        '-serial',
+        'chardev:output',
+      ],
+      ...share('host', '/', ',readonly=on'),
+      ...share('job', job),
+    ],
+    { stdio: ['ignore', 'inherit', 'inherit'], timeout: TIME_LIMIT_MINUTES * 60_000 },
+  );
+  if (error) throw error;
+  if (existsSync(join(job, 'status'))) return Number(readFileSync(join(job, 'status'), 'utf8'));
+  throw new Error(`The guest did not finish:\n${readFileSync(join(job, 'console'), 'utf8').slice(-2000)}`);
+}
+
+const job = mkdtempSync(join(tmpdir(), 'meteorcap-guest-'));
+try {
+  process.exitCode = boot(process.argv.slice(2), job);
+} catch (error) {
+  console.error(error.message);
+  if (error.code === 'ENOENT') console.error(`The guest needs these Debian packages: ${PACKAGES}`);
+  process.exitCode = 1;
+} finally {
+  rmSync(job, { recursive: true });
+}

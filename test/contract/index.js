@@ -1,0 +1,11 @@
+import { describe } from 'vitest';
+import { captureContract } from './capture.js';
+import { setupContract } from './setup.js';
+
+/** What every card must do, real or mock. See rig.js. */
+export function contract(name, rig) {
+  describe(name, () => {
+    setupContract(rig);
+    captureContract(rig);
+  });
+}

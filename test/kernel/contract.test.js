@@ -1,0 +1,8 @@
+import { describe } from 'vitest';
+import { captureContract } from '../contract/capture.js';
+import { contract } from '../contract/index.js';
+import { vividRig } from './vivid.js';
+
+contract('vivid', vividRig());
+contract('vivid, multi-planar', vividRig('multiplanar=2'));
+describe('vivid, by read()', () => captureContract({ ...vividRig(), options: { io: 'read' } }));

@@ -1,0 +1,38 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
+
+export const VIDEO = '/dev/video0';
+
+/** Loads the driver afresh, which also proves that nothing holds it open. */
+export function reloadVivid(...options) {
+  execFileSync('rmmod', ['vivid']);
+  execFileSync('insmod', ['/dev/shm/vivid.ko', ...options]);
+}
+
+export const v4l2Ctl = (...args) => execFileSync('v4l2-ctl', args, { encoding: 'utf8' });
+
+export const mappingsOfDevice = () =>
+  readFileSync('/proc/self/maps', 'utf8')
+    .split('\n')
+    .filter((line) => line.includes('/dev/video'));
+
+export function openDeviceFiles() {
+  const targets = readdirSync('/proc/self/fd').map((fd) => {
+    try {
+      return readlinkSync(`/proc/self/fd/${fd}`);
+    } catch {
+      return '';
+    }
+  });
+  return targets.filter((target) => /^\/dev\/(video|vbi|radio)/.test(target));
+}
+
+export const vividRig = (...options) => ({
+  path() {
+    reloadVivid(...options);
+    v4l2Ctl('--set-ctrl', 'osd_text_mode=2');
+    return VIDEO;
+  },
+  geometry: { columns: 320, rows: 180, oformat: 'uyvy422' },
+  bars: true,
+});

@@ -1,0 +1,35 @@
+import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+
+export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
+
+/** Collects what a child process prints, and how it ends. */
+export function outcomeOf(child) {
+  const chunks = { stdout: [], stderr: [] };
+  for (const name of ['stdout', 'stderr']) child[name]?.on('data', (chunk) => chunks[name].push(chunk));
+  return new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (status, signal) => {
+      const bytes = Buffer.concat(chunks.stdout);
+      resolve({
+        status,
+        signal,
+        bytes,
+        stdout: bytes.toString(),
+        stderr: Buffer.concat(chunks.stderr).toString(),
+      });
+    });
+  });
+}
+
+export const run = (command, args, options) => outcomeOf(spawn(command, args, { cwd: ROOT, ...options }));
+
+/** Runs a module against the build, in a process of its own, and returns the JSON that it prints. */
+export async function runModule(source, { flags = [], ...options } = {}) {
+  const { status, signal, stdout, stderr } = await run(
+    process.execPath,
+    [...flags, '--input-type=module', '-e', source],
+    options,
+  );
+  if (status !== 0) throw new Error(`The process ended with ${signal ?? status}:\n${stderr}`);
+  return stdout && JSON.parse(stdout);
+}
