@@ -27,8 +27,8 @@ export class NativeMapping implements Mapping {
     const view = this.writable && length > 0 ? sys().view(this.region, offset, length) : undefined;
     if (!view) return lendCopy(this.copy(offset, length));
     this.#viewed = true;
+    anchor(view, this.region);
     const end = (): boolean => {
-      anchor(view, this.region);
       // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
       if (view.byteLength === 0) return false;
       sys().detach(view);
