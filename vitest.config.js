@@ -25,6 +25,8 @@ const suites = {
     include: ['test/**/*.test.js'],
     exclude: ['test/{kernel,reference,hardware}/**'],
     testTimeout: 60_000,
+    // The contract suites mostly wait for frames.
+    maxWorkers: 5,
     alias,
   },
   // Needs outside programs and libraries.

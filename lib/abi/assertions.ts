@@ -36,7 +36,7 @@ function memberAssertions(
 ): string[] {
   return parent.measure(abi).members.flatMap(({ name, type, offset }) => {
     // C cannot take the offset of a bit field.
-    if (name === 'bits') return [];
+    if (type.bit !== undefined) return [];
     const isUnion = type instanceof Composite && !type.shape.tag;
     if (isUnion)
       return memberAssertions(

@@ -37,7 +37,7 @@ export class Composite<T> implements CType<T> {
     const members = Object.entries(this.fields).map(([name, type]): Member => {
       const own = type.measure(abi);
       const ownAlignment = this.shape.packed ? 1 : own.alignment;
-      const offset = this.shape.overlaid ? 0 : alignUp(end, ownAlignment);
+      const offset = this.shape.overlaid ? 0 : type.bit ? end - own.size : alignUp(end, ownAlignment);
       end = Math.max(end, offset + own.size);
       alignment = Math.max(alignment, ownAlignment);
       return { name, type, offset };

@@ -17,6 +17,8 @@ export interface Measure {
 export interface CType<T> {
   /** What an array holds. */
   readonly element?: CType<unknown>;
+  /** Which bit of its word a bit field is. */
+  readonly bit?: number;
   measure(abi: Abi): Measure;
   read(bytes: Buffer, at: number, abi: Abi): T;
   /** `name` is for the error, if the value does not fit. */
@@ -71,12 +73,30 @@ export const s64: CType<bigint> = {
   write: (bytes, at, value) => void bytes.writeBigInt64LE(value, at),
 };
 
-/** Room for an address. Only the addon ever fills it in. */
-export const pointer: CType<undefined> = {
-  measure: (abi) => measureInteger(abi.wordBytes, abi),
+/** The argument of a request that has none. */
+export const nothing: CType<undefined> = {
+  measure: () => ({ size: 0, alignment: 1 }),
   read: () => undefined,
   write: () => {},
 };
+
+/** An `unsigned int:1`. Those after bit 0 share its word. */
+export function bitField(bit: number): CType<number> {
+  return {
+    bit,
+    measure: u32.measure,
+    read: (bytes, at) => (bytes.readUInt32LE(at) >>> bit) & 1,
+    write(bytes, at, value, _abi, name) {
+      bytes.writeInt32LE(
+        (bytes.readInt32LE(at) & ~(1 << bit)) | (expectInteger(name, value, 0, 1) << bit),
+        at,
+      );
+    },
+  };
+}
+
+/** Room for an address. Only the addon ever fills it in. */
+export const pointer: CType<undefined> = { ...nothing, measure: (abi) => measureInteger(abi.wordBytes, abi) };
 
 export function readText(bytes: Buffer): string {
   const end = bytes.indexOf(0);

@@ -9,8 +9,8 @@ export async function applyCrop(
   area: Partial<Rectangle>,
 ): Promise<Rectangle> {
   const given = expectOptions('crop', area ?? null, ['left', 'top', 'width', 'height']);
-  const bounds = await crop.getBounds();
-  if (!bounds) {
+  const bounds = await crop?.getBounds();
+  if (!crop || !bounds) {
     const message = `The current input of ${path} cannot crop. Use the crop option of convert() instead.`;
     throw new CaptureError('ERR_UNSUPPORTED', message, { path });
   }

@@ -102,12 +102,12 @@ export class VideoDevice extends InputDevice {
 
   /** The largest area that can be captured, or undefined where the current input cannot crop. */
   getCropBounds(): Promise<Rectangle | undefined> {
-    return this.lifetime.run(() => this.#driver.crop.getBounds());
+    return this.lifetime.run(async () => this.#driver.crop?.getBounds());
   }
 
   /** The area that is captured, or undefined where the current input cannot crop. */
   getCrop(): Promise<Rectangle | undefined> {
-    return this.lifetime.run(async () => (await this.#driver.crop.getBounds()) && this.#driver.crop.get());
+    return this.lifetime.run(async () => (await this.#driver.crop?.getBounds()) && this.#driver.crop?.get());
   }
 
   /** Captures part of the source; `{}` is all of it. This can change the geometry. */

@@ -90,7 +90,7 @@ export interface CropDriver {
 export interface Driver extends SourceDriver {
   readonly inputs: InputDriver;
   readonly timings?: TimingsDriver;
-  readonly crop: CropDriver;
+  readonly crop?: CropDriver;
   listFormats(): Promise<FormatInfo[]>;
   listSizes(format: PixelFormat): Promise<SizeInfo[]>;
   listRates(format: PixelFormat, columns: number, rows: number): Promise<RateInfo[]>;

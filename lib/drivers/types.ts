@@ -66,7 +66,7 @@ export interface Geometry {
   /** How many buffers the ring has, from 1 to 32. */
   readonly frames: number;
   readonly oformat: PixelFormat;
-  /** The odd field is the top one. */
+  /** The odd field is the top one, except on meteor. */
   readonly fields: 'both' | 'odd' | 'even';
 }
 

@@ -75,7 +75,7 @@ export interface Mapping {
 
 /** What to copy each time a device signals that it has rewritten `source`. */
 export interface PumpPlan {
-  readonly source: Mapping;
+  readonly source?: Mapping;
   /** The length of each plane. They follow one another from offset 0. */
   readonly planes: readonly number[];
   /** How many copies may be out at once. With none, the pump only reports the signals. */
@@ -89,7 +89,7 @@ export interface PumpPlan {
 }
 
 export interface PumpListener {
-  /** `slot` is undefined if none was free, or if the copy was too late to be whole. */
+  /** `slot` is undefined if the copy was too late to be whole. With no slot free, a frame goes unreported. */
   frame(slot: number | undefined, count: number, timestamp: number): void;
   fail(errno: Errno): void;
 }

@@ -1,14 +1,18 @@
+import { BktrCard } from './bsd/bktr-card.js';
+import { MeteorCard } from './bsd/meteor-card.js';
 import { Board } from './core/board.js';
 import { MockKernel } from './core/kernel.js';
 import type { MockSettings } from './options.js';
 import { V4l2Card } from './v4l2/card.js';
+
+const MODELS = { v4l2: V4l2Card, bktr: BktrCard, meteor: MeteorCard };
 
 let cardsMade = 0;
 
 /** Makes a card, with a folder of its own for its nodes. */
 export function buildCard(settings: MockSettings): MockKernel {
   const board = new Board(settings);
-  new V4l2Card(board);
+  new MODELS[settings.api](board);
   return new MockKernel(board, `mock:${settings.api}-${++cardsMade}`);
 }
 

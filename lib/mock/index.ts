@@ -1,4 +1,5 @@
-export type { TraceEntry } from './core/board.js';
+export type { Station } from './core/antenna.js';
+export type { SoundState, TraceEntry } from './core/board.js';
 export type { FrameFault } from './core/faults.js';
 export { createMockCard, type MockCard, type MockState } from './mock-card.js';
 export type { MockCardOptions, PictureRequest } from './options.js';

@@ -9,7 +9,7 @@ import {
 import type { Errno } from '../kernel/kernel.js';
 import { mountedKernels } from '../kernel/registry.js';
 import { buildCard, VIDEO_NODES } from './build.js';
-import type { Board, TraceEntry } from './core/board.js';
+import type { Board, SoundState, TraceEntry } from './core/board.js';
 import { FRAME_FAULTS, type FrameFault } from './core/faults.js';
 import type { MockKernel } from './core/kernel.js';
 import { type MockCardOptions, mockSettings } from './options.js';
@@ -19,6 +19,9 @@ export interface MockState {
   readonly openFiles: number;
   readonly mappings: number;
   readonly capturing: boolean;
+  /** Hertz: where the tuner really stands, whatever its driver remembers. */
+  readonly frequency: number;
+  readonly sound: Readonly<SoundState>;
 }
 
 /** A simulated card, and the means to steer it. */
@@ -43,8 +46,14 @@ export class MockCard implements Disposable {
 
   /** A snapshot of the card's state. */
   get state(): MockState {
-    const { openFiles, mappings, clock } = this.#board;
-    return { openFiles, mappings: mappings.size, capturing: clock.running };
+    const { openFiles, mappings, clock, antenna, sound } = this.#board;
+    return {
+      openFiles,
+      mappings: mappings.size,
+      capturing: clock.running,
+      frequency: antenna.frequency,
+      sound: { ...sound },
+    };
   }
 
   /** The path of another node of the card: `tuner0`, `vbi0`, `radio0`, `video1` for output, `video2` for metadata. */
@@ -90,9 +99,15 @@ export class MockCard implements Disposable {
     this.#board.clock.stalled = false;
   }
 
-  /** Connects or pulls the source's cable. Without it the card reports no signal and shows snow. */
-  setSignal(present: boolean): void {
-    this.#board.camera.connected = expectBoolean('present', present);
+  /**
+   * Pulls the source's cable, so that the card reports no signal and shows snow, or connects it. With a norm's
+   * name the source sends that norm, and with `true` whichever the card is set to.
+   */
+  setSignal(signal: boolean | 'ntsc' | 'pal'): void {
+    const { camera } = this.#board;
+    if (typeof signal !== 'boolean') expectOneOf('signal', signal, ['ntsc', 'pal']);
+    camera.connected = signal !== false;
+    camera.lines = signal === 'ntsc' ? 525 : signal === 'pal' ? 625 : undefined;
   }
 
   /** Spoils the next frames. */

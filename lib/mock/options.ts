@@ -1,7 +1,15 @@
 import { ARCHITECTURES, type Architecture, SYSTEMS, type System } from '../abi/abi.js';
-import { expectBoolean, expectInteger, expectOneOf, expectOptions, misuse } from '../base/expect.js';
+import {
+  expectBoolean,
+  expectInteger,
+  expectOneOf,
+  expectOptions,
+  expectString,
+  misuse,
+} from '../base/expect.js';
 import { expectFormat, type PixelFormat } from '../pixel/formats.js';
 import { fourccsOf } from '../pixel/fourcc.js';
+import { DEFAULT_STATIONS, type Station } from './core/antenna.js';
 import { canDraw } from './picture/encode.js';
 
 /** The frame that a card wants from a `pictures` function. */
@@ -26,8 +34,15 @@ export interface MockCardOptions {
   readonly pictures?: readonly Uint8Array[] | ((request: PictureRequest) => Uint8Array);
   /** Whether `listDevices` and `watchDevices` see the card. */
   readonly listed?: boolean;
-  /** The sequence number of each capture's first frame. */
+  /** The sequence number of the first frame: of each capture on V4L2, and after opening on the others. */
   readonly firstSequence?: number;
+
+  /** The transmitters within reach. */
+  readonly stations?: readonly Station[];
+  /** Whether a tuner is fitted. On bktr, `ntsc` or `pal` fits one that misses if the driver takes it for the other. */
+  readonly tuner?: boolean | 'ntsc' | 'pal';
+  /** bktr and meteor: the nodes cannot be opened for writing, as bktr's are on FreeBSD for all but root. */
+  readonly readOnly?: boolean;
 
   /** V4L2: the formats on offer. Those that the mock cannot draw, such as `mjpeg`, need `pictures`. */
   readonly formats?: readonly PixelFormat[];
@@ -57,6 +72,9 @@ const DEFAULTS: MockSettings = {
   pictures: undefined,
   listed: false,
   firstSequence: 0,
+  stations: DEFAULT_STATIONS,
+  tuner: true,
+  readOnly: false,
   formats: [
     'yuyv422',
     'uyvy422',
@@ -114,8 +132,21 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
   expectInteger('firstSequence', settings.firstSequence, 0, 2 ** 32 - 1);
   expectInteger('padding', settings.padding, 0, 4096);
   expectInteger('maxBuffers', settings.maxBuffers, 1, 32);
-  for (const name of ['listed', 'multiplanar', 'streaming', 'loopback'] as const)
+  for (const name of ['listed', 'readOnly', 'multiplanar', 'streaming', 'loopback'] as const)
     expectBoolean(name, settings[name]);
+  if (typeof settings.tuner !== 'boolean') expectOneOf('tuner', settings.tuner, ['ntsc', 'pal']);
+  for (const station of expectList('stations', settings.stations, 0)) {
+    const {
+      band,
+      frequency,
+      sound = 'stereo',
+      name = 'none',
+    } = expectOptions('each station', station ?? null, ['band', 'frequency', 'sound', 'name']);
+    expectOneOf('band', band, ['tv', 'radio']);
+    expectInteger('frequency', frequency, 100_000, 1e9);
+    expectOneOf('sound', sound, ['mono', 'stereo', 'bilingual']);
+    expectString('name', name);
+  }
   for (const size of expectList('sizes', settings.sizes)) {
     expectInteger('columns', size?.columns, 2, 8192);
     expectInteger('rows', size?.rows, 2, 8192);

@@ -89,7 +89,12 @@ class Pump {
       const int64_t count = ReadCounter();
       if (count == seen_) continue;
       seen_ = count;
-      Report(count < 0 ? kNoSlot : Take(*signalled_at), count, *signalled_at);
+      const int slot = FirstFreeSlot();
+      if (count < 0 || plan_.slots.empty()) {
+        Report(kNoSlot, count, *signalled_at);
+      } else if (slot != kNoSlot) {
+        Report(Fill(slot, *signalled_at) ? slot : kNoSlot, count, *signalled_at);
+      }
     }
   }
 
@@ -101,14 +106,17 @@ class Pump {
     return status < 0 ? int64_t{status} : int64_t{count};
   }
 
-  int Take(int64_t signalled_at) {
+  int FirstFreeSlot() const {
     for (size_t slot = 0; slot < plan_.slots.size(); slot++) {
-      if ((used_ & (1U << slot)) != 0) continue;
-      if (!CopyInTime(plan_.slots[slot]->bytes().data, signalled_at) || ReadCounter() != seen_) break;
-      used_ |= 1U << slot;
-      return static_cast<int>(slot);
+      if ((used_ & (1U << slot)) == 0) return static_cast<int>(slot);
     }
     return kNoSlot;
+  }
+
+  bool Fill(int slot, int64_t signalled_at) {
+    const bool whole = CopyInTime(plan_.slots[slot]->bytes().data, signalled_at) && ReadCounter() == seen_;
+    if (whole) used_ |= 1U << slot;
+    return whole;
   }
 
   // The device rewrites all planes from the top, so the copy goes the same way and must stay ahead of it.

@@ -6,6 +6,8 @@ import { closing, mockCard } from '../support/mock.js';
  *   path()     the node of a card in its start-up state
  *   geometry   a small size that the card grants
  *   bars       whether the card shows 75% colour bars
+ *   cameraOnly whether it lacks analogue inputs
+ *   topField   the card's name for the top field, if it is not 'odd'
  *   options    for open(), if any
  */
 export async function openOn(rig, geometry) {

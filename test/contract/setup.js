@@ -104,17 +104,14 @@ export function setupContract(rig) {
 
     test('frames say which fields they hold', async () => {
       const device = await openAnalog('pal');
-      for (const [fields, field] of [
-        ['both', /-first$/],
-        ['odd', /^top$/],
-        ['even', /^bottom$/],
-      ]) {
+      const { topField = 'odd' } = rig;
+      for (const fields of ['both', 'odd', 'even']) {
         expect(await device.setGeometry({ columns: 360, rows: 288, fields })).toMatchObject({
           rows: 288,
           fields,
         });
         const frame = await device.read();
-        expect(frame.field).toMatch(field);
+        expect(frame.field).toBe(fields === 'both' ? 'top-first' : fields === topField ? 'top' : 'bottom');
         if (rig.bars) expectBars(frame);
       }
     });

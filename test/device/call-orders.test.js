@@ -5,7 +5,14 @@ import { describe, expect, test } from 'vitest';
 import { callOrders, playCalls } from '../contract/call-orders.js';
 import { IDLE } from '../support/mock.js';
 
-const CARDS = [{}, { multiplanar: true }, { streaming: false }];
+const CARDS = [
+  {},
+  { multiplanar: true },
+  { streaming: false },
+  { system: 'openbsd' },
+  { api: 'bktr' },
+  { api: 'meteor' },
+];
 
 async function withDevice(options, use) {
   const card = createMockCard({ ...options, clock: 'manual', sizes: [{ columns: 96, rows: 16 }] });

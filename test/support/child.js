@@ -33,3 +33,14 @@ export async function runModule(source, { flags = [], ...options } = {}) {
   if (status !== 0) throw new Error(`The process ended with ${signal ?? status}:\n${stderr}`);
   return stdout && JSON.parse(stdout);
 }
+
+/** Runs a compiled example on a device, and returns what it prints. */
+export async function runExample(name, path, cwd = ROOT) {
+  const { status, stdout, stderr } = await run(
+    process.execPath,
+    [`${ROOT}/build/examples/${name}.js`, path],
+    { cwd },
+  );
+  if (status !== 0) throw new Error(`${name} ended with ${status}:\n${stderr}`);
+  return stdout;
+}

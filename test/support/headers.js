@@ -1,10 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { abiOf } from '../../lib/abi/abi.ts';
-import { assertions } from '../../lib/abi/assertions.ts';
-import { V4L2 } from '../../lib/abi/v4l2/constants.ts';
-import { v4l2_ext_control } from '../../lib/abi/v4l2/controls.ts';
-import { VIDIOC } from '../../lib/abi/v4l2/requests.ts';
-import { v4l2_plane, v4l2_sliced_vbi_data } from '../../lib/abi/v4l2/streaming.ts';
+import { abiOf } from '../../dist/abi/abi.js';
+import { assertions, requestAssertion, structAssertions } from '../../dist/abi/assertions.js';
+import * as bsdConstants from '../../dist/abi/bsd/constants.js';
+import { BSD } from '../../dist/abi/bsd/requests.js';
+import { meteor_mem } from '../../dist/abi/bsd/structs.js';
+import { V4L2 } from '../../dist/abi/v4l2/constants.js';
+import { v4l2_ext_control } from '../../dist/abi/v4l2/controls.js';
+import { VIDIOC } from '../../dist/abi/v4l2/requests.js';
+import { v4l2_buffer, v4l2_plane, v4l2_sliced_vbi_data } from '../../dist/abi/v4l2/streaming.js';
 
 /** The compiler's complaints about `lines` after the given headers; empty if it has none. */
 export function complaints(compiler, headers, lines) {
@@ -26,4 +29,27 @@ export function v4l2Assertions(platform) {
   const constants = Object.fromEntries(Object.entries(V4L2).map(([name, value]) => [`V4L2_${name}`, value]));
   const structs = [v4l2_plane, v4l2_ext_control, v4l2_sliced_vbi_data];
   return assertions({ requests: Object.values(VIDIOC), structs, constants }, abiOf(platform));
+}
+
+const ifDefined = (name, line) => [`#ifdef ${name}`, line, '#endif'];
+
+/** The BSDs' headers are older than Linux's, or a part of it. A request's number includes its argument's size. */
+export function coreV4l2Assertions(platform) {
+  const abi = abiOf(platform);
+  const requests = Object.values(VIDIOC).flatMap((request) =>
+    ifDefined(request.name, requestAssertion(request, abi)),
+  );
+  return [...requests, ...structAssertions(v4l2_buffer, abi).filter((line) => !/reserved|planes/.test(line))];
+}
+
+export function bktrAssertions(platform) {
+  const abi = abiOf(platform);
+  const constants = Object.entries(bsdConstants).filter(([, value]) => Number.isInteger(value));
+  const only = (declarations) =>
+    assertions({ requests: [], structs: [], constants: {}, ...declarations }, abi).join('\n');
+  return [
+    only({ structs: [meteor_mem] }),
+    ...Object.values(BSD).flatMap((request) => ifDefined(request.name, only({ requests: [request] }))),
+    ...constants.flatMap(([name, value]) => ifDefined(name, only({ constants: { [name]: value } }))),
+  ];
 }

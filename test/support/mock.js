@@ -36,3 +36,7 @@ export async function during(card, frames, promise) {
   await card.step(frames);
   return promise;
 }
+
+export const BSD_PLATFORMS = ['freebsd', 'netbsd', 'openbsd'].flatMap((system) =>
+  ['x64', 'ia32'].map((arch) => ({ system, arch })),
+);

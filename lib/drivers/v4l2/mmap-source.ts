@@ -69,9 +69,18 @@ export class MmapSource implements FrameSource {
       if (errno) this.#sink.fail(this.node.fault(errno, VIDIOC.DQBUF.name));
       else this.#accept(this.#sink);
     }
-    if (failed) this.#sink?.fail(this.node.error('EIO', 'poll'));
-    this.#updateWatch();
+    if (failed && this.#sink) void this.#explainFailedPoll();
+    else this.#updateWatch();
   };
+
+  // The dequeue has not said why, and another request tells an unplugged device from a broken stream.
+  async #explainFailedPoll(): Promise<void> {
+    const error = await this.node.call(VIDIOC.QUERYCAP).then(
+      () => this.node.error('EIO', 'poll'),
+      (gone: CaptureError) => gone,
+    );
+    this.#sink?.fail(error);
+  }
 
   #accept(sink: FrameSink): void {
     const { argument } = this.queue;

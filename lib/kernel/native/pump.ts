@@ -11,7 +11,7 @@ export class NativePump implements Pump {
   constructor(descriptor: Descriptor, plan: PumpPlan, listener: PumpListener) {
     const bytes = plan.planes.reduce((sum, length) => sum + length, 0);
     this.#slots = Array.from({ length: plan.slots }, () => allocate(bytes));
-    const source = (plan.source as NativeMapping).region;
+    const source = ((plan.source as NativeMapping | undefined) ?? allocate(1)).region;
     const slots = this.#slots.map((slot) => slot.region);
     this.#pump = sys().startPump({ ...plan, descriptor, source, slots }, (slot, count, timestamp) => {
       // Reports that were on their way when the pump stopped still arrive.

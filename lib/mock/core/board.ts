@@ -3,6 +3,7 @@ import { type Abi, abiOf } from '../../abi/abi.js';
 import type { Errno, Readiness } from '../../kernel/kernel.js';
 import type { MockSettings } from '../options.js';
 import { Camera } from '../picture/camera.js';
+import { Antenna } from './antenna.js';
 import { Clock } from './clock.js';
 import type { Dispatch } from './dispatch.js';
 import { Faults } from './faults.js';
@@ -14,6 +15,13 @@ export interface TraceEntry {
   readonly request: number;
   /** A copy of the argument's bytes, before the card answered. */
   readonly argument: Buffer;
+}
+
+/** What a card's sound output is doing. */
+export interface SoundState {
+  muted: boolean;
+  source: 'tuner' | 'external' | 'internal';
+  mode: 'mono' | 'stereo' | 'lang1' | 'lang2' | 'both';
 }
 
 const TRACE_LIMIT = 10_000;
@@ -42,6 +50,8 @@ export class Board {
   readonly abi: Abi;
   readonly clock: Clock;
   readonly camera: Camera;
+  readonly antenna: Antenna;
+  readonly sound: SoundState = { muted: false, source: 'tuner', mode: 'stereo' };
   readonly faults = new Faults();
   readonly trace: TraceEntry[] = [];
   /** By file name, such as `video0`. */
@@ -61,6 +71,7 @@ export class Board {
     this.abi = abiOf(settings);
     this.clock = new Clock(settings.clock === 'manual');
     this.camera = new Camera(settings);
+    this.antenna = new Antenna(settings.stations);
   }
 
   record(entry: TraceEntry): void {

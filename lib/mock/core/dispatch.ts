@@ -33,6 +33,20 @@ export class Dispatch {
     this.#entries.set(requestNumber(request, this.abi), { request, handler: handler as Handler<unknown> });
   }
 
+  /** Requests that succeed and change nothing. */
+  accept(...requests: Request<unknown>[]): void {
+    for (const request of requests) this.on(request, () => {});
+  }
+
+  /** A pair of requests for a value that is only stored. */
+  register(get: Request<number>, set: Request<number>): void {
+    let stored = 0;
+    this.on(get, () => stored);
+    this.on(set, (value) => {
+      stored = value;
+    });
+  }
+
   nameOf(number: number): string | undefined {
     return this.#entries.get(number)?.request.name;
   }

@@ -43,7 +43,8 @@ export class MockPump implements Pump {
     const count = this.readCounter();
     const slot = this.#slots.indexOf(undefined);
     const bytes = this.plan.planes.reduce((sum, length) => sum + length, 0);
-    if (slot >= 0) this.#slots[slot] = this.plan.source.copy(0, bytes);
+    if (slot >= 0) this.#slots[slot] = this.plan.source?.copy(0, bytes);
+    else if (this.plan.slots > 0) return;
     this.board.defer(() => {
       if (this.#stopped) return;
       if (typeof count === 'string') this.listener.fail(count);

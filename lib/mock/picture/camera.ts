@@ -11,6 +11,8 @@ export class Camera {
   readonly look: Look = { ...NEUTRAL };
   /** Whether a source is plugged into the card. */
   connected = true;
+  /** The lines of the source's norm, where it does not simply follow the card's. */
+  lines: 525 | 625 | undefined;
   /** Whether the tuner has a station; always true on the other inputs. */
   isOnStation: () => boolean = () => true;
   /** The decoder's own pattern, which replaces the input. */

@@ -92,9 +92,11 @@ export class SourceModel {
 
   #serveDetection(requests: Dispatch): void {
     const { camera } = this.board;
+    const sensed = (): number =>
+      camera.lines ? { 525: V4L2.STD_NTSC, 625: V4L2.STD_PAL }[camera.lines] : this.standard;
     const absent = (): Errno | undefined => (this.kind === 'digital' ? undefined : 'ENODATA');
     requests.on(VIDIOC.QUERYSTD, () =>
-      this.kind !== 'analog' ? 'ENODATA' : camera.hasSignal ? this.standard : 0,
+      this.kind !== 'analog' ? 'ENODATA' : camera.hasSignal ? sensed() : 0,
     );
     requests.on(VIDIOC.G_DV_TIMINGS, () => absent() ?? timings(this.mode));
     requests.on(

@@ -1,0 +1,144 @@
+import * as C from '../../abi/bsd/constants.js';
+import { BSD } from '../../abi/bsd/requests.js';
+import type { Errno } from '../../kernel/kernel.js';
+import { type FrameLayout, packedLayout } from '../../pixel/layout.js';
+import type { Board, Opener } from '../core/board.js';
+import type { Dispatch } from '../core/dispatch.js';
+import { BktrFormats } from './bktr-formats.js';
+import { BktrTuner } from './bktr-tuner.js';
+import { BsdCard } from './card.js';
+
+const DEFAULT_PAGES = 868;
+const SINGLE_CAPTURE_MS = 1000;
+const NORMS_OF_525_LINES = [C.BT848_IFORM_F_NTSCM, C.BT848_IFORM_F_NTSCJ, C.BT848_IFORM_F_PALM];
+const INPUTS = [
+  C.METEOR_INPUT_DEV0,
+  C.METEOR_INPUT_DEV1,
+  C.METEOR_INPUT_DEV2,
+  C.METEOR_INPUT_DEV3,
+  C.METEOR_INPUT_DEV_SVIDEO,
+];
+const CHIP_NORMS: Partial<Record<number, number>> = {
+  0: C.BT848_IFORM_F_NTSCM,
+  [C.METEOR_FMT_NTSC]: C.BT848_IFORM_F_NTSCM,
+  [C.METEOR_FMT_PAL]: C.BT848_IFORM_F_PALBDGHI,
+  [C.METEOR_FMT_AUTOMODE]: C.BT848_IFORM_F_AUTO,
+};
+
+/** The bktr driver as its source has it, and not as its manual does. */
+export class BktrCard extends BsdCard {
+  readonly #formats = new BktrFormats();
+  readonly #tuner: BktrTuner;
+  #chipNorm: number = C.BT848_IFORM_F_NTSCM;
+  /** What METEORGFMT answers. Opening does not reset it. */
+  #reportedNorm: number = C.METEOR_FMT_AUTOMODE;
+  #area = { x_offset: 0, y_offset: 0, x_size: 0, y_size: 0 };
+  #clearsBuffer = 0;
+
+  constructor(board: Board) {
+    super(board, 'bktr0', DEFAULT_PAGES);
+    this.#tuner = new BktrTuner(board, {
+      isNtsc: () => this.#chipNorm === C.BT848_IFORM_F_NTSCM || this.#chipNorm === C.BT848_IFORM_F_NTSCJ,
+      serve: (requests) => {
+        this.#serveShared(requests);
+        this.registers.serveWords(requests);
+      },
+    });
+    board.camera.isOnStation = () => this.input !== C.METEOR_INPUT_DEV1 || board.antenna.hasPicture;
+  }
+
+  protected layout(): FrameLayout {
+    return packedLayout(this.#formats.written, this.geometry.columns, this.geometry.rows);
+  }
+
+  protected override readBytes(): number {
+    return this.geometry.columns * this.geometry.rows * this.#formats.bytesPerPixel;
+  }
+
+  protected override frameEnded(): void {
+    this.#formats.captured();
+  }
+
+  protected resetOnOpen(): void {
+    this.#setChipNorm(C.BT848_IFORM_F_NTSCM);
+    this.fps = this.fullRate;
+    this.#formats.reset();
+    this.board.camera.colorBars = false;
+  }
+
+  protected serve(requests: Dispatch, opener: Opener): void {
+    this.#serveShared(requests);
+    this.#serveNorms(requests);
+    requests.on(
+      BSD.METEORSETGEO,
+      (geometry) => this.setGeometry(geometry, 2) ?? this.#formats.chooseByBits(geometry.oformat),
+    );
+    requests.on(BSD.METEORSFPS, (fps) => {
+      this.fps = fps;
+    });
+    requests.on(BSD.METEORSSIGNAL, (signal) => this.#setSignal(signal));
+    requests.on(BSD.METEORCAPTUR, async (command) => {
+      if (command === C.METEOR_CAP_CONTINOUS) return this.start('continuous');
+      if (command === C.METEOR_CAP_STOP_CONT) return this.stop();
+      // A timeout, an interruption and an unknown command all pass for success.
+      const outcome = command === C.METEOR_CAP_SINGLE && (await this.captureOne(opener, SINGLE_CAPTURE_MS));
+      return outcome === 'EIO' ? outcome : undefined;
+    });
+    requests.on(BSD.BT848_GCAPAREA, () => this.#area);
+    requests.on(BSD.BT848_SCAPAREA, (area) => {
+      if (this.mode !== 'idle') return 'EBUSY';
+      this.#area = area;
+      return undefined;
+    });
+    requests.on(BSD.BT848SCLIP, () => {});
+    requests.on(BSD.BT848GCBUF, () => this.#clearsBuffer);
+    requests.on(BSD.BT848SCBUF, (clears) => {
+      this.#clearsBuffer = Number(clears !== 0);
+    });
+  }
+
+  /** What the video node and the tuner node both take. */
+  #serveShared(requests: Dispatch): void {
+    this.#formats.serve(requests);
+    requests.on(BSD.METEORGINPUT, () => this.input);
+    requests.on(BSD.METEORSINPUT, (value) => {
+      const input = value & 0xf000 || C.METEOR_INPUT_DEV0;
+      if (!INPUTS.includes(input)) return 'EINVAL';
+      this.input = input;
+      this.#tuner.source = input === C.METEOR_INPUT_DEV1 ? C.AUDIO_TUNER : C.AUDIO_EXTERN;
+      return undefined;
+    });
+    if (this.board.abi.system !== 'openbsd') requests.on(BSD.BT848_GSTATUS, () => 0);
+  }
+
+  #serveNorms(requests: Dispatch): void {
+    requests.on(BSD.METEORGFMT, () => this.#reportedNorm);
+    requests.on(BSD.BT848GFMT, () => this.#chipNorm);
+    requests.on(BSD.METEORSFMT, (value) => {
+      const code = CHIP_NORMS[value & 0xf00];
+      return code === undefined ? 'EINVAL' : this.#chooseNorm(code);
+    });
+    requests.on(BSD.BT848SFMT, (value) => this.#chooseNorm(value & C.BT848_IFORM_FORMAT));
+  }
+
+  #chooseNorm(code: number): void {
+    this.#setChipNorm(code);
+    const isNtsc = code === C.BT848_IFORM_F_NTSCM || code === C.BT848_IFORM_F_NTSCJ;
+    this.#reportedNorm =
+      code === C.BT848_IFORM_F_AUTO ? C.METEOR_FMT_AUTOMODE : isNtsc ? C.METEOR_FMT_NTSC : C.METEOR_FMT_PAL;
+  }
+
+  #setChipNorm(code: number): void {
+    this.#chipNorm = code;
+    if (code !== C.BT848_IFORM_F_AUTO) this.has525Lines = NORMS_OF_525_LINES.includes(code);
+  }
+
+  #setSignal(value: number): Errno | undefined {
+    const { system } = this.board.abi;
+    const isOff = system === 'freebsd' ? value === 0 || value === C.METEOR_SIG_MODE_MASK : (value | 0) < 0;
+    const highest = system === 'freebsd' ? 128 : system === 'netbsd' ? 63 : 32;
+    if (!isOff && (value === 0 || value > highest)) return 'EINVAL';
+    this.signal = isOff ? 0 : value;
+    return undefined;
+  }
+}
