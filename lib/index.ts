@@ -4,9 +4,30 @@ export type { LiveCapture } from './device/capture/live.js';
 export type { WaitOptions } from './device/capture/reception.js';
 export type { FrameIterator } from './device/capture/ring.js';
 export type { RingOptions, StillOptions } from './device/capture/ring-options.js';
+export type {
+  CommonControls,
+  ControlChange,
+  ControlName,
+  ControlSetting,
+  Controls,
+  Subscription,
+  ValueOfControl,
+} from './device/controls/controls.js';
 export type { GeometryOptions, GrantedGeometry } from './device/geometry.js';
 export { type ListedDevice, listDevices } from './device/list.js';
 export type { TimingsRequest } from './device/timings.js';
+export type { Audio } from './device/tuning/audio.js';
+export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuning/tuner.js';
+export { openTuner, type TunerDevice } from './device/tuning/tuner-device.js';
+export type {
+  AudioMode,
+  AudioSource,
+  Band,
+  ControlFlag,
+  ControlInfo,
+  ControlValue,
+  TunerStatus,
+} from './drivers/accessories.js';
 export type {
   Api,
   DeviceInfo,
@@ -26,3 +47,10 @@ export { Device, type OpenOptions, open } from './pipeline/device.js';
 export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
+export {
+  type Channel,
+  type ChannelSet,
+  type ChannelSetName,
+  channelFrequency,
+  listChannels,
+} from './tuning/channels.js';

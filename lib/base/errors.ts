@@ -6,6 +6,7 @@ export type CaptureErrorCode =
   | 'ERR_NOT_A_CAPTURE_DEVICE'
   | 'ERR_UNSUPPORTED'
   | 'ERR_NO_SIGNAL'
+  | 'ERR_CONTROL_BLOCKED'
   | 'ERR_TIMEOUT'
   | 'ERR_DISCONNECTED'
   | 'ERR_IO'

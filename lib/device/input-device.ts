@@ -1,6 +1,5 @@
 import { CaptureError } from '../base/errors.js';
-import { expectOneOf, misuse } from '../base/expect.js';
-import { didYouMean } from '../base/suggest.js';
+import { expectOneOf } from '../base/expect.js';
 import type { InputDriver, SourceDriver } from '../drivers/driver.js';
 import {
   type DeviceInfo,
@@ -11,27 +10,8 @@ import {
   type Status,
 } from '../drivers/types.js';
 import { Engine } from './capture/engine.js';
+import { choose } from './choose.js';
 import { Lifetime } from './lifetime.js';
-
-/** Finds an entry by its index, its name in any letter case, or its kind. */
-export function choose<Entry extends { index: number; name: string; kind?: string }>(
-  what: string,
-  wanted: unknown,
-  entries: readonly Entry[],
-): Entry {
-  const text = typeof wanted === 'string' ? wanted.toLowerCase() : undefined;
-  const found =
-    entries.find((entry) => entry.index === wanted || entry.name.toLowerCase() === text) ??
-    entries.find((entry) => text !== undefined && entry.kind === text);
-  if (found) return found;
-  const choices = entries.map(({ index, name, kind }) => `${index} '${name}'${kind ? ` (${kind})` : ''}`);
-  const hint = didYouMean(
-    text ?? '',
-    entries.flatMap(({ name, kind }) => [kind ?? name, name]),
-  );
-  const Misuse = text !== undefined || typeof wanted === 'number' ? RangeError : TypeError;
-  throw new Misuse(misuse(what, `one of ${choices.join(', ')}`, wanted, hint));
-}
 
 export function noSignal(path: string, what: string): CaptureError {
   const message = `${path} has no signal from which to detect the ${what}. Check the input and its cable, or name the ${what}.`;

@@ -33,11 +33,11 @@ export class Lifetime {
 
   close(): Promise<void> {
     if (this.#closing) return this.#closing;
-    const handlers = [...this.#handlers].reverse();
+    const newestFirst = (): CloseHandler[] => [...this.#handlers].reverse();
     this.#closing = this.#calls.run(async () => {
-      for (const handler of handlers) await handler.finish?.();
+      for (const handler of newestFirst()) await handler.finish?.();
     });
-    for (const handler of handlers) handler.cancel?.(this.#closedError());
+    for (const handler of newestFirst()) handler.cancel?.(this.#closedError());
     return this.#closing;
   }
 

@@ -10,6 +10,8 @@ import type { WaitOptions } from './capture/reception.js';
 import { type FrameIterator, Ring } from './capture/ring.js';
 import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
 import { captureStill } from './capture/still.js';
+import { Controls } from './controls/controls.js';
+import { Panel } from './controls/panel.js';
 import { applyCrop } from './crop.js';
 import {
   expectExact,
@@ -21,15 +23,28 @@ import {
 } from './geometry.js';
 import { InputDevice } from './input-device.js';
 import { applyTimings, type TimingsRequest } from './timings.js';
+import { Audio } from './tuning/audio.js';
+import { Tuner } from './tuning/tuner.js';
 
 /** The set-up and the three capture modes of a video device, on any driver. */
 export class VideoDevice extends InputDevice {
+  /** Brightness, exposure and the like. */
+  readonly controls: Controls;
+  /** Undefined where the device has no tuner. */
+  readonly tuner: Tuner | undefined;
+  /** Undefined where the device has no sound. */
+  readonly audio: Audio | undefined;
   readonly #driver: Driver;
 
   /** @internal */
   constructor(driver: Driver, path: string) {
     super(driver, path);
     this.#driver = driver;
+    const { controls, tuner, audio } = driver.accessories;
+    const panel = new Panel(controls, path);
+    this.controls = new Controls(panel, this.lifetime);
+    this.tuner = tuner && new Tuner(tuner, panel, this.lifetime);
+    this.audio = audio && new Audio(audio, panel, this.lifetime);
   }
 
   /** The pixel formats of the current input. */

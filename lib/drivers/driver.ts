@@ -3,6 +3,7 @@ import type { CaptureError } from '../base/errors.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { FrameMemory, FrameStamp } from '../pixel/frame.js';
 import type { FrameLayout } from '../pixel/layout.js';
+import type { Accessories } from './accessories.js';
 import type {
   CardErrors,
   DeviceInfo,
@@ -89,6 +90,7 @@ export interface CropDriver {
 
 export interface Driver extends SourceDriver {
   readonly inputs: InputDriver;
+  readonly accessories: Accessories;
   readonly timings?: TimingsDriver;
   readonly crop?: CropDriver;
   listFormats(): Promise<FormatInfo[]>;

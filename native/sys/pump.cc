@@ -162,7 +162,9 @@ Napi::Value StartPump(const Napi::CallbackInfo& info) {
 }
 
 // (pump, slot, replacement?) => void
-void FreeSlot(const Napi::CallbackInfo& info) { Handle::Get<Pump>(info[0])->Free(ToUint32(info[1]), info[2]); }
+void FreeSlot(const Napi::CallbackInfo& info) {
+  Handle::Get<Pump>(info[0])->Free(ToUint32(info[1]), info[2]);
+}
 
 }  // namespace
 

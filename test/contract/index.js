@@ -1,11 +1,14 @@
 import { describe } from 'vitest';
 import { captureContract } from './capture.js';
 import { setupContract } from './setup.js';
+import { controlsContract, tunerContract } from './tuning.js';
 
 /** What every card must do, real or mock. See rig.js. */
 export function contract(name, rig) {
   describe(name, () => {
     setupContract(rig);
     captureContract(rig);
+    controlsContract(rig);
+    if (rig.radioPath) tunerContract(rig);
   });
 }

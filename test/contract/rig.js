@@ -8,6 +8,8 @@ import { closing, mockCard } from '../support/mock.js';
  *   bars       whether the card shows 75% colour bars
  *   cameraOnly whether it lacks analogue inputs
  *   topField   the card's name for the top field, if it is not 'odd'
+ *   radioPath() the node of its radio, if it has a tuner and the stations that tuning.js names
+ *   emptyChannel  a channel of nabcst with no station
  *   options    for open(), if any
  */
 export async function openOn(rig, geometry) {
@@ -18,9 +20,14 @@ export async function openOn(rig, geometry) {
   return device;
 }
 
+const hasTuner = ({ api, system }) => api === 'bktr' || (api !== 'meteor' && system !== 'openbsd');
+
 export const mockRig = (options, extra) => ({
   path: () => mockCard(options).path,
   geometry: { columns: 320, rows: 240, oformat: 'uyvy422' },
   bars: true,
+  emptyChannel: 15,
+  radioPath:
+    hasTuner(options) && (() => mockCard(options).node(options.api === 'bktr' ? 'tuner0' : 'radio0')),
   ...extra,
 });

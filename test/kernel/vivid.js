@@ -35,4 +35,9 @@ export const vividRig = (...options) => ({
   },
   geometry: { columns: 320, rows: 180, oformat: 'uyvy422' },
   bars: true,
+  emptyChannel: 14,
+  radioPath() {
+    reloadVivid(...options);
+    return '/dev/radio0';
+  },
 });

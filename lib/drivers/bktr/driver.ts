@@ -1,24 +1,49 @@
 import { BSD } from '../../abi/bsd/requests.js';
+import type { Accessories } from '../accessories.js';
 import { BsdDriver } from '../bsd/driver.js';
+import type { Family } from '../bsd/family.js';
 import { fit, fullArea, LEAST_SIDE } from '../bsd/fit.js';
 import type { CropDriver } from '../driver.js';
 import type { DeviceNode } from '../node.js';
-import type { Rectangle } from '../types.js';
+import { exists, siblingPath } from '../node-names.js';
+import type { Norm, Rectangle } from '../types.js';
+import { bktrAccessories } from './accessories.js';
 import { bktrFamily } from './family.js';
+import { TunerNode } from './tuner-node.js';
 
 /** Enough for the smallest geometry from one field; the kernel divides by the size, so never 0. */
 const LEAST_AREA = 2 * LEAST_SIDE;
 
 export class BktrDriver extends BsdDriver {
+  readonly accessories: Accessories;
   override readonly crop: CropDriver = {
     getBounds: async () => fullArea(this.inputs.norm),
     get: async () => ({ ...this.area }),
     set: (area) => this.#setArea(area),
   };
 
+  private constructor(
+    node: DeviceNode,
+    family: Family,
+    norm: Norm,
+    private readonly tunerNode: TunerNode | undefined,
+  ) {
+    super(node, family, norm);
+    this.accessories = bktrAccessories({ node, inputs: this.inputs }, tunerNode);
+  }
+
   static async attach(node: DeviceNode): Promise<BktrDriver> {
     const family = await bktrFamily(node);
-    return new BktrDriver(node, family, await family.readNorm());
+    const tunerPath = siblingPath(node.path, 'tuner');
+    const tunerNode = (await exists(node.kernel, tunerPath))
+      ? new TunerNode(node.kernel, tunerPath)
+      : undefined;
+    return new BktrDriver(node, family, await family.readNorm(), tunerNode);
+  }
+
+  override async close(): Promise<void> {
+    await this.tunerNode?.close();
+    await super.close();
   }
 
   async #setArea(wanted: Rectangle): Promise<void> {

@@ -45,7 +45,6 @@ export async function bktrFamily(node: DeviceNode): Promise<Family> {
   const offers = new Map(entries.map(describe).map(([format, bits], index) => [format, { index, bits }]));
   return {
     api: 'bktr',
-    card: 'Brooktree Bt848 family',
     inputs: INPUTS,
     norms: NORMS.filter((norm) => NORM_CODES[norm]),
     formats: [...offers.keys()].filter((format) => format !== undefined),

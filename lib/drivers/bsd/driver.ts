@@ -2,6 +2,7 @@ import { BSD } from '../../abi/bsd/requests.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { canonicalFormat } from '../../pixel/fourcc.js';
 import { layoutBytes, packedLayout } from '../../pixel/layout.js';
+import type { Accessories } from '../accessories.js';
 import {
   type CaptureRequest,
   type CropDriver,
@@ -21,7 +22,7 @@ import {
   type Rectangle,
   type SizeInfo,
 } from '../types.js';
-import type { Family } from './family.js';
+import { bsdInfo, type Family } from './family.js';
 import { fit, fullArea, sizesFor } from './fit.js';
 import { BsdInputs } from './inputs.js';
 import type { Setup } from './setup.js';
@@ -32,6 +33,7 @@ import { SingleSource } from './single-source.js';
 export abstract class BsdDriver implements Driver {
   readonly info: DeviceInfo;
   readonly inputs: BsdInputs;
+  abstract readonly accessories: Accessories;
   readonly crop?: CropDriver;
   protected geometry: Geometry;
   /** The part of the picture that is scaled to the geometry. */
@@ -44,7 +46,7 @@ export abstract class BsdDriver implements Driver {
     private readonly family: Family,
     norm: Norm,
   ) {
-    this.info = { path: node.path, api: family.api, driver: family.api, card: family.card, zeroCopy: false };
+    this.info = bsdInfo(family.api, node.path);
     this.inputs = new BsdInputs(node, family, norm);
     this.inputs.normListeners.push(() => this.#followNorm());
     this.area = this.#full = fullArea(norm);

@@ -5,12 +5,11 @@ import type { Kernel } from '../../kernel/kernel.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import type { Field } from '../../pixel/layout.js';
 import { DeviceNode } from '../node.js';
-import type { Geometry, InputKind, Norm } from '../types.js';
+import type { DeviceInfo, Geometry, InputKind, Norm } from '../types.js';
 
 /** Where bktr and meteor differ. All the rest is written once. */
 export interface Family {
   readonly api: 'bktr' | 'meteor';
-  readonly card: string;
   readonly inputs: readonly { readonly name: string; readonly kind: InputKind; readonly code: number }[];
   readonly norms: readonly Norm[];
   readonly formats: readonly PixelFormat[];
@@ -22,6 +21,17 @@ export interface Family {
   /** Sends a geometry that fits the norm. Nothing may be mapped: the driver may free its buffer. */
   writeGeometry(geometry: Geometry): Promise<void>;
 }
+
+const CARDS = { bktr: 'Brooktree Bt848 family', meteor: 'Matrox Meteor' };
+
+/** The drivers cannot say more about a card than this. Their streams are always copied once. */
+export const bsdInfo = (api: Family['api'], path: string): DeviceInfo => ({
+  path,
+  api,
+  driver: api,
+  card: CARDS[api],
+  zeroCopy: false,
+});
 
 const FIELD_BITS = { both: 0, odd: C.METEOR_GEO_ODD_ONLY, even: C.METEOR_GEO_EVEN_ONLY };
 

@@ -1,14 +1,32 @@
 import { PAGE_BYTES, roundUpToPage } from '../../abi/bsd/driver-values.js';
+import type { Accessories } from '../accessories.js';
+import { BYTE_CONTROLS, byteControl, type FixedControl, FixedControls } from '../bsd/controls.js';
 import { BsdDriver } from '../bsd/driver.js';
+import type { Family } from '../bsd/family.js';
 import type { CaptureRequest, FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
+import type { Norm } from '../types.js';
 import { meteorFamily, writeMeteorGeometry } from './family.js';
 import { cardFrames, RingSource } from './ring-source.js';
 
 export class MeteorDriver extends BsdDriver {
+  private constructor(
+    node: DeviceNode,
+    family: Family,
+    norm: Norm,
+    readonly accessories: Accessories,
+  ) {
+    super(node, family, norm);
+  }
+
   static async attach(node: DeviceNode): Promise<MeteorDriver> {
     const family = meteorFamily(node);
-    return new MeteorDriver(node, family, await family.readNorm());
+    const controls: FixedControl[] = [];
+    // Opening has just reloaded the decoder, so its values are the defaults.
+    for (const name of Object.keys(BYTE_CONTROLS) as (keyof typeof BYTE_CONTROLS)[]) {
+      controls.push(byteControl(node, name, await node.call(BYTE_CONTROLS[name][0])));
+    }
+    return new MeteorDriver(node, family, await family.readNorm(), { controls: new FixedControls(controls) });
   }
 
   override async prepare(request: CaptureRequest): Promise<FrameSource> {

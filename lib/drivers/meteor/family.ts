@@ -31,7 +31,6 @@ export function meteorFamily(node: DeviceNode): Family {
   };
   return {
     api: 'meteor',
-    card: 'Matrox Meteor',
     inputs: [
       { name: 'Composite 0', kind: 'composite', code: C.METEOR_INPUT_DEV0 },
       { name: 'Composite 1', kind: 'composite', code: C.METEOR_INPUT_DEV1 },

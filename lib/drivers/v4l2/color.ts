@@ -39,7 +39,8 @@ export function resolveColorSpace(format: PixelFormat, fields: ColorFields): Col
     : (BY_ENCODING[fields.ycbcr_enc] ?? BY_COLORSPACE[fields.colorspace] ?? 'bt601');
   if (fields.quantization === V4L2.QUANTIZATION_FULL_RANGE) return { matrix, range: 'full' };
   if (fields.quantization === V4L2.QUANTIZATION_LIM_RANGE) return { matrix, range: 'limited' };
-  const isDeepGray = describeFormat(format)?.model === 'gray' && format !== 'gray';
-  const isFull = isRgb || isDeepGray || fields.colorspace === V4L2.COLORSPACE_JPEG;
+  // The specification would make grey limited, but sensors, and vivid, use every level.
+  const isGray = describeFormat(format)?.model === 'gray';
+  const isFull = isRgb || isGray || fields.colorspace === V4L2.COLORSPACE_JPEG;
   return { matrix, range: isFull ? 'full' : 'limited' };
 }

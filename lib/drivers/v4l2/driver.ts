@@ -1,6 +1,7 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { layoutBytes } from '../../pixel/layout.js';
+import type { Accessories } from '../accessories.js';
 import { type CaptureRequest, DEFAULT_FRAMES, type Driver, type FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
 import {
@@ -13,6 +14,7 @@ import {
   type RateInfo,
   type SizeInfo,
 } from '../types.js';
+import { v4l2Accessories } from './accessories.js';
 import { probeBuffers } from './buffer-queue.js';
 import {
   type Capabilities,
@@ -41,6 +43,7 @@ export class V4l2Driver implements Driver {
     private readonly node: DeviceNode,
     capabilities: Capabilities,
     private readonly streams: boolean,
+    readonly accessories: Accessories,
   ) {
     this.info = describe(node, capabilities, streams);
     this.inputs = new V4l2Inputs(node);
@@ -60,7 +63,7 @@ export class V4l2Driver implements Driver {
     if (!capabilities.has(streams ? V4L2.CAP_STREAMING : V4L2.CAP_READWRITE)) {
       throw node.unsupported(`cannot capture by ${streams ? 'mmap' : 'read'}().`);
     }
-    return new V4l2Driver(node, capabilities, streams);
+    return new V4l2Driver(node, capabilities, streams, await v4l2Accessories(node, capabilities));
   }
 
   now(): number {

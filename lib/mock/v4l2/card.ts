@@ -4,9 +4,12 @@ import type { Errno } from '../../kernel/kernel.js';
 import type { Board, Opener, OpenNode } from '../core/board.js';
 import { Dispatch } from '../core/dispatch.js';
 import { CaptureModel } from './capture-model.js';
+import { pictureControls, soundControls } from './control-list.js';
+import { ControlsModel } from './controls-model.js';
 import { FormatModel } from './format-model.js';
 import { ScalerModel } from './scaler-model.js';
-import { SourceModel } from './source-model.js';
+import { SourceModel, TV_INPUT } from './source-model.js';
+import { TunerModel } from './tuner-model.js';
 
 /** A V4L2 card with a camera, analogue inputs and HDMI. */
 export class V4l2Card {
@@ -14,6 +17,8 @@ export class V4l2Card {
   readonly #scaler: ScalerModel;
   readonly #format: FormatModel;
   readonly #video: CaptureModel;
+  readonly #controls: ControlsModel;
+  readonly #tv: TunerModel;
 
   constructor(private readonly board: Board) {
     const { formats, multiplanar } = board.settings;
@@ -36,6 +41,12 @@ export class V4l2Card {
       fps: () => scaler.fps,
       fill: (blocks, number) => this.#shoot(blocks, number),
     });
+    this.#controls = new ControlsModel(board, [
+      ...pictureControls(board),
+      ...(this.#hasTuner ? soundControls(board) : []),
+    ]);
+    this.#tv = new TunerModel(board, 'tv');
+    board.camera.isOnStation = () => source.input !== TV_INPUT || board.antenna.hasPicture;
     source.isBusy = () => this.#video.isBusy;
     source.onChange = () => {
       const { width, height } = scaler.reset();
@@ -45,6 +56,21 @@ export class V4l2Card {
     board.nodes.set('video0', (opener) => this.#openVideo(opener));
     if (board.abi.system === 'linux')
       board.nodes.set('video2', () => ({ requests: this.#requests(() => V4L2.CAP_META_CAPTURE) }));
+    if (this.#hasTuner) this.#addRadio();
+  }
+
+  get #hasTuner(): boolean {
+    return this.board.settings.tuner !== false && !this.#source.isCameraOnly;
+  }
+
+  #addRadio(): void {
+    const tuner = new TunerModel(this.board, 'radio');
+    const controls = new ControlsModel(this.board, soundControls(this.board));
+    this.board.nodes.set('radio0', (opener) => {
+      const requests = this.#requests(() => V4L2.CAP_RADIO | V4L2.CAP_TUNER);
+      tuner.serve(requests, opener);
+      return controls.attach({ requests });
+    });
   }
 
   #shoot(blocks: readonly Buffer[], number: number): number[] {
@@ -72,7 +98,11 @@ export class V4l2Card {
   #videoCapabilities(): number {
     const { multiplanar, streaming } = this.board.settings;
     const io = (streaming ? V4L2.CAP_STREAMING : 0) | (multiplanar ? 0 : V4L2.CAP_READWRITE);
-    return io | (multiplanar ? V4L2.CAP_VIDEO_CAPTURE_MPLANE : V4L2.CAP_VIDEO_CAPTURE);
+    return (
+      io |
+      (this.#hasTuner ? V4L2.CAP_TUNER | V4L2.CAP_AUDIO : 0) |
+      (multiplanar ? V4L2.CAP_VIDEO_CAPTURE_MPLANE : V4L2.CAP_VIDEO_CAPTURE)
+    );
   }
 
   #openVideo(opener: Opener): OpenNode {
@@ -81,6 +111,7 @@ export class V4l2Card {
     this.#source.serve(requests);
     this.#scaler.serve(requests, (fourcc) => this.#format.formatOf(fourcc) !== undefined);
     this.#format.serve(requests, opener.writable ? undefined : denials[this.board.abi.system]);
-    return this.#video.open(requests, opener);
+    if (this.#hasTuner) this.#tv.serve(requests, opener);
+    return this.#controls.attach(this.#video.open(requests, opener));
   }
 }

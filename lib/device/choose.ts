@@ -1,0 +1,22 @@
+import { misuse } from '../base/expect.js';
+import { didYouMean } from '../base/suggest.js';
+
+/** Finds an entry by its index, its name in any letter case, or its kind. */
+export function choose<Entry extends { index: number; name: string; kind?: string }>(
+  what: string,
+  wanted: unknown,
+  entries: readonly Entry[],
+): Entry {
+  const text = typeof wanted === 'string' ? wanted.toLowerCase() : undefined;
+  const found =
+    entries.find((entry) => entry.index === wanted || entry.name.toLowerCase() === text) ??
+    entries.find((entry) => text !== undefined && entry.kind === text);
+  if (found) return found;
+  const choices = entries.map(({ index, name, kind }) => `${index} '${name}'${kind ? ` (${kind})` : ''}`);
+  const hint = didYouMean(
+    text ?? '',
+    entries.flatMap(({ name, kind }) => [kind ?? name, name]),
+  );
+  const Misuse = text !== undefined || typeof wanted === 'number' ? RangeError : TypeError;
+  throw new Misuse(misuse(what, `one of ${choices.join(', ')}`, wanted, hint));
+}

@@ -1,0 +1,125 @@
+import { misuse } from '../../base/expect.js';
+import { ignore } from '../../base/serial.js';
+import type { ControlInfo, ControlValue } from '../../drivers/accessories.js';
+import type { Lifetime } from '../lifetime.js';
+import type { Panel } from './panel.js';
+
+/** The controls that have the same name on every driver, with their values. A card has only some of them. */
+export interface CommonControls {
+  brightness: number;
+  contrast: number;
+  saturation: number;
+  hue: number;
+  chroma_gain: number;
+  color_bars: boolean;
+  gamma: number;
+  sharpness: number;
+  gain: number;
+  gain_automatic: boolean;
+  auto_exposure: number;
+  exposure_time_absolute: number;
+  white_balance_automatic: boolean;
+  white_balance_temperature: number;
+  focus_automatic_continuous: boolean;
+  focus_absolute: number;
+  horizontal_flip: boolean;
+  vertical_flip: boolean;
+  power_line_frequency: number;
+  jpeg_quality: number;
+  mute: boolean;
+  volume: number;
+  bass: number;
+  treble: number;
+  balance: number;
+}
+
+/** A common name, or any other from `list()`. */
+export type ControlName = keyof CommonControls | (string & {});
+
+/** The value of the control with that name. */
+export type ValueOfControl<Name> = Name extends keyof CommonControls ? CommonControls[Name] : ControlValue;
+
+/** What the control with that name can be set to. A menu takes an item's name too. */
+export type ControlSetting<Name> = Name extends 'auto_exposure' | 'power_line_frequency'
+  ? number | string
+  : ValueOfControl<Name>;
+
+/** A control's new value. */
+export interface ControlChange {
+  readonly name: string;
+  readonly value: ControlValue;
+}
+
+/** A running watch. It keeps the process alive until it is stopped. */
+export interface Subscription extends AsyncDisposable {
+  stop(): Promise<void>;
+}
+
+/** A device's controls, by name. They work during a capture. */
+export class Controls {
+  readonly #panel: Panel;
+  readonly #lifetime: Lifetime;
+
+  /** @internal */
+  constructor(panel: Panel, lifetime: Lifetime) {
+    this.#panel = panel;
+    this.#lifetime = lifetime;
+  }
+
+  /** Every control, with its limits and flags as they are now. */
+  list(): Promise<ControlInfo[]> {
+    return this.#lifetime.run(() => this.#panel.driver.list());
+  }
+
+  /** The value of one control. */
+  get<Name extends ControlName>(name: Name): Promise<ValueOfControl<Name>> {
+    return this.#lifetime.run(() => this.#panel.get(name)) as Promise<ValueOfControl<Name>>;
+  }
+
+  /** Sets one control, or presses a button. Resolves to the value granted. */
+  set<Name extends ControlName>(name: Name, value?: ControlSetting<Name>): Promise<ValueOfControl<Name>>;
+  /** Sets several together. If one is refused, none changes. */
+  set<Name extends ControlName>(
+    values: { readonly [Each in Name]: ControlSetting<Each> },
+  ): Promise<{ [Each in Name]: ValueOfControl<Each> }>;
+  async set(target: string | object, value?: unknown): Promise<unknown> {
+    if (
+      typeof target !== 'string' &&
+      (typeof target !== 'object' || target === null || Array.isArray(target))
+    ) {
+      throw new TypeError(misuse('the control', 'a name, or an object of names and values', target));
+    }
+    const values = typeof target === 'string' ? { [target]: value } : { ...target };
+    const granted = await this.#lifetime.run(() => this.#panel.set(values));
+    return typeof target === 'string' ? granted[target] : granted;
+  }
+
+  /** Returns the named controls to their defaults; without names, all that can be set just now. */
+  reset(...names: ControlName[]): Promise<void> {
+    return this.#lifetime.run(() => this.#panel.reset(names.length > 0 ? names : undefined));
+  }
+
+  /** Calls `listener` after each change. Only Linux's drivers also tell of the changes that other programs make. */
+  async watch(listener: (change: ControlChange) => void): Promise<Subscription> {
+    if (typeof listener !== 'function') throw new TypeError(misuse('listener', 'a function', listener));
+    let stopping: Promise<void> | undefined;
+    const report = (name: string): void => {
+      // Buttons have no value, and a closed device has nothing more to say.
+      void this.get(name).then((value) => stopping ?? listener({ name, value }), ignore);
+    };
+    return await this.#lifetime.run(async () => {
+      const endEvents = await this.#panel.driver.watch?.(report);
+      if (!endEvents) this.#panel.listeners.add(report);
+      const keepAlive = setInterval(ignore, 2 ** 30);
+      const stop = (): Promise<void> => {
+        clearInterval(keepAlive);
+        this.#panel.listeners.delete(report);
+        forget();
+        stopping ??= endEvents?.() ?? Promise.resolve();
+        return stopping;
+      };
+      const forget = this.#lifetime.onClose({ finish: stop });
+      return { stop, [Symbol.asyncDispose]: stop };
+    });
+  }
+}

@@ -1,0 +1,125 @@
+import type { Request } from '../../abi/request.js';
+import { array, encode } from '../../abi/types.js';
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { v4l2_ext_control, v4l2_ext_controls } from '../../abi/v4l2/controls.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { hasErrno } from '../../base/errors.js';
+import type { Assignment, ControlDriver, ControlInfo, ControlValue } from '../accessories.js';
+import type { DeviceNode } from '../node.js';
+import { watchControlEvents } from './control-events.js';
+import { controlName, nameOfLabel } from './control-names.js';
+import {
+  describeControl,
+  plainQuery,
+  type Query,
+  queryAllControls,
+  queryControl,
+  type V4l2Control,
+} from './control-query.js';
+import { emptyWire, fromWire, toWire, type Wire } from './control-values.js';
+
+/** Older drivers, Zoran's among them, keep JPEG quality behind a request of its own. No real control has id 0. */
+const OLD_JPEG_QUALITY = plainQuery(0, 'JPEG Quality', V4L2.CTRL_TYPE_INTEGER, [0, 100, 1, 50]);
+
+type Entry = readonly [id: number, wire: Wire];
+
+export class V4l2Controls implements ControlDriver {
+  /** As of the last listing. */
+  #queries: Map<string, Query> | undefined;
+  readonly #described = new Map<string, V4l2Control>();
+
+  constructor(private readonly node: DeviceNode) {}
+
+  async list(): Promise<ControlInfo[]> {
+    const infos: ControlInfo[] = [];
+    for (const [name, query] of await this.#scan()) infos.push(await this.#remember(name, query));
+    return infos;
+  }
+
+  /** v4l2-ctl's name for a control serves too. */
+  async describe(wanted: string): Promise<ControlInfo | undefined> {
+    const find = (queries: Map<string, Query>): string | undefined =>
+      queries.has(wanted)
+        ? wanted
+        : [...queries].find(([, query]) => nameOfLabel(query.name) === wanted)?.[0];
+    const name = find(this.#queries ?? (await this.#scan()));
+    const known = this.#queries?.get(name ?? '');
+    const query = known === OLD_JPEG_QUALITY ? known : known && (await queryControl(this.node, known.id));
+    return name && query ? this.#remember(name, query) : undefined;
+  }
+
+  async read(name: string): Promise<ControlValue> {
+    const control = this.#described.get(name) as V4l2Control;
+    const { id } = control.query;
+    if (id === OLD_JPEG_QUALITY.id) return (await this.node.call(VIDIOC.G_JPEGCOMP)).quality;
+    const [wire] = (await this.#exchange(VIDIOC.G_EXT_CTRLS, [[id, emptyWire(control)]])) ?? [];
+    return fromWire(control, wire ?? (await this.node.call(VIDIOC.G_CTRL, { id })));
+  }
+
+  async write(assignments: readonly Assignment[]): Promise<void> {
+    const all = assignments.map(([name, value]): Entry => {
+      const control = this.#described.get(name) as V4l2Control;
+      return [control.query.id, toWire(control, value)];
+    });
+    const entries = all.filter(([id]) => id !== OLD_JPEG_QUALITY.id);
+    if (entries.length > 0 && !(await this.#exchange(VIDIOC.S_EXT_CTRLS, entries))) {
+      for (const [id, { value }] of entries) await this.node.call(VIDIOC.S_CTRL, { id, value });
+    }
+    const quality = all.find(([id]) => id === OLD_JPEG_QUALITY.id)?.[1].value;
+    if (quality !== undefined)
+      await this.node.call(VIDIOC.S_JPEGCOMP, { ...(await this.node.call(VIDIOC.G_JPEGCOMP)), quality });
+  }
+
+  async watch(onChange: (name: string) => void): Promise<(() => Promise<void>) | undefined> {
+    const names = new Map([...(await this.#scan())].map(([name, { id }]) => [id, name]));
+    return watchControlEvents(this.node, [...names.keys()], (id) => onChange(names.get(id) ?? ''));
+  }
+
+  async #scan(): Promise<Map<string, Query>> {
+    const queries = new Map<string, Query>();
+    for (const query of await queryAllControls(this.node)) {
+      const name = controlName(query.id, query.name, this.node.abi.system);
+      queries.set(queries.has(name) ? `${name}_${query.id.toString(16)}` : name, query);
+    }
+    if (!queries.has('jpeg_quality') && (await this.node.ask(VIDIOC.G_JPEGCOMP)))
+      queries.set('jpeg_quality', OLD_JPEG_QUALITY);
+    this.#queries = queries;
+    return queries;
+  }
+
+  async #remember(name: string, query: Query): Promise<ControlInfo> {
+    const control = await describeControl(this.node, name, query);
+    this.#described.set(name, control);
+    return control.info;
+  }
+
+  /** One extended request for all entries. Undefined where the driver has only the plain requests. */
+  async #exchange(request: Request<unknown>, entries: readonly Entry[]): Promise<Wire[] | undefined> {
+    const { abi } = this.node;
+    const listType = array(v4l2_ext_control, entries.length);
+    const slots = entries.map(([id, { payload, ...anonymous }]) => ({
+      id,
+      size: payload?.length ?? 0,
+      anonymous,
+    }));
+    const list = encode(listType, slots, abi);
+    const blocks = [encode(v4l2_ext_controls, { count: entries.length }, abi), list];
+    const links = [0, v4l2_ext_controls.member('controls', abi).offset, 1];
+    const pointerOffset = v4l2_ext_control.member('anonymous.ptr', abi).offset;
+    for (const [index, [, { payload }]] of entries.entries()) {
+      if (payload)
+        links.push(1, index * v4l2_ext_control.measure(abi).size + pointerOffset, blocks.push(payload) - 1);
+    }
+    try {
+      await this.node.send(request, { blocks, links });
+    } catch (error) {
+      if (hasErrno(error, 'ENOTTY') || (abi.system === 'netbsd' && hasErrno(error, 'EINVAL')))
+        return undefined;
+      throw error;
+    }
+    return listType.read(list, 0, abi).map(({ size, anonymous }, index) => ({
+      ...anonymous,
+      payload: entries[index]?.[1].payload?.subarray(0, size),
+    }));
+  }
+}

@@ -1,0 +1,79 @@
+import { expect, test } from 'vitest';
+import { failureOf, withCode } from '../support/frames.js';
+import { stepped } from '../support/mock.js';
+
+test('class headings are left out, and a menu keeps its holes and its last item', async () => {
+  const list = await (await stepped()).device.controls.list();
+  expect(list.map(({ label }) => label)).not.toContain('Camera Controls');
+  expect(list.find(({ name }) => name === 'auto_exposure').items).toEqual([
+    { value: 1, name: 'Manual Mode' },
+    { value: 3, name: 'Aperture Priority Mode' },
+  ]);
+});
+
+test('a menu takes a number or a name, and refuses a hole with its choices', async () => {
+  const { controls } = (await stepped()).device;
+  expect(await controls.set('auto_exposure', 'manual mode')).toBe(1);
+  await expect(controls.set('auto_exposure', 2)).rejects.toThrow(/1 'Manual Mode', 3 'Aperture/);
+});
+
+test.each(['linux', 'netbsd'])(
+  'on %s, "permission denied" in auto mode names the control that blocks',
+  async (system) => {
+    const { controls } = (await stepped({ system })).device;
+    const error = await failureOf(controls.set('exposure_time_absolute', 100));
+    expect(error).toEqual(withCode('ERR_CONTROL_BLOCKED'));
+    expect(error.message).toMatch(/Set auto_exposure to 1 first/);
+  },
+);
+
+test('automatic modes go off first and come on last, whatever the order given', async () => {
+  const { controls } = (await stepped()).device;
+  expect(await controls.set({ exposure_time_absolute: 100, auto_exposure: 1 })).toEqual({
+    exposure_time_absolute: 100,
+    auto_exposure: 1,
+  });
+  expect(await controls.set({ auto_exposure: 3, exposure_time_absolute: 200 })).toEqual({
+    auto_exposure: 3,
+    exposure_time_absolute: 200,
+  });
+});
+
+test('a reset of everything passes over what an automatic mode holds', async () => {
+  const { controls } = (await stepped()).device;
+  await controls.set({ auto_exposure: 1, exposure_time_absolute: 100, hue: 9 });
+  await controls.set('auto_exposure', 3);
+  await controls.reset();
+  expect([await controls.get('hue'), await controls.get('auto_exposure')]).toEqual([0, 3]);
+});
+
+test('when the driver refuses the rest, an automatic mode is put back', async () => {
+  const { card, device } = await stepped();
+  card.fail('VIDIOC_S_EXT_CTRLS', 'EPIPE', { after: 1 });
+  await expect(device.controls.set({ auto_exposure: 1, exposure_time_absolute: 9 })).rejects.toEqual(
+    withCode('ERR_IO'),
+  );
+  expect(await device.controls.get('auto_exposure')).toBe(3);
+});
+
+test("an older driver's JPEG quality is a control like any other", async () => {
+  const { device } = await stepped({ formats: ['mjpeg'], pictures: [Buffer.alloc(1)] });
+  expect(await device.controls.set({ jpeg_quality: 90, hue: 1 })).toEqual({ jpeg_quality: 90, hue: 1 });
+});
+
+test('bass, treble and balance are set in the units of their controls', async () => {
+  const { audio } = (await stepped()).device;
+  expect([await audio.setBass(1), await audio.setTreble(2), await audio.setBalance(-3)]).toEqual([1, 2, -3]);
+  expect([await audio.getBass(), await audio.getTreble(), await audio.getBalance()]).toEqual([1, 2, -3]);
+});
+
+test('closing in mid-scan puts the tuning and the sound back', async () => {
+  const { card, device } = await stepped();
+  const scan = device.tuner.scan({ settle: 60_000 });
+  const pending = failureOf(scan.next());
+  await card.step(0);
+  expect(card.state).toMatchObject({ frequency: 48_250_000, sound: { muted: true } });
+  await device.close();
+  expect(await pending).toEqual(withCode('ERR_CLOSED'));
+  expect(card.state).toMatchObject({ frequency: 175_250_000, sound: { muted: false } });
+});
