@@ -44,9 +44,13 @@ export type {
   Timings,
 } from './drivers/types.js';
 export { Device, type OpenOptions, open } from './pipeline/device.js';
+export { convert, convertAsync } from './pixel/convert.js';
+export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-frame.js';
+export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/fields.js';
 export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
+export type { ConvertFormat, ConvertOptions, Crop } from './pixel/plan.js';
 export {
   type Channel,
   type ChannelSet,

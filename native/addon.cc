@@ -1,5 +1,6 @@
 #include <napi.h>
 
+#include "pixel/binding.h"
 #include "sys/calls.h"
 #include "sys/pump.h"
 #include "sys/region.h"
@@ -8,6 +9,7 @@
 namespace {
 
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
+  meteorcap::pixel::Register(env, exports);
   meteorcap::sys::ExportCalls(env, exports);
   meteorcap::sys::ExportPump(env, exports);
   meteorcap::sys::ExportRegion(env, exports);

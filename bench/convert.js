@@ -1,0 +1,168 @@
+// Times convert() beside libyuv, swscale and a plain copy, and exits with 1 if it misses a target.
+// Needs a C++ compiler, libyuv-dev and libswscale-dev.
+import { execFileSync } from 'node:child_process';
+import { randomFillSync } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { convert, convertAsync, createFrame } from 'meteorcap';
+
+const require = createRequire(import.meta.url);
+const BYTES_PER_PIXEL = { rgba: 4, bgr0: 4, rgb24: 3, yuv420p: 1.5, nv12: 1.5, gray: 1, bayer_bggr8: 1 };
+const ROUNDS = 60;
+
+function buildPeers() {
+  const folder = mkdtempSync(join(tmpdir(), 'meteorcap-bench-'));
+  try {
+    const output = join(folder, 'peers.node');
+    const includes = [join(process.execPath, '../../include/node'), require('node-addon-api').include_dir];
+    execFileSync(process.env.CXX ?? 'c++', [
+      ...'-std=c++17 -O1 -shared -fPIC -DNAPI_CPP_EXCEPTIONS'.split(' '),
+      ...includes.map((path) => `-I${path}`),
+      fileURLToPath(new URL('convert-peers.cc', import.meta.url)),
+      ...['-lyuv', '-lswscale', '-lavutil', '-o', output],
+    ]);
+    return require(output);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+function prepare(from, to, width = 1920, height = 1080) {
+  const size = (format) => width * height * (BYTES_PER_PIXEL[format] ?? 2);
+  const data = randomFillSync(Buffer.alloc(size(from)));
+  const into = Buffer.alloc(size(to), 1);
+  const frame = createFrame({ data, width, height, format: from });
+  // A copy of the mean of the two sizes reads and writes as many bytes in all.
+  const copied = [1, 2].map((fill) => Buffer.alloc((data.length + into.length) / 2, fill));
+  return {
+    frame,
+    ours: () => convert(frame, to, { into }),
+    peer: (run) => () => run(from, to, data, into, width, height),
+    copy: () => copied[0].copy(copied[1]),
+  };
+}
+
+/** The least milliseconds for each. They take turns, so that noise from other programs hits all alike. */
+function race(contenders, rounds = ROUNDS) {
+  const least = contenders.map(() => Infinity);
+  for (let round = 0; round < rounds; round++) {
+    contenders.forEach((run, index) => {
+      // The first calls of a turn warm the cache.
+      const turn = performance.now();
+      for (let call = 0; call < 3 || performance.now() - turn < 4; call++) {
+        const start = performance.now();
+        run();
+        least[index] = Math.min(least[index], performance.now() - start);
+      }
+    });
+  }
+  return least;
+}
+
+function table(title, heads, rows) {
+  const cell = (value) => (typeof value === 'number' ? value.toFixed(value < 1 ? 3 : 2) : value);
+  const lines = [heads, heads.map(() => '---'), ...rows].map((row) => `| ${row.map(cell).join(' | ')} |`);
+  console.log(`\n${title}\n\n${lines.join('\n')}`);
+}
+
+function verdict(met) {
+  if (!met) process.exitCode = 1;
+  return met ? 'met' : 'MISSED';
+}
+
+function againstPeers(peers) {
+  const pairs = ['yuyv422 rgba', 'uyvy422 rgba', 'yuyv422 yuv420p', 'nv12 rgba', 'rgb555le rgba'];
+  const rows = pairs.map((pair) => {
+    const { ours, peer, copy } = prepare(...pair.split(' '));
+    const [mine, libyuv, copying] = race([ours, peer(peers.libyuv), copy], 2 * ROUNDS);
+    const [swscale] = race([peer(peers.swscale)], 10);
+    // Where libyuv is as fast as a copy, memory sets the pace, and a tenth behind is a tie.
+    const limit = libyuv <= 1.1 * copying ? 1.1 : 1;
+    const ratio = mine / libyuv;
+    return [
+      pair.replace(' ', ' to '),
+      mine,
+      libyuv,
+      swscale,
+      copying,
+      ratio,
+      `${limit}: ${verdict(ratio <= limit)}`,
+    ];
+  });
+  table(
+    '1080p on one thread, in ms',
+    ['Conversion', 'meteorcap', 'libyuv', 'swscale', 'Copy', 'Of libyuv', 'Limit'],
+    rows,
+  );
+}
+
+function otherPairs(peers) {
+  const pairs = [
+    'yuyv422 rgb24',
+    'yuyv422 gray',
+    'yuyv422 nv12',
+    'yuv420p rgba',
+    'nv12 yuv420p',
+    'bgr0 rgb24',
+    'bgr0 yuv420p',
+    'bayer_bggr8 rgb24',
+  ];
+  const rows = pairs.map((pair) => {
+    const { ours, peer } = prepare(...pair.split(' '));
+    return [pair.replace(' ', ' to '), ...race([ours, peer(peers.swscale)], 10)];
+  });
+  table('Other pairs at 1080p, in ms', ['Conversion', 'meteorcap', 'swscale'], rows);
+}
+
+function scaling(peers) {
+  const sizes = [360, 720, 1080, 2160, 4320].map((height) => [(height * 16) / 9, height]);
+  let before;
+  const rows = sizes.map(([width, height]) => {
+    const { ours, peer, copy } = prepare('yuyv422', 'rgba', width, height);
+    const times = race([ours, peer(peers.libyuv), copy], 15);
+    const [mine, libyuv, copying] = times.map((ms) => (ms * 1e6) / (width * height));
+    // A picture that outgrows the cache slows a copy too, so growth is allowed as much as that.
+    const allowed = before ? 1.5 * before.mine * Math.max(1, copying / before.copying) : Infinity;
+    before = { mine, copying };
+    return [`${width}x${height}`, times[0], mine, libyuv, copying, verdict(mine <= allowed)];
+  });
+  table('yuyv422 to rgba by size', ['Size', 'ms', 'ns a pixel', 'libyuv', 'Copy', 'Linear'], rows);
+}
+
+async function memory() {
+  const { ours, frame } = prepare('yuyv422', 'rgba');
+  const { length } = ours().data;
+  // A collection during the run could hide growth, so every rise counts.
+  let [grown, last] = [0, process.memoryUsage().arrayBuffers];
+  for (let call = 0; call < 1000; call++) {
+    ours();
+    const now = process.memoryUsage().arrayBuffers;
+    [grown, last] = [grown + Math.max(0, now - last), now];
+  }
+  console.log(
+    `\nWith into, a call allocates ${grown / 1000} bytes of buffers: ${verdict(grown / 1000 < length / 1000)}`,
+  );
+
+  let blocked = Infinity;
+  for (let call = 0; call < 100; call++) {
+    const start = performance.now();
+    const done = convertAsync(frame, 'rgba');
+    blocked = Math.min(blocked, performance.now() - start);
+    await done;
+  }
+  const [fresh] = race([() => convert(frame, 'rgba')], 10);
+  console.log(
+    `Without into, convert() takes ${fresh.toFixed(2)} ms, and convertAsync() returns in ${blocked.toFixed(2)} ms`,
+  );
+}
+
+const peers = buildPeers();
+const { kernels } = require('node-gyp-build')(fileURLToPath(new URL('..', import.meta.url))).pixel;
+console.log(`${cpus()[0].model}, Node ${process.version}, ${kernels} kernels`);
+againstPeers(peers);
+otherPairs(peers);
+scaling(peers);
+await memory();

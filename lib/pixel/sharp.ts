@@ -1,0 +1,12 @@
+import type Sharp from 'sharp';
+import { CaptureError } from '../base/errors.js';
+
+/** Loads sharp on first use, since it is optional. `purpose` begins the error if it is missing. */
+export async function loadSharp(purpose: string): Promise<typeof Sharp> {
+  try {
+    return (await import('sharp')).default;
+  } catch (cause) {
+    const message = `${purpose} needs the sharp package, which did not load. Run "npm install sharp".`;
+    throw new CaptureError('ERR_MISSING_DEPENDENCY', message, { cause });
+  }
+}

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+#include "color.h"
+
+namespace meteorcap::pixel {
+
+using In = const uint8_t* __restrict;
+using Out = uint8_t* __restrict;
+using Count = ptrdiff_t;
+
+// The order of a packed 4:2:2 pair.
+struct Packing {
+  bool luma_first;
+  bool v_first;
+
+  int y() const { return luma_first ? 0 : 1; }
+  int u() const { return 1 - y() + (v_first ? 2 : 0); }
+  int v() const { return u() ^ 2; }
+};
+
+// Where 16-bit RGB comes from and goes to.
+struct Rgb16 {
+  int green_bits;
+  bool big_endian;
+  bool blue_first;
+
+  // The left shifts that bring each output channel to the top of a word.
+  std::array<int, 3> shifts() const {
+    const int red = 6 - green_bits;
+    return {blue_first ? 11 : red, 11 - green_bits, blue_first ? red : 11};
+  }
+};
+
+// Reorders pixels of 3 or 4 bytes. Output byte i is input byte `from[i]`, or 255 where that is negative.
+struct Shuffle {
+  int in_bytes;
+  int out_bytes;
+  std::array<int, 4> from;
+};
+
+// Two rows of packed 4:2:2 and the planar rows that they become.
+struct RowPair {
+  std::array<const uint8_t*, 2> in;
+  std::array<uint8_t*, 2> y;
+  uint8_t* u;
+  uint8_t* v;
+};
+
+// Three rows of a mosaic. Each has one readable sample before its first and one after its last.
+struct Mosaic {
+  const uint8_t* above;
+  const uint8_t* row;
+  const uint8_t* below;
+  bool green_first;
+};
+
+// A SIMD kernel needs at least this count: it ends a row by redoing its last whole block.
+constexpr Count kMinSimdCount = 32;
+
+// The row operations that every conversion is made of. All sets give identical bytes. `uv` is a row of
+// U, V pairs, one for every two pixels, and `rgb` has four bytes a pixel, with alpha last.
+struct Kernels {
+  const char* name;
+  void (*yuv_to_rgb)(In y, In uv, Out rgb, Count pairs, YuvToRgb matrix);
+  void (*packed_to_rgb)(In in, Packing packing, Out rgb, Count pairs, YuvToRgb matrix);
+  void (*packed_to_420)(RowPair rows, Packing packing, Count pairs);
+  void (*rgb16_to_rgb)(In in, Out rgb, Count pixels, Rgb16 layout);
+  void (*shuffle)(In in, Out out, Count pixels, Shuffle order);
+  void (*rgb_to_luma)(In rgb, Out y, Count pixels, RgbToYuv matrix);
+  void (*rgb_to_chroma)(In rgb, Out uv, Count pairs, RgbToYuv matrix);
+  void (*demosaic)(Mosaic mosaic, Out own, Out green, Out other, Count pairs);
+  void (*expand_range)(In in, Out out, Count bytes);
+  void (*zip)(In even, In odd, Out out, Count pairs);
+  void (*unzip)(In in, Out even, Out odd, Count pairs);
+  void (*average)(In a, In b, Out out, Count bytes);
+};
+
+const Kernels& PortableKernels();
+
+// Null where the build or the processor lacks the instructions.
+const Kernels* Avx2Kernels();
+const Kernels* NeonKernels();
+
+// The fastest set that this processor runs.
+const Kernels& BestKernels();
+
+}  // namespace meteorcap::pixel

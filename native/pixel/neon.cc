@@ -1,0 +1,163 @@
+#include "kernels.h"
+
+// On 32-bit ARM, GCC can build single functions for NEON and Linux says at run time whether it is there.
+// Clang's header refuses that, so there NEON is used only if the whole build assumes it.
+#if defined(__ARM_NEON)
+#define NEON __attribute__((flatten))
+#elif defined(__arm__) && defined(__linux__) && !defined(__clang__) && defined(__ARM_FP) && __ARM_ARCH >= 7
+#include <sys/auxv.h>
+#define NEON __attribute__((target("fpu=neon"), flatten))
+#endif
+
+#if defined(NEON) && !defined(__ARM_BIG_ENDIAN)
+
+#include <arm_neon.h>
+
+#include "portable.h"
+
+namespace meteorcap::pixel {
+namespace {
+
+bool HasNeon() {
+#if defined(__ARM_NEON)
+  return true;
+#else
+  constexpr unsigned long kNeonBit = 1 << 12;
+  return (getauxval(AT_HWCAP) & kNeonBit) != 0;
+#endif
+}
+
+// Eight pairs of pixels.
+struct Pairs {
+  uint8x8_t even, odd, u, v;
+};
+
+NEON inline int16x8_t Less(uint8x8_t bytes, int level) {
+  return vreinterpretq_s16_u16(vsubl_u8(bytes, vdup_n_u8(static_cast<uint8_t>(level))));
+}
+
+NEON inline int16x8_t Luma(uint8x8_t y, const YuvToRgb& matrix) {
+  return vqrdmulhq_n_s16(vmulq_n_s16(Less(y, matrix.black), kLumaScale), matrix.luma_gain);
+}
+
+NEON inline uint8x16_t Channel(int16x8_t even, int16x8_t odd, int16x8_t u, int16x8_t v, ChromaTerm term) {
+  const int16x8_t chroma = vqrdmulhq_n_s16(vmlaq_n_s16(vmulq_n_s16(u, term.u), v, term.v), term.gain);
+  const uint8x8x2_t woven =
+      vzip_u8(vqmovun_s16(vaddq_s16(even, chroma)), vqmovun_s16(vaddq_s16(odd, chroma)));
+  return vcombine_u8(woven.val[0], woven.val[1]);
+}
+
+NEON inline void WriteRgb(const Pairs& in, uint8_t* rgb, const YuvToRgb& matrix) {
+  const int16x8_t even = Luma(in.even, matrix), odd = Luma(in.odd, matrix);
+  const int16x8_t u = Less(in.u, 128), v = Less(in.v, 128);
+  const uint8x16x4_t out = {{Channel(even, odd, u, v, matrix.channels[0]),
+                             Channel(even, odd, u, v, matrix.channels[1]),
+                             Channel(even, odd, u, v, matrix.channels[2]), vdupq_n_u8(255)}};
+  vst4q_u8(rgb, out);
+}
+
+NEON inline Pairs Unpack(const uint8_t* in, Packing packing) {
+  const uint8x8x4_t b = vld4_u8(in);
+  const Pairs pairs = packing.luma_first ? Pairs{b.val[0], b.val[2], b.val[1], b.val[3]}
+                                         : Pairs{b.val[1], b.val[3], b.val[0], b.val[2]};
+  return packing.v_first ? Pairs{pairs.even, pairs.odd, pairs.v, pairs.u} : pairs;
+}
+
+NEON void YuvToRgbRow(In y, In uv, Out rgb, Count pairs, YuvToRgb matrix) {
+  for (Count next = 0; next < pairs; next += 8) {
+    const Count i = std::min(next, pairs - 8);
+    const uint8x8x2_t luma = vld2_u8(y + 2 * i), chroma = vld2_u8(uv + 2 * i);
+    WriteRgb({luma.val[0], luma.val[1], chroma.val[0], chroma.val[1]}, rgb + 8 * i, matrix);
+  }
+}
+
+NEON void PackedToRgbRow(In in, Packing packing, Out rgb, Count pairs, YuvToRgb matrix) {
+  for (Count next = 0; next < pairs; next += 8) {
+    const Count i = std::min(next, pairs - 8);
+    WriteRgb(Unpack(in + 4 * i, packing), rgb + 8 * i, matrix);
+  }
+}
+
+NEON void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
+  for (Count next = 0; next < pairs; next += 8) {
+    const Count i = std::min(next, pairs - 8);
+    const Pairs upper = Unpack(rows.in[0] + 4 * i, packing), lower = Unpack(rows.in[1] + 4 * i, packing);
+    const uint8x8x2_t upper_luma = {{upper.even, upper.odd}}, lower_luma = {{lower.even, lower.odd}};
+    vst2_u8(rows.y[0] + 2 * i, upper_luma);
+    vst2_u8(rows.y[1] + 2 * i, lower_luma);
+    vst1_u8(rows.u + i, vrhadd_u8(upper.u, lower.u));
+    vst1_u8(rows.v + i, vrhadd_u8(upper.v, lower.v));
+  }
+}
+
+// Takes a field to the top of a byte, and repeats its top bits below.
+NEON inline uint8x8_t Widen(uint16x8_t words, int shift, int bits) {
+  const uint8x8_t high = vshrn_n_u16(vshlq_u16(words, vdupq_n_s16(static_cast<int16_t>(shift))), 8);
+  const uint8x8_t top = vand_u8(high, vdup_n_u8(static_cast<uint8_t>(0xff00 >> bits)));
+  return vorr_u8(top, vshl_u8(top, vdup_n_s8(static_cast<int8_t>(-bits))));
+}
+
+NEON void Rgb16ToRgbRow(In in, Out rgb, Count pixels, Rgb16 layout) {
+  const std::array<int, 3> shifts = layout.shifts();
+  for (Count next = 0; next < pixels; next += 8) {
+    const Count i = std::min(next, pixels - 8);
+    const uint8x16_t bytes = vld1q_u8(in + 2 * i);
+    const uint16x8_t words = vreinterpretq_u16_u8(layout.big_endian ? vrev16q_u8(bytes) : bytes);
+    const uint8x8x4_t out = {{Widen(words, shifts[0], 5), Widen(words, shifts[1], layout.green_bits),
+                              Widen(words, shifts[2], 5), vdup_n_u8(255)}};
+    vst4_u8(rgb + 4 * i, out);
+  }
+}
+
+NEON void ShuffleRow(In in, Out out, Count pixels, Shuffle order) {
+  for (Count next = 0; next < pixels; next += 16) {
+    const Count i = std::min(next, pixels - 16);
+    uint8x16x4_t bytes;
+    if (order.in_bytes == 4) {
+      bytes = vld4q_u8(in + 4 * i);
+    } else {
+      const uint8x16x3_t three = vld3q_u8(in + 3 * i);
+      bytes = {{three.val[0], three.val[1], three.val[2], three.val[2]}};
+    }
+    const uint8x16x3_t color = {
+        {bytes.val[order.from[0]], bytes.val[order.from[1]], bytes.val[order.from[2]]}};
+    if (order.out_bytes == 3) {
+      vst3q_u8(out + 3 * i, color);
+    } else {
+      const uint8x16_t alpha = order.from[3] < 0 ? vdupq_n_u8(255) : bytes.val[order.from[3]];
+      const uint8x16x4_t four = {{color.val[0], color.val[1], color.val[2], alpha}};
+      vst4q_u8(out + 4 * i, four);
+    }
+  }
+}
+
+template <auto kKernel>
+struct Vectorised {
+  template <typename... Arguments>
+  NEON static void Run(Arguments... arguments) {
+    kKernel(arguments...);
+  }
+};
+
+}  // namespace
+
+const Kernels* NeonKernels() {
+  static constexpr Kernels kernels = [] {
+    Kernels set = portable::MakeKernels<Vectorised>("neon");
+    set.yuv_to_rgb = YuvToRgbRow;
+    set.packed_to_rgb = PackedToRgbRow;
+    set.packed_to_420 = PackedTo420Rows;
+    set.rgb16_to_rgb = Rgb16ToRgbRow;
+    set.shuffle = ShuffleRow;
+    return set;
+  }();
+  return HasNeon() ? &kernels : nullptr;
+}
+
+}  // namespace meteorcap::pixel
+
+#else
+
+const meteorcap::pixel::Kernels* meteorcap::pixel::NeonKernels() { return nullptr; }
+
+#endif

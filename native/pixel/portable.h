@@ -1,0 +1,157 @@
+// The kernels in plain C++, which define the bytes that every other set must give. They are inline so that
+// a SIMD set can have the compiler vectorise the simple ones for its own instructions.
+#pragma once
+
+#include <algorithm>
+
+#include "kernels.h"
+
+namespace meteorcap::pixel::portable {
+
+inline uint8_t Clamp(int value) { return static_cast<uint8_t>(std::min(std::max(value, 0), 255)); }
+inline int Scale(int value, int gain) { return (value * gain + 0x4000) >> 15; }
+inline uint8_t Mean(int a, int b) { return static_cast<uint8_t>((a + b + 1) >> 1); }
+inline uint8_t Mean(int a, int b, int c, int d) { return static_cast<uint8_t>((a + b + c + d + 2) >> 2); }
+
+inline void PairToRgb(int y0, int y1, int u, int v, Out rgb, const YuvToRgb& matrix) {
+  const int first = Scale((y0 - matrix.black) * kLumaScale, matrix.luma_gain);
+  const int second = Scale((y1 - matrix.black) * kLumaScale, matrix.luma_gain);
+  for (int channel = 0; channel < 3; ++channel) {
+    const ChromaTerm& term = matrix.channels[channel];
+    const int chroma = Scale(term.u * (u - 128) + term.v * (v - 128), term.gain);
+    rgb[channel] = Clamp(first + chroma);
+    rgb[channel + 4] = Clamp(second + chroma);
+  }
+  rgb[3] = rgb[7] = 255;
+}
+
+inline void YuvToRgbRow(In y, In uv, Out rgb, Count pairs, YuvToRgb matrix) {
+  for (Count i = 0; i < pairs; ++i) {
+    PairToRgb(y[2 * i], y[2 * i + 1], uv[2 * i], uv[2 * i + 1], rgb + 8 * i, matrix);
+  }
+}
+
+inline void PackedToRgbRow(In in, Packing packing, Out rgb, Count pairs, YuvToRgb matrix) {
+  for (Count i = 0; i < pairs; ++i, in += 4) {
+    PairToRgb(in[packing.y()], in[packing.y() + 2], in[packing.u()], in[packing.v()], rgb + 8 * i, matrix);
+  }
+}
+
+inline void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
+  for (int row = 0; row < 2; ++row) {
+    for (Count i = 0; i < 2 * pairs; ++i) rows.y[row][i] = rows.in[row][2 * i + packing.y()];
+  }
+  for (Count i = 0; i < pairs; ++i) {
+    rows.u[i] = Mean(rows.in[0][4 * i + packing.u()], rows.in[1][4 * i + packing.u()]);
+    rows.v[i] = Mean(rows.in[0][4 * i + packing.v()], rows.in[1][4 * i + packing.v()]);
+  }
+}
+
+inline void Rgb16ToRgbRow(In in, Out rgb, Count pixels, Rgb16 layout) {
+  const std::array<int, 3> shifts = layout.shifts();
+  for (Count i = 0; i < pixels; ++i, in += 2, rgb += 4) {
+    const int word = layout.big_endian ? in[0] << 8 | in[1] : in[1] << 8 | in[0];
+    for (int channel = 0; channel < 3; ++channel) {
+      // Repeating the top bits below makes the largest value 255.
+      const int bits = channel == 1 ? layout.green_bits : 5;
+      const int top = (word << shifts[channel] >> 8) & (0xff00 >> bits) & 0xff;
+      rgb[channel] = static_cast<uint8_t>(top | top >> bits);
+    }
+    rgb[3] = 255;
+  }
+}
+
+inline void ShuffleRow(In in, Out out, Count pixels, Shuffle order) {
+  for (Count i = 0; i < pixels; ++i, in += order.in_bytes, out += order.out_bytes) {
+    for (int byte = 0; byte < 3; ++byte) out[byte] = in[order.from[byte]];
+    if (order.out_bytes == 4) out[3] = order.from[3] < 0 ? 255 : in[order.from[3]];
+  }
+}
+
+inline int Weigh(const std::array<int16_t, 3>& weights, int red, int green, int blue) {
+  return weights[0] * red + weights[1] * green + weights[2] * blue;
+}
+
+inline void RgbToLumaRow(In rgb, Out y, Count pixels, RgbToYuv matrix) {
+  const int bias = (matrix.black << 15) + (1 << 14);
+  for (Count i = 0; i < pixels; ++i, rgb += 4) {
+    y[i] = static_cast<uint8_t>((Weigh(matrix.y, rgb[0], rgb[1], rgb[2]) + bias) >> 15);
+  }
+}
+
+inline void RgbToChromaRow(In rgb, Out uv, Count pairs, RgbToYuv matrix) {
+  constexpr int kBias = (128 << 16) + (1 << 15);
+  for (Count i = 0; i < pairs; ++i, rgb += 8) {
+    const int red = rgb[0] + rgb[4], green = rgb[1] + rgb[5], blue = rgb[2] + rgb[6];
+    uv[2 * i] = Clamp((Weigh(matrix.u, red, green, blue) + kBias) >> 16);
+    uv[2 * i + 1] = Clamp((Weigh(matrix.v, red, green, blue) + kBias) >> 16);
+  }
+}
+
+// Bilinear. `own` is the colour that shares this row with green, and `other` that of the rows around it.
+template <int kGreen>
+inline void DemosaicPhase(In above, In row, In below, Out own, Out green, Out other, Count pairs) {
+  for (Count i = 0; i < pairs; ++i) {
+    const Count g = 2 * i + kGreen, c = 2 * i + 1 - kGreen;
+    own[g] = Mean(row[g - 1], row[g + 1]);
+    green[g] = row[g];
+    other[g] = Mean(above[g], below[g]);
+    own[c] = row[c];
+    green[c] = Mean(row[c - 1], row[c + 1], above[c], below[c]);
+    other[c] = Mean(above[c - 1], above[c + 1], below[c - 1], below[c + 1]);
+  }
+}
+
+inline void DemosaicRow(Mosaic mosaic, Out own, Out green, Out other, Count pairs) {
+  if (mosaic.green_first) {
+    DemosaicPhase<0>(mosaic.above, mosaic.row, mosaic.below, own, green, other, pairs);
+  } else {
+    DemosaicPhase<1>(mosaic.above, mosaic.row, mosaic.below, own, green, other, pairs);
+  }
+}
+
+inline void ExpandRangeRow(In in, Out out, Count bytes) {
+  // 596 / 512 is the luma gain of YuvToRgb, so grey and RGB output agree. Split, it fits in 16 bits.
+  for (Count i = 0; i < bytes; ++i) {
+    const auto level = static_cast<uint8_t>(std::min<uint8_t>(std::max<uint8_t>(in[i], 16), 235) - 16);
+    out[i] = static_cast<uint8_t>(level + (static_cast<uint16_t>(level * 84 + 256) >> 9));
+  }
+}
+
+inline void ZipRow(In even, In odd, Out out, Count pairs) {
+  for (Count i = 0; i < pairs; ++i) {
+    out[2 * i] = even[i];
+    out[2 * i + 1] = odd[i];
+  }
+}
+
+inline void UnzipRow(In in, Out even, Out odd, Count pairs) {
+  for (Count i = 0; i < pairs; ++i) {
+    even[i] = in[2 * i];
+    odd[i] = in[2 * i + 1];
+  }
+}
+
+inline void AverageRow(In a, In b, Out out, Count bytes) {
+  for (Count i = 0; i < bytes; ++i) out[i] = Mean(a[i], b[i]);
+}
+
+// A set with the simple kernels passed through `Build`, which compiles one for an instruction set.
+template <template <auto> class Build>
+constexpr Kernels MakeKernels(const char* name) {
+  return {name,
+          YuvToRgbRow,
+          PackedToRgbRow,
+          PackedTo420Rows,
+          Rgb16ToRgbRow,
+          ShuffleRow,
+          Build<RgbToLumaRow>::Run,
+          Build<RgbToChromaRow>::Run,
+          Build<DemosaicRow>::Run,
+          Build<ExpandRangeRow>::Run,
+          Build<ZipRow>::Run,
+          Build<UnzipRow>::Run,
+          Build<AverageRow>::Run};
+}
+
+}  // namespace meteorcap::pixel::portable
