@@ -51,7 +51,8 @@ void Swscale(const Napi::CallbackInfo& info) {
   const AVPixelFormat from = av_get_pix_fmt(job.from.c_str()), to = av_get_pix_fmt(job.to.c_str());
   auto& context = contexts[job.from + job.to + std::to_string(job.w)];
   if (!context) {
-    context.reset(sws_getContext(job.w, job.h, from, job.w, job.h, to, SWS_POINT, nullptr, nullptr, nullptr), sws_freeContext);
+    context.reset(sws_getContext(job.w, job.h, from, job.w, job.h, to, SWS_POINT, nullptr, nullptr, nullptr),
+                  sws_freeContext);
   }
   uint8_t *in[4], *out[4];
   int in_strides[4], out_strides[4];

@@ -12,7 +12,7 @@ export type NativeCall<Into> = [
 
 /** What native/pixel adds to the addon. */
 export interface NativePixel {
-  readonly kernels: 'avx2' | 'neon' | 'portable';
+  readonly kernels: 'avx512' | 'avx2' | 'neon' | 'portable';
   convert(...call: NativeCall<Buffer>): void;
   /** Copies the planes before it returns, and writes `into` only as it resolves. */
   convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Uint8Array>;

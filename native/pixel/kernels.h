@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <vector>
 
 #include "color.h"
 
@@ -81,11 +82,13 @@ struct Kernels {
 
 const Kernels& PortableKernels();
 
-// Null where the build or the processor lacks the instructions.
-const Kernels* Avx2Kernels();
-const Kernels* NeonKernels();
+// The sets that this build and this processor can run, from the portable one to the fastest.
+std::vector<Kernels> UsableKernels();
 
-// The fastest set that this processor runs.
+// The fastest set, or the usable one that the environment variable METEORCAP_KERNELS names.
 const Kernels& BestKernels();
+
+// Adds the NEON set, where there is one.
+void AddNeonKernels(std::vector<Kernels>& sets);
 
 }  // namespace meteorcap::pixel

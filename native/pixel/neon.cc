@@ -141,23 +141,20 @@ struct Vectorised {
 
 }  // namespace
 
-const Kernels* NeonKernels() {
-  static constexpr Kernels kernels = [] {
-    Kernels set = portable::MakeKernels<Vectorised>("neon");
-    set.yuv_to_rgb = YuvToRgbRow;
-    set.packed_to_rgb = PackedToRgbRow;
-    set.packed_to_420 = PackedTo420Rows;
-    set.rgb16_to_rgb = Rgb16ToRgbRow;
-    set.shuffle = ShuffleRow;
-    return set;
-  }();
-  return HasNeon() ? &kernels : nullptr;
+void AddNeonKernels(std::vector<Kernels>& sets) {
+  if (!HasNeon()) return;
+  Kernels& set = sets.emplace_back(portable::MakeKernels<Vectorised>("neon"));
+  set.yuv_to_rgb = YuvToRgbRow;
+  set.packed_to_rgb = PackedToRgbRow;
+  set.packed_to_420 = PackedTo420Rows;
+  set.rgb16_to_rgb = Rgb16ToRgbRow;
+  set.shuffle = ShuffleRow;
 }
 
 }  // namespace meteorcap::pixel
 
 #else
 
-const meteorcap::pixel::Kernels* meteorcap::pixel::NeonKernels() { return nullptr; }
+void meteorcap::pixel::AddNeonKernels(std::vector<Kernels>& /*sets*/) {}
 
 #endif

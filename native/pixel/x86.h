@@ -1,0 +1,42 @@
+// What the x86 kernels share. Each function names its own instructions, so the build needs no flags.
+#pragma once
+
+#include "kernels.h"
+
+#if defined(__x86_64__) || defined(__i386__)
+
+#include <immintrin.h>
+
+#include <algorithm>
+
+#define AVX2 __attribute__((target("avx2"), flatten))
+
+namespace meteorcap::pixel::x86 {
+
+using Vector = __m256i;
+
+AVX2 inline Vector Load(const uint8_t* at) { return _mm256_loadu_si256(reinterpret_cast<const Vector*>(at)); }
+AVX2 inline void Store(uint8_t* at, Vector value) {
+  _mm256_storeu_si256(reinterpret_cast<Vector*>(at), value);
+}
+AVX2 inline Vector Words(int value) { return _mm256_set1_epi16(static_cast<int16_t>(value)); }
+AVX2 inline Vector BothLanes(__m128i lane) { return _mm256_broadcastsi128_si256(lane); }
+
+// How many units to step back after the first block, so that later stores do not straddle cache lines.
+inline Count Misalignment(const uint8_t* out, Count unit_bytes, size_t store_bytes = sizeof(Vector)) {
+  return static_cast<Count>(reinterpret_cast<uintptr_t>(out) % store_bytes) / unit_bytes;
+}
+
+// The start of a block of `size` units near `at` that lies within the row.
+inline Count Within(Count at, Count size, Count count) {
+  return std::min(std::max<Count>(at, 0), count - size);
+}
+
+// Each replaces the kernels that it has faster forms of.
+void UseAvx2Yuv(Kernels& set);
+void UseAvx2Rgb(Kernels& set);
+void UseAvx512(Kernels& set);
+
+}  // namespace meteorcap::pixel::x86
+
+#endif

@@ -1,0 +1,118 @@
+// Runs seeded random conversions on every usable kernel set, and fails if one differs from the portable set.
+// Each buffer is a heap block of exactly the least size, so AddressSanitizer sees any stray access.
+// Usage: pixel-properties CASES. Prints the sets, the counts, and a digest of all output.
+#include <cstdio>
+#include <cstdlib>
+#include <random>
+#include <vector>
+
+#include "../../../native/pixel/convert.h"
+#include "../../../native/pixel/errors.h"
+
+namespace {
+
+using namespace meteorcap::pixel;
+using Bytes = std::vector<uint8_t>;
+
+constexpr std::array<const char*, 7> kTargets = {"rgba",    "bgra", "rgb24",  "gray",
+                                                 "yuv420p", "nv12", "yuyv422"};
+
+// Uses the engine's own numbers, which unlike a distribution's are the same everywhere.
+struct Dice {
+  int Below(int limit) { return static_cast<int>(engine() % limit); }
+  bool OneIn(int odds) { return Below(odds) == 0; }
+  ColorSpace Color() { return {static_cast<Matrix>(Below(4)), OneIn(2)}; }
+
+  std::mt19937 engine{5};
+};
+
+struct Case {
+  Case(Dice& dice, const Format& format, const Format& target) {
+    Source& source = request.source;
+    source = {
+        &format, 1 + dice.Below(dice.OneIn(5) ? 8 : 260), 1 + dice.Below(11), dice.Color(), dice.OneIn(2),
+        {}};
+    request.target = {&target, dice.OneIn(4) ? dice.Color() : source.color};
+    Crop& crop = request.crop = {0, 0, source.width, source.height};
+    if (dice.OneIn(2)) {
+      crop.left = dice.Below(std::min(source.width, 9));
+      crop.top = dice.Below(source.height);
+      crop.width -= crop.left + dice.Below(std::min(source.width - crop.left, 4));
+      crop.height = 1 + dice.Below(source.height - crop.top);
+    }
+    for (int index = 0; index < format.PlaneCount(); ++index) {
+      const size_t row = format.RowBytes(index, source.width);
+      const size_t stride = row + (dice.OneIn(2) ? 0 : dice.Below(40));
+      planes[index] = Bytes(stride * (format.RowCount(index, source.height) - 1) + row);
+      for (uint8_t& byte : planes[index]) byte = dice.OneIn(8) ? 255 * dice.Below(2) : dice.Below(256);
+      source.planes[index] = {planes[index].data(), planes[index].size(), stride};
+    }
+  }
+
+  // Breaks one promise. The conversion may refuse or succeed, but must stay within its buffers.
+  void Spoil(Dice& dice) {
+    const int index = dice.Below(request.source.format->PlaneCount());
+    Plane& plane = request.source.planes[index];
+    const std::array<int*, 6> numbers = {&request.source.width, &request.source.height, &request.crop.left,
+                                         &request.crop.top,     &request.crop.width,    &request.crop.height};
+    const std::array<int, 8> wild = {-1, 0, 1, 12, 300, kMaxSide + 1, INT32_MAX, INT32_MIN};
+    int& number = *numbers[dice.Below(6)];
+    if (dice.OneIn(3)) {
+      planes[index] = Bytes(planes[index].begin(), planes[index].end() - 1);
+      plane = {planes[index].data(), planes[index].size(), plane.stride};
+    } else if (dice.OneIn(2)) {
+      plane.stride = wild[dice.Below(8)];
+    } else {
+      number = wild[dice.Below(8)];
+    }
+  }
+
+  // The output starts `offset` bytes into a block of `fill`, so an unwritten byte differs between runs.
+  Bytes Run(const Kernels& kernels, int offset, uint8_t fill) {
+    Bytes block(offset + CheckSource(request), fill);
+    request.target.data = block.data() + offset;
+    request.target.size = block.size() - offset;
+    Convert(request, kernels);
+    for (int i = 0; i < offset; ++i) {
+      if (block[i] != fill) std::abort();
+    }
+    return {block.begin() + offset, block.end()};
+  }
+
+  Request request;
+  std::array<Bytes, kMaxPlanes> planes;
+};
+
+}  // namespace
+
+int main(int argc, char** argv) {
+  const int cases = argc > 1 ? std::atoi(argv[1]) : 0;
+  const std::vector<Kernels> sets = UsableKernels();
+  const std::vector<Format>& formats = AllFormats();
+  Dice dice;
+  uint32_t digest = 0;
+  int refused = 0;
+  for (int index = 0; index < cases; ++index) {
+    const Format& from = formats[index % formats.size()];
+    const char* to = kTargets[index / formats.size() % kTargets.size()];
+    Case test(dice, from, FindFormat(to));
+    if (dice.OneIn(6)) test.Spoil(dice);
+    const int offset = dice.Below(64);
+    try {
+      const Bytes expected = test.Run(PortableKernels(), 0, 0);
+      for (const uint8_t byte : expected) digest = digest * 31 + byte;
+      for (const Kernels& set : sets) {
+        if (test.Run(set, offset, 0xa5) == expected) continue;
+        std::fprintf(stderr, "Case %d, %s to %s, differs on %s\n", index, from.name.data(), to, set.name);
+        return 1;
+      }
+    } catch (const BadFrame&) {
+      ++refused;
+    } catch (const BadRequest&) {
+      ++refused;
+    }
+  }
+  std::printf("{\"sets\":\"");
+  for (const Kernels& set : sets) std::printf("%s ", set.name);
+  std::printf("\",\"converted\":%d,\"refused\":%d,\"digest\":%u}\n", cases - refused, refused, digest);
+}
