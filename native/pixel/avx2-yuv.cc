@@ -10,11 +10,6 @@ struct Block {
   Vector y, uv;
 };
 
-// Their colours. In each lane the even pixels come first, then the odd.
-struct Channels {
-  Vector first, green, third;
-};
-
 // Turns 32 pixels into RGB. The low lanes hold pixels 0-3, 8-11, 16-19 and 24-27 and the high lanes the
 // rest, so that unpacking within lanes ends in memory order.
 class RgbWriter {
@@ -28,17 +23,11 @@ class RgbWriter {
     }
   }
 
-  AVX2 Channels Mix(const Block& block) const {
+  AVX2 void Write(const Block& block, uint8_t* rgb) const {
     const Vector even = Luma(block.y, kLumaScale), odd = Luma(block.y, kLumaScale << 8);
     const Vector centred = _mm256_xor_si256(block.uv, Words(0x8080));
-    return {Channel(0, even, odd, centred), Channel(1, even, odd, centred), Channel(2, even, odd, centred)};
-  }
-
-  AVX2 static void Write(const Channels& channels, uint8_t* rgb) {
-    const Vector weave = BothLanes(_mm_setr_epi8(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
-    const Vector first = _mm256_shuffle_epi8(channels.first, weave),
-                 green = _mm256_shuffle_epi8(channels.green, weave);
-    const Vector third = _mm256_shuffle_epi8(channels.third, weave), alpha = Words(-1);
+    const Vector first = Channel(0, even, odd, centred), green = Channel(1, even, odd, centred);
+    const Vector third = Channel(2, even, odd, centred), alpha = Words(-1);
     const Vector low_front = _mm256_unpacklo_epi8(first, green),
                  low_back = _mm256_unpacklo_epi8(third, alpha);
     Store(rgb, _mm256_unpacklo_epi16(low_front, low_back));
@@ -56,7 +45,9 @@ class RgbWriter {
 
   AVX2 Vector Channel(int channel, Vector even, Vector odd, Vector uv) const {
     const Vector chroma = _mm256_mulhrs_epi16(_mm256_maddubs_epi16(weights_[channel], uv), gains_[channel]);
-    return _mm256_packus_epi16(_mm256_add_epi16(even, chroma), _mm256_add_epi16(odd, chroma));
+    const Vector apart = _mm256_packus_epi16(_mm256_add_epi16(even, chroma), _mm256_add_epi16(odd, chroma));
+    const Vector weave = BothLanes(_mm_setr_epi8(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
+    return _mm256_shuffle_epi8(apart, weave);
   }
 
   Vector black_, luma_gain_, weights_[3], gains_[3];
@@ -104,21 +95,17 @@ template <typename Source>
 AVX2 inline void WriteRgbRow(const Source& source, Out rgb, Count pairs, const YuvToRgb& matrix) {
   const RgbWriter writer(matrix);
   const Count last = pairs - 16;
-  // A block is one long chain of dependent steps, so three are under way at once: read, mixed and written.
-  Count mixed_at = 0, read_at = 16 - Misalignment(rgb, 8);
-  Channels mixed = writer.Mix(source.Read(mixed_at));
-  Block read = source.Read(read_at);
-  for (; read_at + 16 <= last; read_at += 16) {
-    const Block ahead = source.Read(read_at + 16);
-    const Channels next = writer.Mix(read);
-    RgbWriter::Write(mixed, rgb + 8 * mixed_at);
-    mixed = next;
-    mixed_at = read_at;
-    read = ahead;
+  Count at = 16 - Misalignment(rgb, 8);
+  writer.Write(source.Read(0), rgb);
+  // A block is one long chain of dependent steps. Reading the next one early keeps the units busy.
+  Block block = source.Read(at);
+  for (; at + 16 <= last; at += 16) {
+    const Block ahead = source.Read(at + 16);
+    writer.Write(block, rgb + 8 * at);
+    block = ahead;
   }
-  RgbWriter::Write(mixed, rgb + 8 * mixed_at);
-  RgbWriter::Write(writer.Mix(read), rgb + 8 * read_at);
-  if (read_at < last) RgbWriter::Write(writer.Mix(source.Read(last)), rgb + 8 * last);
+  writer.Write(block, rgb + 8 * at);
+  if (at < last) writer.Write(source.Read(last), rgb + 8 * last);
 }
 
 AVX2 void YuvToRgbRow(In y, In uv, Out rgb, Count pairs, YuvToRgb matrix) {
