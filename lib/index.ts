@@ -44,6 +44,17 @@ export type {
   Timings,
 } from './drivers/types.js';
 export { Device, type OpenOptions, open } from './pipeline/device.js';
+export {
+  type SharpInput,
+  toSharpInput,
+  toVideoFrameInit,
+  toWrtcFrame,
+  type VideoFrameInput,
+  type WrtcFrame,
+} from './pipeline/adapters.js';
+export { type FfmpegInputOptions, ffmpegInputArgs } from './pipeline/ffmpeg.js';
+export { encodeImage, type ImageOptions, type ImageType } from './pipeline/image.js';
+export type { CaptureStream, ReadStreamOptions, StreamFormat } from './pipeline/read-stream.js';
 export { convert, convertAsync } from './pixel/convert.js';
 export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-frame.js';
 export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/fields.js';

@@ -1,5 +1,6 @@
-import { expectFrame } from '../pixel/checks.js';
+import { expectFrame, wholePlanes } from '../pixel/checks.js';
 import { convert } from '../pixel/convert.js';
+import { createFrame } from '../pixel/create-frame.js';
 import { asPicture } from '../pixel/fields.js';
 import { describeFormat, type PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
@@ -17,7 +18,7 @@ export interface SharpInput {
 /** For `new VideoFrame(init.data, init)`. */
 export interface VideoFrameInput {
   data: Uint8Array;
-  format: 'I420' | 'I422' | 'NV12' | 'RGBX' | 'BGRX';
+  format: 'I420' | 'I422' | 'NV12' | 'RGBX';
   codedWidth: number;
   codedHeight: number;
   /** Microseconds. */
@@ -38,15 +39,11 @@ export interface WrtcFrame {
   data: Uint8Array;
 }
 
-/** Alpha is left out, since drivers often leave zero there. */
 const WEBCODECS_FORMATS: Partial<Record<PixelFormat, VideoFrameInput['format']>> = {
   yuv420p: 'I420',
   yuv422p: 'I422',
   nv12: 'NV12',
   rgba: 'RGBX',
-  rgb0: 'RGBX',
-  bgra: 'BGRX',
-  bgr0: 'BGRX',
 };
 
 /** A frame as sharp's input. It is always a copy, since sharp reads it later, on another thread. */
@@ -80,11 +77,19 @@ export function toVideoFrameInit(frame: Frame): VideoFrameInput {
 }
 
 function inWebCodecsFormat(frame: Frame): Frame {
-  const { matrix, range } = frame.colorSpace;
-  const isKnown = frame.format in WEBCODECS_FORMATS;
-  if (matrix === 'rgb') return isKnown && range === 'full' ? frame : convert(frame, 'rgba');
-  if (matrix === 'bt601' || matrix === 'bt709') return isKnown ? frame : convert(frame, 'yuv420p');
-  return convert(frame, 'yuv420p', { colorSpace: { matrix: 'bt709' } });
+  const { matrix } = frame.colorSpace;
+  if (matrix === 'rgb') return convert(withoutAlpha(frame), 'rgba');
+  if (matrix === 'bt601' || matrix === 'bt709')
+    return frame.format in WEBCODECS_FORMATS ? frame : convert(frame, 'yuv420p');
+  return convert(frame, 'yuv420p', { colorSpace: { matrix: 'bt709', range: 'full' } });
+}
+
+/** Drivers often leave alpha zero, and Chromium takes even the X of RGBX for alpha. */
+function withoutAlpha(frame: Frame): Frame {
+  if (!/^(rgba|bgra|argb|abgr)$/.test(frame.format)) return frame;
+  const { width, height, colorSpace, timestamp } = frame;
+  const format = frame.format.replace('a', '0') as PixelFormat;
+  return createFrame({ width, height, format, planes: wholePlanes(frame), colorSpace, timestamp });
 }
 
 /** A copy of a frame as I420. wrtc carries no colour space, so it is limited-range BT.601, as peers assume. */

@@ -23,12 +23,16 @@ const MATRICES = { bt601: 'smpte170m', bt709: 'bt709', bt2020: 'bt2020nc', smpte
 export function ffmpegInputArgs(frame: Frame, options?: FfmpegInputOptions): string[] {
   const { format, width, height, colorSpace, field } = expectFrame(frame);
   const { fps, input = 'pipe:0' } = expectOptions('options', options, ['fps', 'input']);
-  const rate = fps === undefined ? [] : ['-framerate', toRatio(expectNumber('fps', fps, 0.001, 10_000)).join('/')];
+  const rate =
+    fps === undefined ? [] : ['-framerate', toRatio(expectNumber('fps', fps, 0.001, 10_000)).join('/')];
   const end = [...rate, '-i', expectString('input', input)];
   if (format === 'mjpeg' || format === 'h264') return ['-f', format, ...end];
   if (UNKNOWN_TO_FFMPEG.test(format) || isSequential(field)) {
     const what = isSequential(field) ? 'fields stored one after the other' : format;
-    throw new CaptureError('ERR_UNSUPPORTED', `FFmpeg cannot read ${what}. Use createReadStream({ format: 'y4m' }) instead.`);
+    throw new CaptureError(
+      'ERR_UNSUPPORTED',
+      `FFmpeg cannot read ${what}. Use createReadStream({ format: 'y4m' }) instead.`,
+    );
   }
   return [
     ...['-f', 'rawvideo', '-pixel_format', format, '-video_size', `${width}x${height}`],

@@ -42,6 +42,8 @@ export async function encodeImage(frame: Frame, type: ImageType, options?: Image
   }
   const { data, raw } = toSharpInput(frame);
   const sharp = await loadSharp(`Writing ${type.toUpperCase()}`);
-  const image = sharp(data, { raw, limitInputPixels: false }).toColourspace(raw?.channels === 1 ? 'b-w' : 'srgb');
+  const image = sharp(data, { raw, limitInputPixels: false }).toColourspace(
+    raw?.channels === 1 ? 'b-w' : 'srgb',
+  );
   return (type === 'png' ? image.png() : image.jpeg({ quality })).toBuffer();
 }

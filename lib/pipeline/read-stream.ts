@@ -42,7 +42,11 @@ export class CaptureStream extends Readable {
 
   /** @internal */
   constructor(device: VideoDevice, options: ReadStreamOptions | undefined, onDamaged: () => void) {
-    const { format = 'raw', quality, ...ring } = expectOptions('options', options, ['format', 'quality', ...RING_KEYS]);
+    const {
+      format = 'raw',
+      quality,
+      ...ring
+    } = expectOptions('options', options, ['format', 'quality', ...RING_KEYS]);
     const { count, step, signal } = ringSettings(ring);
     expectOneOf('format', format, FORMATS);
     const jpegQuality = expectQuality(quality);
@@ -55,7 +59,12 @@ export class CaptureStream extends Readable {
     this.#count = count ?? Infinity;
     this.#onDamaged = onDamaged;
     // A JPEG that proves corrupt leaves no chunk, so then the ring cannot know how many frames are needed.
-    this.#frames = device.captureFrames({ ...ring, count: format === 'mjpeg' ? undefined : count, copy: false, signal: undefined });
+    this.#frames = device.captureFrames({
+      ...ring,
+      count: format === 'mjpeg' ? undefined : count,
+      copy: false,
+      signal: undefined,
+    });
     this.#chunks = this.#produce();
   }
 
@@ -87,7 +96,8 @@ export class CaptureStream extends Readable {
   }
 
   async #pushNext(): Promise<void> {
-    const chunk = this.#stopped || this.#emitted === this.#count ? undefined : (await this.#chunks.next()).value;
+    const chunk =
+      this.#stopped || this.#emitted === this.#count ? undefined : (await this.#chunks.next()).value;
     if (chunk) this.#emitted++;
     // A consumer that has seen the last chunk finds the device free.
     if (!chunk || this.#emitted === this.#count) await this.stop();

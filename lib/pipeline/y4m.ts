@@ -33,7 +33,9 @@ export class Y4mEncoder {
   async encode(frame: Frame): Promise<Iterable<Buffer>> {
     const options = { into: this.#spare };
     const picture =
-      frame.format === 'mjpeg' ? await convertAsync(frame, 'yuv420p') : convert(asPicture(frame), 'yuv420p', options);
+      frame.format === 'mjpeg'
+        ? await convertAsync(frame, 'yuv420p')
+        : convert(asPicture(frame), 'yuv420p', options);
     const previous = this.#previous;
     if (previous && (picture.width !== previous.width || picture.height !== previous.height)) {
       throw badFrame(frame, 'holds a picture of another size than the frames before it');

@@ -14,7 +14,10 @@ function build(name, compiler, flags, main = 'pixel-properties.cc') {
   const apart = sources.filter((file) => /^avx/.test(file));
   const unit = join(folder, 'kernels.cc');
   const path = (file) => inRepository(`native/pixel/${file}`);
-  writeFileSync(unit, sources.map((file) => (apart.includes(file) ? '' : `#include "${path(file)}"\n`)).join(''));
+  writeFileSync(
+    unit,
+    sources.map((file) => (apart.includes(file) ? '' : `#include "${path(file)}"\n`)).join(''),
+  );
   const program = join(folder, name);
   const files = [unit, ...apart.map(path), inRepository(`test/reference/native/${main}`)];
   run(compiler, [...`-std=c++17 -Wall -Wextra -Werror ${flags}`.split(' '), ...files, '-o', program]);
@@ -51,6 +54,8 @@ test('one armv7 build uses NEON where the processor has it, and gives the same b
 
 test('the SN9C10x decoder survives libFuzzer', () => {
   const fuzzer = build('fuzzer', 'clang++', `${SANITIZE},fuzzer`, 'sn9c10x-fuzzer.cc');
-  const log = run('sh', ['-c', '"$0" -seed=1 -runs=60000 -max_len=2048 -len_control=0 2>&1', fuzzer], { cwd: folder });
+  const log = run('sh', ['-c', '"$0" -seed=1 -runs=60000 -max_len=2048 -len_control=0 2>&1', fuzzer], {
+    cwd: folder,
+  });
   expect(log.toString()).toContain('Done 60000 runs');
 });
