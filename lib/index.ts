@@ -43,7 +43,6 @@ export type {
   Status,
   Timings,
 } from './drivers/types.js';
-export { Device, type OpenOptions, open } from './pipeline/device.js';
 export {
   type SharpInput,
   toSharpInput,
@@ -52,6 +51,7 @@ export {
   type VideoFrameInput,
   type WrtcFrame,
 } from './pipeline/adapters.js';
+export { Device, type OpenOptions, open } from './pipeline/device.js';
 export { type FfmpegInputOptions, ffmpegInputArgs } from './pipeline/ffmpeg.js';
 export { encodeImage, type ImageOptions, type ImageType } from './pipeline/image.js';
 export type { CaptureStream, ReadStreamOptions, StreamFormat } from './pipeline/read-stream.js';
