@@ -9,7 +9,7 @@ namespace {
 // Shifts a field to the top of its word, and repeats its top bits below to fill the low byte.
 AVX2 inline Vector Widen(Vector words, int shift, int bits) {
   const Vector top =
-      _mm256_and_si256(_mm256_mullo_epi16(words, Words(1 << shift)), Words(0xffff0000 >> bits));
+      _mm256_and_si256(_mm256_mullo_epi16(words, Words(1 << shift)), Words(0x10000 - (0x10000 >> bits)));
   return _mm256_mulhi_epu16(top, Words(0x100 + (0x100 >> bits)));
 }
 

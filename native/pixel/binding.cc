@@ -92,6 +92,8 @@ class Conversion : public Napi::AsyncWorker {
       plane.data = planes_[index].data();
     }
     if (into.IsUndefined()) {
+      // V8 aborts if it cannot allocate, where this trial throws.
+      ::operator delete(::operator new(bytes_));
       // Nothing else can reach this buffer before the promise resolves.
       into = Napi::Uint8Array::New(env, bytes_);
       Aim(request_, ReadArray(into));
@@ -145,10 +147,11 @@ Napi::Value ConvertLater(const Napi::CallbackInfo& info) {
     Aim(request, ReadArray(info[kInto]));
     Check(request);
   }
+  auto conversion = std::make_unique<Conversion>(info.Env(), request, info[kInto]);
+  const Napi::Promise promise = conversion->Promise();
   // A queued worker deletes itself.
-  auto* conversion = new Conversion(info.Env(), request, info[kInto]);
-  conversion->Queue();
-  return conversion->Promise();
+  conversion.release()->Queue();
+  return promise;
 }
 
 Napi::Value Interpolate(const Napi::CallbackInfo& info) {

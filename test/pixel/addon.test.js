@@ -1,0 +1,41 @@
+import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { SOURCES, TARGETS } from './pictures.js';
+
+const { pixel } = createRequire(import.meta.url)('node-gyp-build')(
+  fileURLToPath(new URL('../..', import.meta.url)),
+);
+
+test('the addon checks for itself what the library would have refused', async () => {
+  const wild = fc.constantFrom(-1, 0, 99, 16385, 2 ** 31 - 1, -(2 ** 31));
+  const sound = [8, 8, 0, 0, 1, 0, 0, 8, 8, 0, 0, 32, 32, 32, 32, 32];
+  const numbers = fc.tuple(fc.nat(15), wild).map(([at, value]) => Int32Array.from(sound).with(at, value));
+  const bytes = fc.constantFrom(0, 63, 256, 256, 256).map((length) => new Uint8Array(length));
+  const parts = [
+    fc.constantFrom(...SOURCES, 'sn9c10x'),
+    fc.constantFrom(...TARGETS, 'nv21'),
+    numbers,
+    ...Array(6).fill(bytes),
+  ];
+  const args = fc.tuple(
+    ...parts.map((arbitrary) => fc.oneof({ arbitrary, weight: 20 }, fc.anything({ withTypedArray: true }))),
+  );
+  const outcomes = new Set();
+  const property = fc.asyncProperty(
+    fc.constantFrom('convert', 'convertAsync'),
+    args,
+    async (name, values) => {
+      try {
+        await pixel[name](...values);
+        outcomes.add('converted');
+      } catch (error) {
+        outcomes.add(error.code ?? error.name);
+      }
+    },
+  );
+  await fc.assert(property, { seed: 5, numRuns: 3000 });
+  expect(outcomes).toEqual(new Set(['converted', 'ERR_BAD_FRAME', 'RangeError', 'TypeError', 'Error']));
+  expect(() => pixel.interpolateRows(Buffer.alloc(8), 0, 0)).toThrow(RangeError);
+});
