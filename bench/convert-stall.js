@@ -8,18 +8,28 @@ const MEGABYTE = 2 ** 20;
 const pictures = [Buffer.alloc(columns * rows * 2, 128)];
 
 async function stalledStream(format) {
-  const device = await open(createMockCard({ sizes: [{ columns, rows }], pictures }).path);
+  const card = createMockCard({ sizes: [{ columns, rows }], pictures });
+  // The mock's own record of ioctls would grow.
+  setInterval(() => card.trace.splice(0), 100).unref();
+  const device = await open(card.path);
   const chunks = device.createReadStream({ format })[Symbol.asyncIterator]();
   await chunks.next();
   return { device, chunks };
 }
 
+function measure() {
+  globalThis.gc();
+  const { rss, heapUsed, external } = process.memoryUsage();
+  return { rss, live: heapUsed + external };
+}
+
 const streams = await Promise.all(['raw', 'y4m', 'mjpeg', 'frames'].map(stalledStream));
 // The rings fill and the code warms up.
 await sleep(5000);
-const before = process.memoryUsage.rss();
+const before = measure();
 await sleep(60_000);
-const grown = process.memoryUsage.rss() - before;
+const after = measure();
+const [grown, live] = [after.rss - before.rss, after.live - before.live];
 
 let dropped = 0;
 for (const { device, chunks } of streams) {
@@ -35,4 +45,5 @@ console.log(`${dropped} frames (${(unread / MEGABYTE).toFixed(0)} MB) went unrea
 console.log(
   `The process grew by ${(grown / MEGABYTE).toFixed(1)} MB; the limit is a thousandth of that: ${met ? 'met' : 'MISSED'}`,
 );
+console.log(`Objects and buffers in use grew by ${(live / MEGABYTE).toFixed(2)} MB.`);
 process.exitCode = met ? 0 : 1;

@@ -148,10 +148,8 @@ Napi::Value ConvertLater(const Napi::CallbackInfo& info) {
     Check(request);
   }
   auto conversion = std::make_unique<Conversion>(info.Env(), request, info[kInto]);
-  const Napi::Promise promise = conversion->Promise();
-  // A queued worker deletes itself.
-  conversion.release()->Queue();
-  return promise;
+  conversion->Queue();
+  return conversion.release()->Promise();  // NOLINT: a queued worker deletes itself.
 }
 
 Napi::Value Interpolate(const Napi::CallbackInfo& info) {

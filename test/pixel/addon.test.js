@@ -36,6 +36,6 @@ test('the addon checks for itself what the library would have refused', async ()
     },
   );
   await fc.assert(property, { seed: 5, numRuns: 3000 });
-  expect(outcomes).toEqual(new Set(['converted', 'ERR_BAD_FRAME', 'RangeError', 'TypeError', 'Error']));
+  expect(outcomes).toEqual(new Set(['converted', 'ERR_BAD_FRAME', 'RangeError', 'TypeError']));
   expect(() => pixel.interpolateRows(Buffer.alloc(8), 0, 0)).toThrow(RangeError);
 });
