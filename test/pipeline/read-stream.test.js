@@ -124,13 +124,17 @@ describe('Y4M', () => {
 describe('a slow consumer', () => {
   test.each(FORMATS)('leaves one %s chunk buffered, meets no timeout, and can go on', async (format) => {
     const { card, device } = await stepped();
-    const stream = device.createReadStream({ format, timeout: 500, hiwat: 3 });
+    const stream = device.createReadStream({ format, timeout: 500, hiwat: 2 });
     await during(card, 1, once(stream, 'readable'));
     await card.step(300);
     await sleep(600);
     expect(stream.framesEmitted).toBe(1);
-    expect((await device.getCounts()).framesDropped).toBe(297);
-    expect(await during(card, 20, stream.take(6).toArray())).toHaveLength(6);
+    expect((await device.getCounts()).framesDropped).toBe(298);
+    // Three chunks empty the stream and the ring, and the fourth is a new frame.
+    const chunks = stream[Symbol.asyncIterator]();
+    for (let chunk = 0; chunk < 3; chunk++) await chunks.next();
+    expect(await during(card, 1, chunks.next())).toMatchObject({ done: false });
+    await chunks.return();
   });
 
   test('gets a Y4M recording of the full length', async () => {
@@ -206,7 +210,7 @@ describe('ending', () => {
   ])('%s reaches the consumer', async (code, cause) => {
     const rig = await stepped();
     const outcome = rig.device
-      .createReadStream({ format: 'y4m', timeout: 500 })
+      .createReadStream({ format: 'y4m', timeout: code === 'ERR_TIMEOUT' ? 200 : 0 })
       .toArray()
       .catch((error) => error);
     await rig.card.step(2);
