@@ -22,3 +22,5 @@ try {
   track.stop();
 }
 console.log(`The track carried ${received} frames`);
+// wrtc 0.10 crashes while Node tears it down, so the process must leave first.
+process.exit();

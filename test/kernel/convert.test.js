@@ -1,4 +1,4 @@
-import { convert, convertAsync, deinterlace } from 'meteorcap';
+import { convert, convertAsync, createFrame, deinterlace } from 'meteorcap';
 import { expect, test } from 'vitest';
 import { openOn } from '../contract/rig.js';
 import { BARS_RGB, barsOf } from '../support/frames.js';
@@ -18,11 +18,14 @@ async function openHdmi(...options) {
 }
 
 function barError(frame) {
-  const rgb = convert(frame, 'rgb24');
+  const { width, height, format, planes } = frame;
+  const isGray = format.startsWith('gray');
+  // vivid draws grey in full range whatever range it reports, and that is createFrame's default.
+  const rgb = convert(isGray ? createFrame({ width, height, format, planes }) : frame, 'rgb24');
   // A grey picture holds the bars' luma alone.
   const [red, blue] = { bt709: [0.2126, 0.0722] }[frame.colorSpace.matrix] ?? [0.299, 0.114];
   const luma = ([r, g, b]) => Array(3).fill(red * r + (1 - red - blue) * g + blue * b);
-  const wanted = (frame.format.startsWith('gray') ? BARS_RGB.map(luma) : BARS_RGB).flat();
+  const wanted = (isGray ? BARS_RGB.map(luma) : BARS_RGB).flat();
   return Math.max(
     ...barsOf(rgb)
       .flat()
@@ -30,9 +33,10 @@ function barError(frame) {
   );
 }
 
+/** The size is the least to which vivid scales its 720p picture without cropping it. */
 async function expectEveryFormat(device, formats, colorSpace) {
   for (const oformat of formats) {
-    await device.setGeometry({ columns: 128, rows: 96, oformat });
+    await device.setGeometry({ columns: 320, rows: 180, oformat });
     const frame = await device.read();
     const name = `${oformat} ${JSON.stringify(frame.colorSpace)}`;
     expect(frame.colorSpace, name).toMatchObject(colorSpace);
