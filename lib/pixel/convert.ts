@@ -32,7 +32,7 @@ export async function convertAsync(
   const plan = planConversion(expectFrame(frame), format, options);
   if (frame.format === 'mjpeg') {
     const crop = options?.crop && plan.crop;
-    const colorSpace = options?.colorSpace && plan.layout.colorSpace;
+    const colorSpace = options?.colorSpace && { ...options.colorSpace };
     const decoded = await decodeMjpeg(frame);
     if (format === 'rgb24' && !crop && !plan.into) return decoded;
     return convertAsync(decoded, format, { crop, colorSpace, into: plan.into });
