@@ -236,3 +236,17 @@ describe('ending', () => {
     expect(results.every((result) => result.data.equals(expected))).toBe(true);
   });
 });
+
+test.each(['bktr', 'meteor'])('every format of a %s card reaches Y4M in the right colours', async (api) => {
+  const { card, device } = await stepped({ api });
+  const formats = await device.listFormats();
+  expect(formats.length).toBeGreaterThan(3);
+  for (const { format } of formats) {
+    await device.setGeometry({ oformat: format });
+    const [chunk] = await during(card, 4, device.createReadStream({ format: 'y4m', count: 1 }).toArray());
+    const picture = createFrame({ data: chunk.subarray(-320 * 360), ...size, format: 'yuv420p' });
+    expect(barError(convert(picture, 'rgb24')), format).toBeLessThanOrEqual(
+      format.startsWith('rgb5') ? 8 : 3,
+    );
+  }
+});
