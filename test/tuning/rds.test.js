@@ -1,0 +1,128 @@
+import { expect, test } from 'vitest';
+import { rdsGroupAt } from '../../lib/mock/broadcast/index.js';
+import { RdsDecoder } from '../../lib/tuning/rds.js';
+
+const STATION = { programmeId: 0xc201, name: 'METEOR', programmeType: 10, text: 'Hits for $5' };
+const NOW = new Date('2024-02-29T23:59:00Z');
+
+const groups = (station, length, first = 0) =>
+  Buffer.concat(Array.from({ length }, (_, index) => rdsGroupAt(station, first + index, NOW)));
+const group = (b, c, d) => [0xc201, b, c, d].flatMap((word, block) => [word & 0xff, word >> 8, block]);
+const pair = (text, index) => Buffer.from(text, 'latin1').readUInt16BE(index * 2);
+const nameGroups = (name) => [0, 1, 2, 3].flatMap((index) => group(index, 0, pair(name, index)));
+const textGroups = (text, flags = 0) =>
+  text.match(/.{4}/gs).flatMap((part, index) => group(0x2000 | flags | index, pair(part, 0), pair(part, 1)));
+const decode = (bytes, options) => new RdsDecoder(options).push(Uint8Array.from(bytes));
+
+/** Each value that `key` takes while the bytes are fed one at a time. */
+function history(key, ...streams) {
+  const decoder = new RdsDecoder();
+  const values = streams
+    .flatMap((bytes) => [...bytes])
+    .flatMap((byte) => decoder.push(Uint8Array.of(byte))?.[key] ?? []);
+  return values.filter((value, index) => value !== values[index - 1]);
+}
+
+test.each([0, 7])('the longest cycle of 21 groups gives everything, when joined at group %i', (first) => {
+  const text = 'abcd'.repeat(16);
+  expect(decode(groups({ ...STATION, text }, 21, first))).toEqual({
+    ...STATION,
+    text,
+    programmeTypeName: 'Pop Music',
+    clock: { time: NOW, offsetMinutes: 0 },
+  });
+});
+
+test('blocks may be split anywhere', () => {
+  expect(history('text', groups(STATION, 8))).toEqual(['Hits for $5']);
+});
+
+test('a snapshot comes only with a change, and is the caller’s own', () => {
+  const decoder = new RdsDecoder();
+  decoder.push(groups(STATION, 8)).clock.time.setTime(0);
+  expect(decoder.push(groups(STATION, 8))).toBeUndefined();
+});
+
+test('RBDS has its own names for programme types', () => {
+  expect(decode(groups(STATION, 1), { standard: 'rbds' }).programmeTypeName).toBe('Country');
+});
+
+test('characters come from the RDS table, and control codes become spaces', () => {
+  expect(decode(nameGroups('\x91\xa9$\x1b\xdb\x0a\xf7\xff')).name).toBe('ä€¤ č ø');
+});
+
+test('version B groups carry the id in block C, and two characters of text', () => {
+  const bytes = [0, 1].flatMap((index) =>
+    group(0x2800 | index, 0xc201, pair('Hi!\r', index))
+      .with(8, 4)
+      .slice(3),
+  );
+  expect(decode(bytes)).toMatchObject({ programmeId: 0xc201, text: 'Hi!' });
+});
+
+test('the clock has the local offset, and an impossible time is ignored', () => {
+  // Modified Julian day 45218 is 6 September 1982.
+  const clockAt = (d) => decode(group(0x4001, (45_218 << 1) & 0xffff, d)).clock;
+  expect(clockAt((13 << 12) | (5 << 6) | 0x27)).toEqual({
+    time: new Date('1982-09-06T13:05Z'),
+    offsetMinutes: -210,
+  });
+  expect(clockAt(60 << 6)).toBeUndefined();
+});
+
+test.each([
+  ['bad', 0x83, undefined],
+  ['invalid', 0x07, undefined],
+  ['corrected', 0x43, 'RADIO 1'],
+])('with a %s block (flags %i) the name is %s', (_, flags, name) => {
+  expect(decode(nameGroups('RADIO 1 ').with(11, flags)).name).toBe(name);
+});
+
+test('a bad block does not spoil the rest of its group', () => {
+  expect(decode(nameGroups('RADIO 1 ').with(2, 0x80).with(8, 0x07)).name).toBe('RADIO 1');
+});
+
+test('after lost blocks, a block D is not joined to an older block B', () => {
+  const whole = nameGroups('AABBCCDD');
+  expect(history('name', whole.toSpliced(6, 15), whole.slice(12))).toEqual([]);
+});
+
+test('a name that changes is never shown half changed', () => {
+  const [before, after] = [nameGroups('ROCK  FM'), nameGroups('ROLL  AM')];
+  expect(history('name', before, after, after)).toEqual(['ROCK  FM', 'ROLL  AM']);
+});
+
+test('one wrongly corrected group changes nothing', () => {
+  const good = nameGroups('RADIO 1 ');
+  const stream = [...good, ...good.with(0, 0x99).with(3, 0x40).with(9, 0x58), ...good];
+  const keys = ['programmeId', 'programmeType', 'name'];
+  expect(keys.map((key) => history(key, stream))).toEqual([[0xc201], [0], ['RADIO 1']]);
+});
+
+test('a flipped flag brings in a new text at once', () => {
+  expect(history('text', textGroups('The first  \r'), textGroups('Second\r ', 0x10))).toEqual([
+    'The first',
+    'Second',
+  ]);
+});
+
+test('a short text with no end mark is shown once it has come round twice', () => {
+  const text = textGroups('No end mark.');
+  expect([history('text', text, text), history('text', text, text, text)]).toEqual([[], ['No end mark.']]);
+});
+
+test('another station starts afresh', () => {
+  const decoder = new RdsDecoder();
+  decoder.push(groups(STATION, 8));
+  const other = { ...STATION, programmeId: 0xc202, programmeType: 1 };
+  expect(decoder.push(groups(other, 2))).toEqual({
+    programmeId: 0xc202,
+    programmeType: 1,
+    programmeTypeName: 'News',
+  });
+});
+
+test('bad arguments are refused', () => {
+  expect(() => new RdsDecoder({ standard: 'dab' })).toThrow(RangeError);
+  expect(() => new RdsDecoder().push([1, 2, 3])).toThrow(TypeError);
+});
