@@ -1,5 +1,5 @@
 export { CaptureError, type CaptureErrorCode } from './base/errors.js';
-export type { Counts } from './device/capture/counts.js';
+export type { Counts, FrameCounts } from './device/capture/counts.js';
 export type { LiveCapture } from './device/capture/live.js';
 export type { WaitOptions } from './device/capture/reception.js';
 export type { FrameIterator } from './device/capture/ring.js';
@@ -15,10 +15,15 @@ export type {
 } from './device/controls/controls.js';
 export type { GeometryOptions, GrantedGeometry } from './device/geometry.js';
 export { type ListedDevice, listDevices } from './device/list.js';
+export { openOutput } from './device/open-output.js';
+export { openVbi, type VbiOptions } from './device/open-vbi.js';
+export type { OutputDevice, WriteOptions } from './device/output/output-device.js';
 export type { TimingsRequest } from './device/timings.js';
 export type { Audio } from './device/tuning/audio.js';
+export type { RdsListenOptions } from './device/tuning/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuning/tuner.js';
 export { openTuner, type TunerDevice } from './device/tuning/tuner-device.js';
+export type { LineOptions, VbiDevice, VbiLines } from './device/vbi-device.js';
 export type {
   AudioMode,
   AudioSource,
@@ -28,6 +33,7 @@ export type {
   ControlValue,
   TunerStatus,
 } from './drivers/accessories.js';
+export type { Output } from './drivers/output.js';
 export type {
   Api,
   DeviceInfo,
@@ -43,6 +49,7 @@ export type {
   Status,
   Timings,
 } from './drivers/types.js';
+export type { SlicedLine, VbiSampling } from './drivers/vbi.js';
 export {
   type SharpInput,
   toSharpInput,
@@ -69,3 +76,4 @@ export {
   channelFrequency,
   listChannels,
 } from './tuning/channels.js';
+export type { RdsData } from './tuning/rds.js';

@@ -12,6 +12,7 @@ import {
 import { Engine } from './capture/engine.js';
 import { choose } from './choose.js';
 import { Lifetime } from './lifetime.js';
+import { expectOfferedNorm } from './settings.js';
 
 export function noSignal(path: string, what: string): CaptureError {
   const message = `${path} has no signal from which to detect the ${what}. Check the input and its cable, or name the ${what}.`;
@@ -68,16 +69,7 @@ export abstract class InputDevice implements AsyncDisposable {
     const asked = expectOneOf('norm', norm, [...NORMS, 'auto'] as const);
     return await this.engine.reconfigure('change the norm', async () => {
       const { path } = this.info;
-      const offered = await this.#inputs.listNorms();
-      if (asked === 'auto' ? offered.length === 0 : !offered.includes(asked)) {
-        const advice =
-          offered.length > 0 ? `It offers ${offered.join(', ')}.` : 'Only analogue inputs have norms.';
-        throw new CaptureError(
-          'ERR_UNSUPPORTED',
-          `The current input of ${path} has no norm ${asked}. ${advice}`,
-          { path },
-        );
-      }
+      expectOfferedNorm(path, 'input', asked, await this.#inputs.listNorms());
       const wanted = asked === 'auto' ? await this.#inputs.detectNorm() : asked;
       if (!wanted) throw noSignal(path, 'norm');
       await this.#inputs.setNorm(wanted);

@@ -1,4 +1,3 @@
-import { CaptureError } from '../base/errors.js';
 import { expectNumber } from '../base/expect.js';
 import type { Driver } from '../drivers/driver.js';
 import type { FormatInfo, Geometry, RateInfo, Rectangle, SizeInfo, Timings } from '../drivers/types.js';
@@ -22,6 +21,7 @@ import {
   negotiate,
 } from './geometry.js';
 import { InputDevice } from './input-device.js';
+import { applyFps } from './settings.js';
 import { applyTimings, type TimingsRequest } from './timings.js';
 import { Audio } from './tuning/audio.js';
 import { Tuner } from './tuning/tuner.js';
@@ -87,17 +87,9 @@ export class VideoDevice extends InputDevice {
   /** Asks for a frame rate. Set the geometry first, since a new size can change the rate. */
   async setFps(fps: number): Promise<number> {
     expectNumber('fps', fps, 0.001, 10_000);
-    return await this.engine.reconfigure('change the frame rate', async () => {
-      await this.#driver.setFps(fps);
-      const granted = await this.#driver.getFps();
-      if (granted !== undefined) return granted;
-      const { path } = this.info;
-      throw new CaptureError(
-        'ERR_UNSUPPORTED',
-        `${path} has no frame rate to set. Use the step option instead.`,
-        { path },
-      );
-    });
+    return await this.engine.reconfigure('change the frame rate', () =>
+      applyFps(this.#driver, fps, 'Use the step option instead.'),
+    );
   }
 
   /** The modes of the current input; none unless it is digital, such as HDMI. */

@@ -1,5 +1,7 @@
 /** What a card has beside its picture: a tuner, sound and controls. */
 
+import type { ReadListener } from './reader.js';
+
 /** A range that a tuner covers, in hertz. */
 export interface Band {
   readonly name: 'tv' | 'fm' | 'am' | 'sw';
@@ -41,6 +43,8 @@ export interface TunerDriver {
   useChannelSet?(number: number): Promise<void>;
   /** To the next station before the band's edge. Undefined where the hardware cannot. */
   seek?(upward: boolean, signal: AbortSignal): Promise<boolean | undefined>;
+  /** Resolves to the function that ends the flow of blocks, or to undefined where the tuner has no RDS. */
+  readRds?(listener: ReadListener): Promise<(() => Promise<void>) | undefined>;
 }
 
 /** A socket or circuit that sound can come from. */

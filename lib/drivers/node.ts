@@ -1,7 +1,7 @@
 import { type Abi, abiOf } from '../abi/abi.js';
 import { type Request, requestNumber } from '../abi/request.js';
 import { encode, type Input } from '../abi/types.js';
-import { CaptureError, hasErrno } from '../base/errors.js';
+import { CaptureError, hasCode, hasErrno } from '../base/errors.js';
 import type { Errno, IoctlArgument, Kernel, KernelFile, Mapping, OpenMode } from '../kernel/kernel.js';
 import { systemError } from '../kernel/system-error.js';
 
@@ -30,6 +30,13 @@ export class DeviceNode {
     // An unknown platform is refused before there is anything to close.
     abiOf(kernel);
     return new DeviceNode(kernel, path, await kernel.open(path, mode));
+  }
+
+  /** A second descriptor on the same node. */
+  reopen(mode?: OpenMode): Promise<DeviceNode> {
+    return DeviceNode.open(this.kernel, this.path, mode).catch((error: unknown) => {
+      throw hasCode(error, 'ERR_DEVICE_NOT_FOUND') ? this.error('ENODEV', 'reopen') : error;
+    });
   }
 
   /** Builds something on this node, and closes the node if that fails. */

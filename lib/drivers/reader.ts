@@ -1,8 +1,8 @@
 import type { CaptureError } from '../base/errors.js';
 import type { DeviceNode } from './node.js';
 
-/** How often to try a node whose poll says nothing about its data. */
-const SAMPLE_MS = 10;
+/** How soon to try again after a poll that failed, or a read that gave nothing. */
+const RETRY_MS = 10;
 
 export interface ReadListener {
   data(bytes: Buffer): void;
@@ -18,7 +18,8 @@ export class Reader {
     private readonly node: DeviceNode,
     private readonly length: number,
     private readonly listener: ReadListener,
-    private readonly canPoll = true,
+    /** Where poll says nothing about the data: how many milliseconds apart to try. */
+    private readonly interval?: number,
   ) {
     void this.#readAll();
   }
@@ -35,7 +36,7 @@ export class Reader {
     const result = await this.node.file.read(this.length);
     if (this.#stopped) return;
     const isEmpty = result === 'EAGAIN' || result === 'EINTR' || result.length === 0;
-    if (isEmpty) this.#wait(this.canPoll && !pollFailed && result === 'EAGAIN');
+    if (isEmpty) this.#wait(this.interval === undefined && !pollFailed && result === 'EAGAIN');
     else if (typeof result === 'string') this.listener.fail(this.node.fault(result, 'read'));
     else {
       this.listener.data(result);
@@ -45,6 +46,6 @@ export class Reader {
 
   #wait(byPoll: boolean): void {
     if (byPoll) this.node.file.watch('readable', (failed) => void this.#readAll(failed));
-    else this.#timer = setTimeout(() => void this.#readAll(), SAMPLE_MS).unref();
+    else this.#timer = setTimeout(() => void this.#readAll(), this.interval ?? RETRY_MS).unref();
   }
 }

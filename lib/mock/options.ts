@@ -44,6 +44,8 @@ export interface MockCardOptions {
   /** bktr and meteor: the nodes cannot be opened for writing, as bktr's are on FreeBSD for all but root. */
   readonly readOnly?: boolean;
 
+  /** V4L2: the input in use at first: `camera` by default. */
+  readonly input?: 'camera' | 'tuner';
   /** V4L2: the formats on offer. Those that the mock cannot draw, such as `mjpeg`, need `pictures`. */
   readonly formats?: readonly PixelFormat[];
   /** V4L2: the camera's frame sizes. The first is the default. */
@@ -56,11 +58,14 @@ export interface MockCardOptions {
   readonly padding?: number;
   /** V4L2: the most buffers that are granted. */
   readonly maxBuffers?: number;
-  /** V4L2: the video node captures only while a program writes to the output node, and shows those frames. */
+  /** V4L2: a virtual camera. Its one node is an output until a program writes to it, and then shows those frames. */
   readonly loopback?: boolean;
+  /** V4L2: called with the bytes of each frame that the output plays. */
+  readonly onPlay?: (data: Buffer) => void;
 }
 
-export interface MockSettings extends Required<Omit<MockCardOptions, 'pictures'>> {
+export interface MockSettings extends Required<Omit<MockCardOptions, 'pictures' | 'onPlay'>> {
+  readonly onPlay: MockCardOptions['onPlay'];
   readonly pictures: ((request: PictureRequest) => Uint8Array) | undefined;
 }
 
@@ -75,6 +80,7 @@ const DEFAULTS: MockSettings = {
   stations: DEFAULT_STATIONS,
   tuner: true,
   readOnly: false,
+  input: 'camera',
   formats: [
     'yuyv422',
     'uyvy422',
@@ -100,6 +106,7 @@ const DEFAULTS: MockSettings = {
   padding: 0,
   maxBuffers: 32,
   loopback: false,
+  onPlay: undefined,
 };
 
 export function expectList<T>(name: string, list: readonly T[], minimum = 1): readonly T[] {
@@ -129,11 +136,14 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
   );
   expectOneOf('arch', settings.arch, ARCHITECTURES);
   expectOneOf('clock', settings.clock, ['real', 'manual']);
+  expectOneOf('input', settings.input, ['camera', 'tuner']);
   expectInteger('firstSequence', settings.firstSequence, 0, 2 ** 32 - 1);
   expectInteger('padding', settings.padding, 0, 4096);
   expectInteger('maxBuffers', settings.maxBuffers, 1, 32);
   for (const name of ['listed', 'readOnly', 'multiplanar', 'streaming', 'loopback'] as const)
     expectBoolean(name, settings[name]);
+  if (settings.onPlay !== undefined && typeof settings.onPlay !== 'function')
+    throw new TypeError(misuse('onPlay', 'a function', settings.onPlay));
   if (typeof settings.tuner !== 'boolean') expectOneOf('tuner', settings.tuner, ['ntsc', 'pal']);
   for (const station of expectList('stations', settings.stations, 0)) {
     const {

@@ -17,6 +17,6 @@ export function cardByShortName(name: string, purpose: string): { kernel: Kernel
   const nodes = SHORT_NAMES.get(name);
   if (!nodes)
     throw systemError('ENOENT', 'open', name, `the mocks are ${[...SHORT_NAMES.keys()].join(', ')}.`);
-  const kernel = buildCard(mockSettings({ api: nodes.api }));
+  const kernel = buildCard(mockSettings({ api: nodes.api, input: purpose === 'vbi' ? 'tuner' : 'camera' }));
   return { kernel, path: `${kernel.folder}/${nodes[purpose] ?? VIDEO_NODES[nodes.api]}` };
 }

@@ -62,6 +62,22 @@ function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end:
   }
 }
 
+/** The length of the JPEG at the start of a stream, or 0 until its end has come. What is no JPEG has any length. */
+export function jpegLength(data: Buffer): number {
+  for (let at = 0; at + 1 < data.length; ) {
+    const marker = data[at + 1] as number;
+    if (data[at] !== FILL) return data.length;
+    if (marker === END_OF_IMAGE) return at + 2;
+    if (marker === FILL) at++;
+    else if (marker === START_OF_IMAGE) at += 2;
+    else if (isRestart(marker)) at = endOfScan(data, at + 2);
+    else if (at + 4 > data.length) break;
+    else at += 2 + data.readUInt16BE(at + 2);
+    if (marker === START_OF_SCAN) at = endOfScan(data, at);
+  }
+  return 0;
+}
+
 /** Where coded data meets fill or a marker. Within it, 0xFF is followed by zero or a restart number. */
 function endOfScan(data: Buffer, start: number): number {
   for (let at = data.indexOf(FILL, start); at >= 0; at = data.indexOf(FILL, at + 2)) {

@@ -8,10 +8,10 @@ import { Frame, type FrameStamp } from './frame.js';
 import { type ColorSpace, defaultColorSpace, type FrameLayout, layoutBytes, packedLayout } from './layout.js';
 import type { NativeCall } from './native.js';
 
-const TARGETS = ['rgba', 'bgra', 'rgb24', 'gray', 'yuv420p', 'nv12', 'yuyv422'] as const;
+export const CONVERT_TARGETS = ['rgba', 'bgra', 'rgb24', 'gray', 'yuv420p', 'nv12', 'yuyv422'] as const;
 
 /** A format that `convert` writes. */
-export type ConvertFormat = (typeof TARGETS)[number];
+export type ConvertFormat = (typeof CONVERT_TARGETS)[number];
 
 /** A rectangle of a frame, in pixels. */
 export interface Crop {
@@ -47,7 +47,7 @@ export function planConversion(
   format: ConvertFormat,
   options: ConvertOptions | undefined,
 ): Plan {
-  expectOneOf('format', format, TARGETS);
+  expectOneOf('format', format, CONVERT_TARGETS);
   const given = expectOptions('options', options, ['into', 'crop', 'colorSpace']);
   const crop = expectCrop(frame, given.crop);
   const colorSpace = targetColorSpace(frame, format, given.colorSpace);

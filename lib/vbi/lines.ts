@@ -1,36 +1,8 @@
 import { expectBytes } from '../base/bytes.js';
 import { expectBoolean, expectInteger, expectNumber, misuse } from '../base/expect.js';
+import { SERVICE_BYTES, type SlicedLine, type VbiSampling } from '../drivers/vbi.js';
 
-/** The data of one line of the vertical blanking interval. */
-export interface SlicedLine {
-  service: 'caption' | 'teletext' | 'wss';
-  field: 1 | 2;
-  /** The ITU-R line number within the frame (21, 284, 335), or 0 if it is unknown. */
-  line: number;
-  /** 2, 42 or 2 bytes, as V4L2's sliced API gives them: first bit lowest, parity left in. */
-  data: Uint8Array;
-}
-
-/** How a frame of raw VBI was sampled. Each sample is one byte of luminance. */
-export interface VbiSampling {
-  /** In hertz. */
-  samplingRate: number;
-  /** Samples from the sync pulse's leading edge to the first sample, as the driver states it. */
-  offset: number;
-  samplesPerLine: number;
-  /** Bytes from one line to the next. */
-  stride: number;
-  /** The ITU-R number of each field's first line, or 0 where it is unknown. */
-  start: [number, number];
-  /** The number of lines from each field. */
-  count: [number, number];
-  /** Whether the fields' lines alternate. Otherwise all of the first field comes first. */
-  interlaced: boolean;
-  scanning: 525 | 625;
-}
-
-/** The length of each service's `data`. */
-export const SERVICE_BYTES = { caption: 2, teletext: 42, wss: 2 } as const;
+export type { SlicedLine, VbiSampling };
 
 function expectPair(name: string, value: unknown, max: number): [number, number] {
   if (!Array.isArray(value) || value.length !== 2) {

@@ -10,9 +10,12 @@ import {
   findChannel,
   resolveChannelSet,
 } from '../../tuning/channels.js';
+import type { RdsData } from '../../tuning/rds.js';
 import { measure, seekStation } from '../../tuning/seek.js';
+import type { FrameIterator } from '../capture/ring.js';
 import type { Panel } from '../controls/panel.js';
 import type { Lifetime } from '../lifetime.js';
+import { RdsFeed, type RdsListenOptions } from './rds-feed.js';
 import { Sweep } from './sweep.js';
 
 /** Options of `scan`. */
@@ -52,6 +55,7 @@ export class Tuner {
   /** The channel last chosen, and where AFC took it. */
   #chosen: { readonly channel: Channel; readonly frequency: number } | undefined;
   #sweep: Sweep | undefined;
+  #changes = 0;
 
   /** @internal */
   constructor(driver: TunerDriver, panel: Panel, lifetime: Lifetime) {
@@ -186,11 +190,17 @@ export class Tuner {
         if (!(await seekStation(this.#driver, { ...plan, band, from: frequency, signal: sweep.signal })))
           return undefined;
         sweep.keepTuning();
+        this.#changes++;
         return (await this.#driver.getTuning()).frequency;
       });
     } finally {
       await sweep.end();
     }
+  }
+
+  /** What the station says by RDS, each time that changes. After a change of station it starts from nothing. */
+  rds(options?: RdsListenOptions): FrameIterator<RdsData> {
+    return new RdsFeed(this.#driver, this.#lifetime, () => this.#changes, options);
   }
 
   #newSweep(signal: AbortSignal | undefined): Sweep {
@@ -201,7 +211,7 @@ export class Tuner {
   #change<T>(change: () => Promise<T>): Promise<T> {
     return this.#lifetime.run(() => {
       this.#sweep?.expectOver();
-      return change();
+      return change().finally(() => this.#changes++);
     });
   }
 

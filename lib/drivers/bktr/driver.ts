@@ -14,6 +14,9 @@ import { TunerNode } from './tuner-node.js';
 /** Enough for the smallest geometry from one field; the kernel divides by the size, so never 0. */
 const LEAST_AREA = 2 * LEAST_SIDE;
 
+/** The cards that this thread has open, by path. Their VBI nodes take no ioctl, and can learn the norm only here. */
+export const openCards = new Map<string, BktrDriver>();
+
 export class BktrDriver extends BsdDriver {
   readonly accessories: Accessories;
   override readonly crop: CropDriver = {
@@ -30,6 +33,7 @@ export class BktrDriver extends BsdDriver {
   ) {
     super(node, family, norm);
     this.accessories = bktrAccessories({ node, inputs: this.inputs }, tunerNode);
+    openCards.set(node.path, this);
   }
 
   static async attach(node: DeviceNode): Promise<BktrDriver> {
@@ -42,6 +46,7 @@ export class BktrDriver extends BsdDriver {
   }
 
   override async close(): Promise<void> {
+    openCards.delete(this.node.path);
     await this.tunerNode?.close();
     await super.close();
   }

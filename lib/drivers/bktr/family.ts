@@ -21,7 +21,9 @@ const NORM_CODES: Partial<Record<Norm, number>> = {
   secam: C.BT848_IFORM_F_SECAM,
 };
 
-const INPUTS: Family['inputs'] = [
+export const BKTR_NORMS = NORMS.filter((norm) => NORM_CODES[norm]);
+
+export const BKTR_INPUTS: Family['inputs'] = [
   { name: 'Composite', kind: 'composite', code: C.METEOR_INPUT_DEV0 },
   { name: 'Television', kind: 'tuner', code: C.METEOR_INPUT_DEV1 },
   { name: 'Composite on S-Video', kind: 'composite', code: C.METEOR_INPUT_DEV2 },
@@ -45,8 +47,8 @@ export async function bktrFamily(node: DeviceNode): Promise<Family> {
   const offers = new Map(entries.map(describe).map(([format, bits], index) => [format, { index, bits }]));
   return {
     api: 'bktr',
-    inputs: INPUTS,
-    norms: NORMS.filter((norm) => NORM_CODES[norm]),
+    inputs: BKTR_INPUTS,
+    norms: BKTR_NORMS,
     formats: [...offers.keys()].filter((format) => format !== undefined),
     fields: { both: 'top-first', odd: 'top', even: 'bottom' },
 

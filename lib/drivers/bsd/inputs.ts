@@ -7,7 +7,31 @@ import type { Family } from './family.js';
 
 const INPUT_MASK = 0xf000;
 
-export class BsdInputs implements InputDriver {
+/** The choice of input, which bktr's tuner node serves too. */
+export class BsdInputSwitch {
+  constructor(
+    private readonly caller: Pick<DeviceNode, 'call'>,
+    private readonly inputs: Family['inputs'],
+  ) {}
+
+  async listInputs(): Promise<Input[]> {
+    return this.inputs.map(({ name, kind }, index) => ({ index, name, kind }));
+  }
+
+  async getInput(): Promise<number> {
+    const code = (await this.caller.call(BSD.METEORGINPUT)) & INPUT_MASK;
+    return Math.max(
+      0,
+      this.inputs.findIndex((input) => input.code === code),
+    );
+  }
+
+  async setInput(index: number): Promise<void> {
+    await this.caller.call(BSD.METEORSINPUT, this.inputs[index]?.code);
+  }
+}
+
+export class BsdInputs extends BsdInputSwitch implements InputDriver {
   /** What must follow a change of norm. */
   readonly normListeners: (() => Promise<void>)[] = [];
 
@@ -16,22 +40,8 @@ export class BsdInputs implements InputDriver {
     private readonly node: DeviceNode,
     private readonly family: Family,
     public norm: Norm,
-  ) {}
-
-  async listInputs(): Promise<Input[]> {
-    return this.family.inputs.map(({ name, kind }, index) => ({ index, name, kind }));
-  }
-
-  async getInput(): Promise<number> {
-    const code = (await this.node.call(BSD.METEORGINPUT)) & INPUT_MASK;
-    return Math.max(
-      0,
-      this.family.inputs.findIndex((input) => input.code === code),
-    );
-  }
-
-  async setInput(index: number): Promise<void> {
-    await this.node.call(BSD.METEORSINPUT, this.family.inputs[index]?.code);
+  ) {
+    super(node, family.inputs);
   }
 
   async listNorms(): Promise<Norm[]> {

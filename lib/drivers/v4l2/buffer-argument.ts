@@ -89,4 +89,9 @@ export class BufferArgument implements IoctlArgument {
   get timestamp(): number {
     return this.#view.getUint32(this.#seconds, true) * 1e6 + this.#view.getUint32(this.#microseconds, true);
   }
+
+  set timestamp(microseconds: number) {
+    this.#view.setUint32(this.#seconds, microseconds / 1e6, true);
+    this.#view.setUint32(this.#microseconds, microseconds % 1e6, true);
+  }
 }

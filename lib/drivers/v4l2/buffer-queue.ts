@@ -32,7 +32,7 @@ export class BufferQueue {
 
   private constructor(
     private readonly node: DeviceNode,
-    private readonly type: number,
+    readonly type: number,
   ) {
     this.argument = new BufferArgument(node.abi, type);
     this.#queueRequest = requestNumber(VIDIOC.QBUF, node.abi);

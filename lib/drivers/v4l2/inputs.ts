@@ -4,37 +4,12 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_input } from '../../abi/v4l2/video.js';
 import type { InputDriver } from '../driver.js';
 import type { DeviceNode } from '../node.js';
-import { has525Lines, type Input, type InputKind, NORMS, type Norm, type Status } from '../types.js';
+import { has525Lines, type Input, type InputKind, type Norm, type Status } from '../types.js';
+import { getNorm, normOf, normsIn, setNorm } from './norms.js';
 
 type RawInput = ValueOf<typeof v4l2_input>;
 
-const STANDARDS: Record<Norm, number> = {
-  ntsc: V4L2.STD_NTSC,
-  'ntsc-j': V4L2.STD_NTSC_M_JP,
-  'ntsc-kr': V4L2.STD_NTSC_M_KR,
-  'ntsc-443': V4L2.STD_NTSC_443,
-  pal: V4L2.STD_PAL,
-  'pal-bg': V4L2.STD_PAL_BG,
-  'pal-dk': V4L2.STD_PAL_DK,
-  'pal-i': V4L2.STD_PAL_I,
-  'pal-m': V4L2.STD_PAL_M,
-  'pal-n': V4L2.STD_PAL_N,
-  'pal-nc': V4L2.STD_PAL_Nc,
-  'pal-60': V4L2.STD_PAL_60,
-  secam: V4L2.STD_SECAM,
-  'secam-dk': V4L2.STD_SECAM_DK,
-  'secam-l': V4L2.STD_SECAM_L,
-  'secam-lc': V4L2.STD_SECAM_LC,
-};
-
 const NO_SIGNAL = V4L2.IN_ST_NO_POWER | V4L2.IN_ST_NO_SIGNAL | V4L2.IN_ST_NO_H_LOCK | V4L2.IN_ST_NO_SYNC;
-
-/** The narrowest norm that covers a set of standards, else the first that overlaps it. */
-function normOf(standards: number | undefined): Norm | undefined {
-  if (!standards) return undefined;
-  const covers = (norm: Norm): boolean => (standards & ~STANDARDS[norm]) === 0;
-  return NORMS.findLast(covers) ?? NORMS.find((norm) => standards & STANDARDS[norm]);
-}
 
 function kindOf({ type, name, capabilities, std }: RawInput): InputKind {
   if (type === V4L2.INPUT_TYPE_TUNER) return 'tuner';
@@ -62,16 +37,15 @@ export class V4l2Inputs implements InputDriver {
   }
 
   async listNorms(): Promise<Norm[]> {
-    const offered = (await this.#current())?.std ?? 0;
-    return NORMS.filter((norm) => offered & STANDARDS[norm]);
+    return normsIn((await this.#current())?.std);
   }
 
-  async getNorm(): Promise<Norm | undefined> {
-    return normOf(await this.node.ask(VIDIOC.G_STD));
+  getNorm(): Promise<Norm | undefined> {
+    return getNorm(this.node);
   }
 
-  async setNorm(norm: Norm): Promise<void> {
-    await this.node.call(VIDIOC.S_STD, STANDARDS[norm]);
+  setNorm(norm: Norm): Promise<void> {
+    return setNorm(this.node, norm);
   }
 
   async detectNorm(): Promise<Norm | undefined> {

@@ -3,7 +3,7 @@ import { lendCopy } from '../../kernel/loan.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import { LentMemory } from '../lent-memory.js';
-import { DeviceNode } from '../node.js';
+import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
 import { type Payload, startsAsJpeg, usableBytes, wholeBlockBytes } from './payload.js';
 
@@ -24,7 +24,7 @@ export class ReadSource implements FrameSource {
 
   async start(sink: FrameSink): Promise<void> {
     // Only closing a descriptor ends read() mode, so the capture gets its own where the driver allows two.
-    this.#own = await DeviceNode.open(this.node.kernel, this.node.path).catch((error: unknown) => {
+    this.#own = await this.node.reopen().catch((error: unknown) => {
       if (hasCode(error, 'ERR_DEVICE_BUSY')) return undefined;
       throw error;
     });

@@ -10,10 +10,13 @@ import {
   type TunerStatus,
   type Tuning,
 } from '../accessories.js';
-import { DeviceNode } from '../node.js';
+import type { DeviceNode } from '../node.js';
+import { Reader, type ReadListener } from '../reader.js';
 
 // V4L2 reports the error but has no switch for AFC, so it is done here, as bktr does it.
 const AFC = { steps: 80, settleMs: 10, leastStep: 12_500 };
+// Some radios answer every poll with "ready", so they are read once for each group of blocks.
+const RDS = { readBytes: 3 * 1024, groupMs: 88 };
 const SHORT_WAVE_START = 2_000_000;
 const FM_START = 30_000_000;
 
@@ -83,7 +86,7 @@ export class V4l2Tuner implements TunerDriver {
   async seek(upward: boolean, signal: AbortSignal): Promise<boolean | undefined> {
     if (!(this.capability & V4L2.TUNER_CAP_HWSEEK_BOUNDED)) return undefined;
     // A driver refuses to seek for a non-blocking descriptor. Closing this one interrupts the seek.
-    const node = await DeviceNode.open(this.node.kernel, this.node.path, 'blocking');
+    const node = await this.node.reopen('blocking');
     const close = (): Promise<void> => node.close();
     signal.addEventListener('abort', close);
     try {
@@ -98,6 +101,17 @@ export class V4l2Tuner implements TunerDriver {
       signal.removeEventListener('abort', close);
       await close();
     }
+  }
+
+  async readRds(listener: ReadListener): Promise<(() => Promise<void>) | undefined> {
+    if (!(this.capability & V4L2.TUNER_CAP_RDS)) return undefined;
+    // A driver gives the blocks to the first descriptor that reads, until that is closed.
+    const node = await this.node.reopen();
+    const reader = new Reader(node, RDS.readBytes, listener, RDS.groupMs);
+    return () => {
+      reader.stop();
+      return node.close();
+    };
   }
 
   async #set(frequency: number): Promise<void> {

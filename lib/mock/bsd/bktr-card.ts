@@ -2,10 +2,11 @@ import * as C from '../../abi/bsd/constants.js';
 import { BSD } from '../../abi/bsd/requests.js';
 import type { Errno } from '../../kernel/kernel.js';
 import { type FrameLayout, packedLayout } from '../../pixel/layout.js';
-import type { Board, Opener } from '../core/board.js';
+import { type Board, lazyNode, type Opener } from '../core/board.js';
 import type { Dispatch } from '../core/dispatch.js';
 import { BktrFormats } from './bktr-formats.js';
 import { BktrTuner } from './bktr-tuner.js';
+import type { VbiTap } from './bktr-vbi.js';
 import { BsdCard } from './card.js';
 
 const DEFAULT_PAGES = 868;
@@ -29,6 +30,7 @@ const CHIP_NORMS: Partial<Record<number, number>> = {
 export class BktrCard extends BsdCard {
   readonly #formats = new BktrFormats();
   readonly #tuner: BktrTuner;
+  readonly #vbiTaps = new Set<VbiTap>();
   #chipNorm: number = C.BT848_IFORM_F_NTSCM;
   /** What METEORGFMT answers. Opening does not reset it. */
   #reportedNorm: number = C.METEOR_FMT_AUTOMODE;
@@ -44,6 +46,10 @@ export class BktrCard extends BsdCard {
         this.registers.serveWords(requests);
       },
     });
+    board.nodes.set(
+      'vbi0',
+      lazyNode(async () => (await import('./bktr-vbi.js')).bktrVbiNode(board, this.#vbiTaps)),
+    );
     board.camera.isOnStation = () => this.input !== C.METEOR_INPUT_DEV1 || board.antenna.hasPicture;
   }
 
@@ -57,6 +63,7 @@ export class BktrCard extends BsdCard {
 
   protected override frameEnded(): void {
     this.#formats.captured();
+    if (this.#formats.isRgb) for (const tap of this.#vbiTaps) tap(this.has525Lines ? 525 : 625);
   }
 
   protected resetOnOpen(): void {

@@ -43,7 +43,16 @@ export interface OpenNode {
   close?(): void;
 }
 
-export type NodeModel = (opener: Opener) => OpenNode | Errno;
+export type NodeModel = (opener: Opener) => OpenNode | Errno | Promise<OpenNode | Errno>;
+
+/** A node whose code loads when it is first opened. */
+export function lazyNode(load: () => Promise<NodeModel>): NodeModel {
+  let model: Promise<NodeModel> | undefined;
+  return async (opener) => {
+    model ??= load();
+    return (await model)(opener);
+  };
+}
 
 /** What every mock card has, whatever its driver. */
 export class Board {

@@ -38,9 +38,9 @@ export class MockFile implements KernelFile, Opener {
     this.#generation = board.generation;
   }
 
-  static open(board: Board, name: string, model: NodeModel, mode: OpenMode): MockFile | Errno {
+  static async open(board: Board, name: string, model: NodeModel, mode: OpenMode): Promise<MockFile | Errno> {
     const file = new MockFile(board, name.replace(/\d+$/, ''), mode);
-    const node = board.faults.nextCall('open') ?? model(file);
+    const node = board.faults.nextCall('open') ?? (await model(file));
     if (typeof node === 'string') return node;
     file.#node = node;
     board.openFiles++;

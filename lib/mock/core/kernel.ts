@@ -33,7 +33,7 @@ export class MockKernel implements Kernel {
 
   async open(path: string, mode: OpenMode): Promise<KernelFile> {
     await new Promise<void>((resolve) => this.board.defer(resolve));
-    const file = MockFile.open(this.board, posix.basename(path), this.#model(path), mode);
+    const file = await MockFile.open(this.board, posix.basename(path), this.#model(path), mode);
     if (typeof file === 'string') throw systemError(file, 'open', path);
     return file;
   }

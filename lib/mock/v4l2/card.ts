@@ -1,12 +1,11 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
-import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { Errno } from '../../kernel/kernel.js';
-import type { Board, Opener, OpenNode } from '../core/board.js';
-import { Dispatch } from '../core/dispatch.js';
+import { type Board, lazyNode, type Opener, type OpenNode } from '../core/board.js';
 import { CaptureModel } from './capture-model.js';
 import { pictureControls, soundControls } from './control-list.js';
 import { ControlsModel } from './controls-model.js';
 import { FormatModel } from './format-model.js';
+import { requestsOfNode } from './identity.js';
 import { ScalerModel } from './scaler-model.js';
 import { SourceModel, TV_INPUT } from './source-model.js';
 import { TunerModel } from './tuner-model.js';
@@ -47,16 +46,33 @@ export class V4l2Card {
     ]);
     this.#tv = new TunerModel(board, 'tv');
     board.camera.isOnStation = () => source.input !== TV_INPUT || board.antenna.hasPicture;
-    source.isBusy = () => this.#video.isBusy;
+    source.users.push(this.#video);
     source.onChange = () => {
       const { width, height } = scaler.reset();
       format.choice = scaler.fit({ ...format.choice, width, height, field: V4L2.FIELD_ANY });
     };
 
-    board.nodes.set('video0', (opener) => this.#openVideo(opener));
-    if (board.abi.system === 'linux')
-      board.nodes.set('video2', () => ({ requests: this.#requests(() => V4L2.CAP_META_CAPTURE) }));
+    const { loopback } = board.settings;
+    const outputs = (): Promise<typeof import('./output-model.js')> => import('./output-model.js');
+    board.nodes.set(
+      'video0',
+      loopback
+        ? lazyNode(async () => (await outputs()).loopbackNode(board))
+        : (opener) => this.#openVideo(opener),
+    );
+    if (loopback) return;
     if (this.#hasTuner) this.#addRadio();
+    if (board.abi.system !== 'linux') return;
+    const tv = this.#hasTuner ? this.#tv : undefined;
+    board.nodes.set(
+      'video1',
+      lazyNode(async () => (await outputs()).outputNode(board)),
+    );
+    board.nodes.set('video2', () => ({ requests: requestsOfNode(board, V4L2.CAP_META_CAPTURE) }));
+    board.nodes.set(
+      'vbi0',
+      lazyNode(async () => (await import('./vbi-model.js')).vbiNode(board, source, tv)),
+    );
   }
 
   get #hasTuner(): boolean {
@@ -66,33 +82,17 @@ export class V4l2Card {
   #addRadio(): void {
     const tuner = new TunerModel(this.board, 'radio');
     const controls = new ControlsModel(this.board, soundControls(this.board));
-    this.board.nodes.set('radio0', (opener) => {
-      const requests = this.#requests(() => V4L2.CAP_RADIO | V4L2.CAP_TUNER);
+    this.board.nodes.set('radio0', async (opener) => {
+      const { rdsReader } = await import('./rds-model.js');
+      const requests = requestsOfNode(this.board, V4L2.CAP_RADIO | V4L2.CAP_TUNER | V4L2.CAP_RDS_CAPTURE);
       tuner.serve(requests, opener);
-      return controls.attach({ requests });
+      return controls.attach({ requests, read: rdsReader(this.board) });
     });
   }
 
   #shoot(blocks: readonly Buffer[], number: number): number[] {
     const used = this.board.camera.shoot(this.#format.layout(), blocks, number);
     return blocks.length > 1 ? this.#format.blockSizes() : [used];
-  }
-
-  /** The requests of a node with the given capabilities. */
-  #requests(capabilities: () => number): Dispatch {
-    const { abi } = this.board;
-    const isNetBsd = abi.system === 'netbsd';
-    const requests = new Dispatch(abi, isNetBsd ? 'EINVAL' : 'ENOTTY');
-    requests.on(VIDIOC.QUERYCAP, () => ({
-      driver: 'mock',
-      card: 'Mock V4L2 card',
-      bus_info: 'platform:mock',
-      capabilities: isNetBsd
-        ? capabilities()
-        : (capabilities() | V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_DEVICE_CAPS) >>> 0,
-      device_caps: isNetBsd ? 0 : capabilities(),
-    }));
-    return requests;
   }
 
   #videoCapabilities(): number {
@@ -106,7 +106,7 @@ export class V4l2Card {
   }
 
   #openVideo(opener: Opener): OpenNode {
-    const requests = this.#requests(() => this.#videoCapabilities());
+    const requests = requestsOfNode(this.board, this.#videoCapabilities());
     const denials: Partial<Record<string, Errno>> = { openbsd: 'EACCES', netbsd: 'EPERM' };
     this.#source.serve(requests);
     this.#scaler.serve(requests, (fourcc) => this.#format.formatOf(fourcc) !== undefined);

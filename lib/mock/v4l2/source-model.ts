@@ -39,11 +39,13 @@ export class SourceModel {
   input = 0;
   standard: number = V4L2.STD_PAL;
   mode: (typeof MODES)[number] = MODES[0];
-  /** Whether a change would pull the format from under some buffers. */
-  isBusy: () => boolean = () => false;
+  /** The queues from under whose buffers a change would pull the format. */
+  readonly users: { readonly isBusy: boolean }[] = [];
   onChange: () => void = () => {};
 
-  constructor(private readonly board: Board) {}
+  constructor(private readonly board: Board) {
+    if (board.settings.input === 'tuner' && !this.isCameraOnly) this.input = TV_INPUT;
+  }
 
   /** OpenBSD's video(4) serves USB cameras only. */
   get isCameraOnly(): boolean {
@@ -116,7 +118,7 @@ export class SourceModel {
   #change(change: Partial<Pick<SourceModel, 'input' | 'standard' | 'mode'>>): Errno | undefined {
     if (Object.entries(change).every(([key, value]) => this[key as keyof typeof change] === value))
       return undefined;
-    if (this.isBusy()) return 'EBUSY';
+    if (this.users.some(({ isBusy }) => isBusy)) return 'EBUSY';
     Object.assign(this, change);
     this.onChange();
     return undefined;

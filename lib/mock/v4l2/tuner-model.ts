@@ -22,7 +22,12 @@ const KINDS: Record<'tv' | 'radio', Kind> = {
   radio: {
     type: V4L2.TUNER_RADIO,
     unit: 62.5,
-    capability: V4L2.TUNER_CAP_STEREO | V4L2.TUNER_CAP_LOW | V4L2.TUNER_CAP_HWSEEK_BOUNDED,
+    capability:
+      V4L2.TUNER_CAP_STEREO |
+      V4L2.TUNER_CAP_LOW |
+      V4L2.TUNER_CAP_HWSEEK_BOUNDED |
+      V4L2.TUNER_CAP_RDS |
+      V4L2.TUNER_CAP_RDS_BLOCK_IO,
     bands: [
       [87.5e6, 108e6],
       [520e3, 1710e3],

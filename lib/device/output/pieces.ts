@@ -1,0 +1,60 @@
+/** Lays a frame out for an output's buffer. */
+import { misuse } from '../../base/expect.js';
+import type { Piece, Playback } from '../../drivers/output.js';
+import { startsAsJpeg } from '../../drivers/v4l2/payload.js';
+import { badFrame, wholePlanes } from '../../pixel/checks.js';
+import { convert, convertAsync } from '../../pixel/convert.js';
+import { createFrame } from '../../pixel/create-frame.js';
+import { Frame, type Plane } from '../../pixel/frame.js';
+import { type FrameLayout, layoutBytes, packedLayout, rowBytes, rowCount } from '../../pixel/layout.js';
+import { CONVERT_TARGETS } from '../../pixel/plan.js';
+import { shapesOf } from '../../pixel/rows.js';
+
+/** The bytes of one frame with no padding, or 0 in a compressed format. */
+export const packedLength = ({ format, width, height }: FrameLayout): number =>
+  layoutBytes(packedLayout(format, width, height).planes);
+
+/** The picture in the output's format. */
+export async function adapt(picture: Frame | Buffer, layout: FrameLayout): Promise<Frame> {
+  const { format, width, height, colorSpace } = layout;
+  if (!(picture instanceof Frame)) {
+    const expected = packedLength(layout);
+    if (expected > 0 && picture.length !== expected) {
+      const what = `${expected}, which is one ${width}x${height} ${format} frame`;
+      throw new RangeError(misuse('the number of bytes', what, picture.length));
+    }
+    return createFrame({ data: picture, width, height, format });
+  }
+  if (picture.width !== width || picture.height !== height)
+    throw badFrame(picture, `does not fit an output of ${width}x${height}; see setGeometry()`);
+  if (picture.format === format) return picture;
+  const target = CONVERT_TARGETS.find((name) => name === format);
+  if (!target) {
+    const cure = format === 'mjpeg' ? "write encodeImage(frame, 'jpeg')" : 'set another with setGeometry()';
+    throw badFrame(picture, `cannot be converted to the output's format, ${format}; ${cure}`);
+  }
+  const isYuv = colorSpace.matrix !== 'rgb' && target !== 'gray';
+  return (picture.format === 'mjpeg' ? convertAsync : convert)(picture, target, isYuv ? { colorSpace } : {});
+}
+
+export function piecesOf(frame: Frame, { layout, maxBytes }: Playback): Piece[] {
+  const planes = wholePlanes(frame);
+  const shapes = shapesOf(frame);
+  if (shapes.length === 0) {
+    const { data } = planes[0] as Plane;
+    if (data.length > maxBytes)
+      throw badFrame(frame, `has ${data.length} bytes, and a buffer holds ${maxBytes}`);
+    if (frame.format === 'mjpeg' && !startsAsJpeg(data)) throw badFrame(frame, 'does not start as a JPEG');
+    return [{ block: 0, offset: 0, data }];
+  }
+  return layout.planes.flatMap(({ block, offset, stride, length }, index) => {
+    const [from, shape] = [planes[index], shapes[index]];
+    if (!from || !shape) return [];
+    if (from.stride === stride) return [{ block, offset, data: from.data.subarray(0, length) }];
+    return Array.from({ length: rowCount(shape, frame.height) }, (_, row) => ({
+      block,
+      offset: offset + row * stride,
+      data: from.data.subarray(row * from.stride, row * from.stride + rowBytes(shape, frame.width)),
+    }));
+  });
+}

@@ -1,0 +1,82 @@
+import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { Mapping } from '../../kernel/kernel.js';
+import type { FrameLayout } from '../../pixel/layout.js';
+import type { DeviceNode } from '../node.js';
+import type { Piece, Playback } from '../output.js';
+import { BufferArgument } from './buffer-argument.js';
+import type { BufferQueue } from './buffer-queue.js';
+import { wholeBlockBytes } from './payload.js';
+import { layoutOf, type Picture } from './picture-format.js';
+
+/** Streaming output. A buffer is with the driver, or in `#free`. */
+export class V4l2Playback implements Playback {
+  readonly layout: FrameLayout;
+  readonly maxBytes: number;
+  readonly slots: number;
+  readonly #free: number[];
+  #streaming = false;
+
+  constructor(
+    private readonly node: DeviceNode,
+    private readonly queue: BufferQueue,
+    private readonly picture: Picture,
+  ) {
+    this.layout = layoutOf(picture);
+    this.maxBytes = queue.buffers[0]?.[0]?.length ?? 0;
+    this.slots = queue.buffers.length;
+    this.#free = [...queue.buffers.keys()];
+  }
+
+  get pending(): number {
+    return this.queue.queuedCount;
+  }
+
+  async reclaim(signal: AbortSignal): Promise<void> {
+    const { node, queue } = this;
+    signal.throwIfAborted();
+    const settled = new AbortController();
+    try {
+      await new Promise<void>((resolve, reject) => {
+        signal.addEventListener('abort', () => reject(signal.reason), { signal: settled.signal });
+        node.file.watch('writable', (failed) => {
+          const errno = queue.dequeueNow();
+          if (errno === 'EAGAIN' && !failed) return;
+          const index = queue.argument.get('index');
+          if (errno) reject(node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
+          else if (queue.take(index)) {
+            this.#free.push(index);
+            resolve();
+          }
+        });
+      });
+    } finally {
+      settled.abort();
+      node.file.unwatch();
+    }
+  }
+
+  async play(pieces: readonly Piece[]): Promise<void> {
+    const index = this.#free[0] as number;
+    const mappings = this.queue.buffers[index] as Mapping[];
+    for (const { block, offset, data } of pieces) mappings[block]?.write(offset, data);
+
+    const used = wholeBlockBytes(this.layout) ?? pieces.map(({ data }) => data.length);
+    const argument = new BufferArgument(this.node.abi, this.queue.type).reset(index);
+    argument.timestamp = this.node.kernel.now();
+    argument.set('field', this.picture.field);
+    argument.set('length', mappings.length);
+    for (const [block, { length }] of mappings.entries()) {
+      argument.setOfBlock(block, 'length', length);
+      argument.setOfBlock(block, 'bytesused', used[block] ?? 0);
+    }
+    await this.queue.queue(argument);
+    this.#free.shift();
+    // No sooner: some drivers refuse to start with nothing to show.
+    if (!this.#streaming) await this.queue.streamOn();
+    this.#streaming = true;
+  }
+
+  free(): Promise<void> {
+    return this.queue.free();
+  }
+}
