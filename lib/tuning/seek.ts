@@ -44,12 +44,20 @@ async function stepToStation(tuner: TunerDriver, from: number, plan: SeekPlan): 
   return middle !== undefined;
 }
 
+async function nextStation(tuner: TunerDriver, from: number, plan: SeekPlan): Promise<boolean> {
+  const found = await tuner.seek?.(plan.upward, plan.signal);
+  if (found === false) return false;
+  // A driver can report success and stay where it was, as vivid does.
+  if (found && (await tuner.getTuning()).frequency !== from) return true;
+  return stepToStation(tuner, from, plan);
+}
+
 /** Leaves the tuner on the next station and returns true; otherwise it leaves it anywhere. */
 export async function seekStation(tuner: TunerDriver, plan: SeekPlan): Promise<boolean> {
-  const { band, from, upward, wrap, signal } = plan;
-  if ((await tuner.seek?.(upward, signal)) ?? (await stepToStation(tuner, from, plan))) return true;
+  const { band, from, upward, wrap } = plan;
+  if (await nextStation(tuner, from, plan)) return true;
   if (!wrap) return false;
   const edge = upward ? band.min : band.max;
   if ((await measure(tuner, edge, plan)) === 1) return true;
-  return (await tuner.seek?.(upward, signal)) ?? (await stepToStation(tuner, edge, plan));
+  return nextStation(tuner, edge, plan);
 }

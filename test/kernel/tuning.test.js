@@ -8,7 +8,10 @@ import { reloadVivid, v4l2Ctl, vividRig } from './vivid.js';
 const readBack = (name) => v4l2Ctl('--get-ctrl', name);
 
 test('v4l2-ctl reads back each frequency, in the units of television and of radio', async () => {
-  const { tuner } = await openOn(vividRig());
+  const device = await openOn(vividRig());
+  const { tuner } = device;
+  await device.setInput('tuner');
+  await tuner.setChannelSet('weurope');
   await tuner.setChannel(21);
   expect(v4l2Ctl('--get-freq')).toContain('(471.250000 MHz)');
   await tuner.setFrequency(176e6);
@@ -33,7 +36,7 @@ test('v4l2-ctl reads back each sound setting, and agrees on what a station sends
   await audio.setSource('external');
   await audio.setVolume(33);
   await audio.setMuted(true);
-  expect(v4l2Ctl('--get-audio-input', '--get-ctrl', 'volume,mute')).toMatch(/Line-In.*volume: 33.*mute: 1/s);
+  expect(v4l2Ctl('--get-audio-input', '--get-ctrl', 'volume,mute')).toMatch(/volume: 33.*mute: 1.*Line-In/s);
   for (const mode of await audio.listModes()) {
     await audio.setMode(mode);
     expect(v4l2Ctl('--get-tuner')).toMatch(
@@ -137,7 +140,7 @@ test("a watch hears of another program's change, during a capture", async () => 
   expect((await live.latest()).width).toBe(320);
 });
 
-test("a seek is the hardware's where it has a bounded one, and ours otherwise", async () => {
+test("a seek finds the next station, whether the driver's own stays put or insists on wrapping", async () => {
   reloadVivid();
   for (const mode of [0, 1]) {
     v4l2Ctl('-d', '/dev/radio0', '--set-ctrl', `radio_hw_seek_mode=${mode}`, '--set-freq', '95');

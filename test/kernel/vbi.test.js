@@ -1,0 +1,106 @@
+import { spawnSync } from 'node:child_process';
+import { openTuner, openVbi } from 'meteorcap';
+import { CaptionDecoder, decodeWss, TeletextDecoder } from 'meteorcap/vbi';
+import { describe, expect, test } from 'vitest';
+import { nextFrame } from '../support/frames.js';
+import { closing } from '../support/mock.js';
+import { reloadVivid, v4l2Ctl } from './vivid.js';
+
+async function television(norm) {
+  reloadVivid();
+  const vbi = await closing(openVbi('/dev/vbi0'));
+  await vbi.setInput('tuner');
+  await vbi.setNorm(norm);
+  return vbi;
+}
+
+/** Decodes until one result is the one wanted. An emulated machine loses frames, so it may take a few rounds. */
+async function find(lines, decode, isWanted) {
+  for await (const frame of lines) {
+    const found = decode(frame).find(isWanted);
+    if (found) return found;
+  }
+}
+
+describe.each(['raw', 'sliced'])('%s lines', (source) => {
+  test('NTSC says "Hello world!"', async () => {
+    const vbi = await television('ntsc');
+    const decoder = new CaptionDecoder();
+    const numbers = new Set();
+    const decode = ({ lines, timestamp }) => {
+      for (const { line } of lines) numbers.add(line);
+      return decoder.push(lines, timestamp);
+    };
+    const cue = await find(
+      vbi.captureLines({ source, count: 900 }),
+      decode,
+      ({ text }) => text === 'Hello world!',
+    );
+    expect(cue).toMatchObject({ channel: 'CC1' });
+    expect([...numbers].sort()).toEqual([21, 284]);
+  });
+
+  test('PAL carries readable teletext, and its aspect ratio', async () => {
+    const vbi = await television('pal');
+    v4l2Ctl('--set-ctrl', 'standard_aspect_ratio=4');
+    const decoder = new TeletextDecoder();
+    let wss;
+    const decode = ({ lines }) => {
+      wss = lines.find(({ service }) => service === 'wss');
+      return decoder.push(lines);
+    };
+    const page = await find(vbi.captureLines({ source, count: 200 }), decode, ({ text }) =>
+      /Row: 10/.test(text),
+    );
+    expect(page.text).toMatch(/Page: 10\d Row: 01/);
+    expect(decodeWss(wss.data)).toMatchObject({ aspectRatio: '16:9', anamorphic: true });
+  });
+});
+
+test('raw frames have the sampling that v4l2-ctl reports', async () => {
+  const vbi = await television('ntsc');
+  const report = v4l2Ctl('-d', '/dev/vbi0', '--get-fmt-vbi');
+  const stated = (label) => Number(new RegExp(`${label}\\s*: (\\d+)`).exec(report)[1]);
+  expect(await vbi.getSampling()).toMatchObject({
+    samplingRate: stated('Sampling Rate'),
+    offset: stated('Offset'),
+    samplesPerLine: stated('Samples per Line'),
+    start: [stated('Start 1st Field'), stated('Start 2nd Field')],
+    count: [12, 12],
+  });
+  expect(await nextFrame(vbi.captureFrames())).toMatchObject({ format: 'gray', width: 1440, height: 24 });
+});
+
+describe('RDS', () => {
+  async function listen(isEnough) {
+    const radio = await closing(openTuner('/dev/radio0'));
+    await radio.setFrequency(95e6);
+    let heard;
+    for await (heard of radio.rds({ signal: AbortSignal.timeout(60_000) })) if (isEnough(heard)) break;
+    // It listens until it is interrupted, and then prints all it knows.
+    const options = { encoding: 'utf8', timeout: 10_000, killSignal: 'SIGINT' };
+    return { heard, reference: spawnSync('rds-ctl', ['-d', '/dev/radio0', '--read-rds'], options).stdout };
+  }
+
+  test('the receiver’s own station is the one that rds-ctl hears', async () => {
+    reloadVivid();
+    const { heard, reference } = await listen(({ name }) => name?.includes('95000.0'));
+    expect(heard.programmeId).toBe(0x8088);
+    expect(reference).toContain('PI: 8088');
+    expect(reference).toContain(`PS: ${heard.name}`);
+  });
+
+  // That station flips between two texts from block to block. The transmitter holds still.
+  test('name, type, text and clock from the transmitter are those that rds-ctl hears', async () => {
+    reloadVivid();
+    const controls = 'rds_program_id=0x1234,rds_program_type=11,rds_ps_name=Meteor 1';
+    v4l2Ctl('-d', '/dev/radio1', '--set-freq', '95', '--set-ctrl', controls);
+    const { heard, reference } = await listen(({ name, text, clock }) => name && text && clock);
+    expect(heard).toMatchObject({ programmeId: 0x1234, programmeType: 11, name: 'Meteor 1' });
+    expect(reference).toContain('PI: 1234');
+    expect(reference).toContain(`PS: ${heard.name}`);
+    expect(reference).toContain(`PTY: 11 -> ${heard.programmeTypeName}`);
+    expect(reference).toContain(`RT: ${heard.text}`);
+    expect(Math.abs(heard.clock.time - Date.now())).toBeLessThan(5 * 60_000);
+  });
+});
