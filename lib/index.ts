@@ -68,7 +68,7 @@ export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/field
 export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
-export type { ConvertFormat, ConvertOptions, Crop } from './pixel/plan.js';
+export type { ConvertFormat, ConvertOptions } from './pixel/plan.js';
 export {
   type Channel,
   type ChannelSet,

@@ -1,5 +1,6 @@
 /** What drivers report and take. These types are public. */
 import type { PixelFormat } from '../pixel/formats.js';
+import type { Rectangle } from '../pixel/layout.js';
 
 /** The family of ioctls that a device speaks. */
 export type Api = 'v4l2' | 'bktr' | 'meteor';
@@ -94,13 +95,7 @@ export type RateInfo =
   | { readonly type: 'discrete'; readonly fps: number }
   | { readonly type: 'stepwise'; readonly min: number; readonly max: number };
 
-/** A part of a picture, in pixels. */
-export interface Rectangle {
-  readonly left: number;
-  readonly top: number;
-  readonly width: number;
-  readonly height: number;
-}
+export type { Rectangle };
 
 /** The state of the current input. What the card cannot tell is undefined. */
 export interface Status {

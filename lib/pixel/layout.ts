@@ -19,6 +19,14 @@ export type Field =
   | 'sequential-top-first'
   | 'sequential-bottom-first';
 
+/** A part of a picture, in pixels. */
+export interface Rectangle {
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+}
+
 /** Where a plane lies. Only the multi-planar API has more than one block of memory for a frame. */
 export interface PlaneLayout {
   readonly block: number;

@@ -5,7 +5,14 @@ import { expectColorSpace, MATRICES } from './color-space.js';
 import { isSequential, isWoven } from './field-order.js';
 import { describeFormat } from './formats.js';
 import { Frame, type FrameStamp } from './frame.js';
-import { type ColorSpace, defaultColorSpace, type FrameLayout, layoutBytes, packedLayout } from './layout.js';
+import {
+  type ColorSpace,
+  defaultColorSpace,
+  type FrameLayout,
+  layoutBytes,
+  packedLayout,
+  type Rectangle,
+} from './layout.js';
 import type { NativeCall } from './native.js';
 
 export const CONVERT_TARGETS = ['rgba', 'bgra', 'rgb24', 'gray', 'yuv420p', 'nv12', 'yuyv422'] as const;
@@ -13,27 +20,19 @@ export const CONVERT_TARGETS = ['rgba', 'bgra', 'rgb24', 'gray', 'yuv420p', 'nv1
 /** A format that `convert` writes. */
 export type ConvertFormat = (typeof CONVERT_TARGETS)[number];
 
-/** A rectangle of a frame, in pixels. */
-export interface Crop {
-  left: number;
-  top: number;
-  width: number;
-  height: number;
-}
-
 /** The options of `convert` and `convertAsync`. */
 export interface ConvertOptions {
   /** Memory to write to in place of a new buffer, or an earlier result to reuse. It may be longer than needed. */
   into?: ArrayBufferView | Frame;
   /** The part to convert. */
-  crop?: Crop;
+  crop?: Rectangle;
   /** The matrix and range of YUV output. Default: the frame's own if it is YUV, else limited-range BT.601. */
   colorSpace?: Partial<ColorSpace>;
 }
 
 /** A conversion whose arguments have been checked. */
 export interface Plan {
-  readonly crop: Crop;
+  readonly crop: Rectangle;
   readonly layout: FrameLayout;
   readonly stamp: FrameStamp;
   readonly bytes: number;
@@ -93,7 +92,7 @@ export function nativeCall<Into>(frame: Frame, { crop, layout }: Plan, into: Int
   return [frame.format, layout.format, numbers, into, ...planes.map((plane) => plane.data)];
 }
 
-function expectCrop(frame: Frame, crop: Crop | undefined): Crop {
+function expectCrop(frame: Frame, crop: Rectangle | undefined): Rectangle {
   if (crop === undefined) return { left: 0, top: 0, width: frame.width, height: frame.height };
   const given = expectOptions('crop', crop, ['left', 'top', 'width', 'height']);
   const left = expectInteger('crop.left', given.left, 0, frame.width - 1);

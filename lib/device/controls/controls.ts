@@ -52,6 +52,7 @@ export interface ControlChange {
 
 /** A running watch. It keeps the process alive until it is stopped. */
 export interface Subscription extends AsyncDisposable {
+  /** Ends the watch. Calling it again does nothing. */
   stop(): Promise<void>;
 }
 

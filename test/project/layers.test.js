@@ -1,0 +1,39 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { expect, test } from 'vitest';
+import { ROOT } from '../support/child.js';
+
+const LAYERS = [
+  ['cli'],
+  ['index.ts', 'raw'],
+  ['pipeline'],
+  ['device'],
+  ['tuning', 'vbi'],
+  ['drivers'],
+  ['mock'],
+  ['pixel'],
+  ['abi'],
+  ['kernel'],
+  ['base'],
+];
+
+const folderOf = (file) => file.split('/')[0];
+const depthOf = (file) => LAYERS.findIndex((layer) => layer.includes(folderOf(file)));
+
+const files = readdirSync(`${ROOT}/lib`, { recursive: true }).filter((file) => file.endsWith('.ts'));
+const imports = files.flatMap((from) =>
+  [...readFileSync(`${ROOT}/lib/${from}`, 'utf8').matchAll(/(?:from |import\()'(\.[^']+)\.js'/g)]
+    .map(([, path]) => ({ from, to: `${join(dirname(from), path)}.ts` }))
+    .filter(({ to }) => folderOf(to) !== folderOf(from)),
+);
+
+test('every import between folders points down the layers', () => {
+  expect(files.filter((file) => depthOf(file) < 0)).toEqual([]);
+  expect(imports.length).toBeGreaterThan(100);
+  expect(imports.filter(({ from, to }) => depthOf(to) <= depthOf(from))).toEqual([]);
+});
+
+test('the command line uses only the public entries', () => {
+  const used = imports.filter(({ from }) => folderOf(from) === 'cli');
+  expect(used.filter(({ to }) => !/^(\w+\/)?index\.ts$/.test(to))).toEqual([]);
+});

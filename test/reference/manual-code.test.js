@@ -1,0 +1,37 @@
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { basename } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { ROOT, run } from '../support/child.js';
+import { PAGES, readText } from '../support/manual.js';
+
+// Inside the package, so that the samples can import it by name.
+const FOLDER = `${ROOT}/build/manual`;
+
+const samples = PAGES.flatMap((page) =>
+  [...readText(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => ({
+    name: `${basename(page, '.md')}-${index + 1}`,
+    code,
+  })),
+);
+const needsNothing = ({ code }) => !/\('\/dev\/|readFileSync|listDevices\(|watchDevices\(/.test(code);
+
+let compilation;
+beforeAll(async () => {
+  rmSync(FOLDER, { recursive: true, force: true });
+  mkdirSync(FOLDER, { recursive: true });
+  for (const { name, code } of samples) writeFileSync(`${FOLDER}/${name}.ts`, code);
+  const compilerOptions = { rootDir: '.', outDir: 'out', declaration: false };
+  const config = { extends: '../../tsconfig.json', compilerOptions, include: ['*.ts'] };
+  writeFileSync(`${FOLDER}/tsconfig.json`, JSON.stringify(config));
+  compilation = await run('npx', ['tsc', '-p', FOLDER]);
+});
+
+test("the manual's code passes the strict type checker", () => {
+  expect(samples.length).toBeGreaterThan(15);
+  expect(compilation).toMatchObject({ stdout: '', status: 0 });
+});
+
+test.each(samples.filter(needsNothing))('sample $name runs', async ({ name }) => {
+  const { status, stderr } = await run(process.execPath, [`out/${name}.js`], { cwd: FOLDER });
+  expect(status, stderr).toBe(0);
+});
