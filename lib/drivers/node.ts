@@ -1,6 +1,7 @@
 import { type Abi, abiOf } from '../abi/abi.js';
 import { type Request, requestNumber } from '../abi/request.js';
 import { encode, type Input } from '../abi/types.js';
+import { VIDIOC } from '../abi/v4l2/requests.js';
 import { CaptureError, hasCode, hasErrno } from '../base/errors.js';
 import type { Errno, IoctlArgument, Kernel, KernelFile, Mapping, OpenMode } from '../kernel/kernel.js';
 import { systemError } from '../kernel/system-error.js';
@@ -62,6 +63,7 @@ export class DeviceNode {
     for (let tries = 0; errno === 'EINTR' && tries < MAX_RETRIES; tries++) {
       errno = await this.file.ioctl(number, argument);
     }
+    if (errno === 'ENXIO' && (await this.#isBehindWebcamd(request))) errno = 'EIO';
     if (errno) throw this.error(errno, request.name);
   }
 
@@ -110,5 +112,12 @@ export class DeviceNode {
 
   close(): Promise<void> {
     return this.file.close();
+  }
+
+  /** webcamd reports most of a driver's errors as ENXIO. If the node still answers, it has not been unplugged. */
+  async #isBehindWebcamd({ name }: Request<unknown>): Promise<boolean> {
+    if (this.abi.system !== 'freebsd' || !name.startsWith('VIDIOC_')) return false;
+    const blocks = [encode(VIDIOC.QUERYCAP.type, undefined, this.abi)];
+    return !(await this.file.ioctl(requestNumber(VIDIOC.QUERYCAP, this.abi), { blocks, links: [] }));
   }
 }

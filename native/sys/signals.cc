@@ -16,7 +16,8 @@ namespace {
 struct Seat {
   std::atomic<bool> taken{false};
   std::atomic<uint32_t> signalled_at{0};
-  sem_t wake;
+  bool ready = false;
+  sem_t wake{};
 };
 std::array<Seat, 64> seats;
 
@@ -81,11 +82,17 @@ int64_t MonotonicMicroseconds() {
 }
 
 SignalListener::SignalListener() {
-  static std::once_flag once;
-  std::call_once(once, [] {
-    for (Seat& seat : seats) sem_init(&seat.wake, 0, 0);
-  });
-  while (valid() && seats[seat_].taken.exchange(true)) seat_++;
+  {
+    const std::lock_guard lock(setup_mutex);
+    while (valid() && seats[seat_].taken) seat_++;
+    // Only on first use, since a semaphore costs a descriptor on NetBSD.
+    if (valid() && !seats[seat_].ready) seats[seat_].ready = sem_init(&seats[seat_].wake, 0, 0) == 0;
+    if (valid() && seats[seat_].ready) {
+      seats[seat_].taken = true;
+    } else {
+      seat_ = seats.size();
+    }
+  }
   ClaimSignal(FrameSignal());
 }
 

@@ -77,3 +77,14 @@ test('closing in mid-scan puts the tuning and the sound back', async () => {
   expect(await pending).toEqual(withCode('ERR_CLOSED'));
   expect(card.state).toMatchObject({ frequency: 175_250_000, sound: { muted: false } });
 });
+
+test('a control that the camera will not describe does not hide those after it', async () => {
+  const { card, device } = await stepped();
+  const namesOf = async () => (await device.controls.list()).map(({ name }) => name).sort();
+  const common = (await namesOf()).filter((name) => name !== 'jpeg_quality');
+  card.fail('VIDIOC_QUERY_EXT_CTRL', 'EPIPE', { after: 2 });
+  expect(await namesOf()).toEqual(
+    expect.arrayContaining(common.filter((name) => /hue|exposure|volume/.test(name))),
+  );
+  expect(await device.controls.set('brightness', 100)).toBe(100);
+});

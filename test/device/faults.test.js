@@ -168,6 +168,14 @@ test.each([
   },
 );
 
+test("webcamd's ENXIO means unplugged only if the node no longer answers", async () => {
+  const { card, device } = await stepped({ system: 'freebsd' });
+  card.fail('VIDIOC_STREAMON', 'ENXIO');
+  await expect(device.read()).rejects.toEqual(withCode('ERR_IO'));
+  card.unplug();
+  await expect(device.read()).rejects.toEqual(withCode('ERR_DISCONNECTED'));
+});
+
 test('an interrupted request is made again', async () => {
   const { card, device } = await stepped();
   card.fail('VIDIOC_S_FMT', 'EINTR', { times: 3 });

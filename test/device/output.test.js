@@ -7,6 +7,7 @@ import { expectBars, failureOf, withCode } from '../support/frames.js';
 import { closing, during, mockCard } from '../support/mock.js';
 
 const GRAY = { columns: 4, rows: 2, oformat: 'gray' };
+const [QBUF, DQBUF] = [15, 17];
 const flat = (level) => Buffer.alloc(8, level);
 
 async function outputCard(options, geometry = GRAY) {
@@ -59,6 +60,17 @@ describe('write', () => {
     expect(await output.getGeometry()).toMatchObject({ columns: 320, rows: 180, oformat: 'nv12' });
     await output.stop();
     expectBars(createFrame({ data: played[0], width: 320, height: 180, format: 'nv12' }));
+  });
+
+  test('a Frame is brought to the output’s colour space, and a refused write does not fix the geometry', async () => {
+    const { output, played } = await outputCard({}, null);
+    await expect(output.write(Buffer.alloc(3))).rejects.toThrow(RangeError);
+    const data = Buffer.alloc(16, Uint8Array.of(255, 128, 0, 128));
+    await output.write(
+      createFrame({ data, width: 4, height: 2, format: 'yuyv422', colorSpace: { range: 'full' } }),
+    );
+    await output.stop();
+    expect([...played[0].subarray(0, 4)]).toEqual([235, 128, 16, 128]);
   });
 
   test('a picture that does not fit is refused, and the next is played', async () => {
@@ -134,14 +146,15 @@ describe('createWriteStream', () => {
     expect(played).toEqual(frames);
   });
 
-  test.each([7, 100_000])('MJPEG in chunks of %i is cut at the end of each picture', async (size) => {
+  test.each([7, 100_000])('padded MJPEG in chunks of %i is cut at the end of each picture', async (size) => {
     const options = { formats: ['mjpeg'], pictures: [flat(0)] };
     const { output, played } = await outputCard(options, { columns: 4, rows: 2 });
     const frames = [0, 128, 255].map((level) =>
       createFrame({ data: flat(level), width: 4, height: 2, format: 'gray' }),
     );
     const jpegs = await Promise.all(frames.map((frame) => encodeImage(frame, 'jpeg')));
-    await pipeline(Readable.from(cutInto(size, Buffer.concat(jpegs))), output.createWriteStream());
+    const padded = jpegs.flatMap((jpeg, index) => [jpeg, Buffer.alloc(9, index % 2 ? 0 : 0xff)]);
+    await pipeline(Readable.from(cutInto(size, Buffer.concat(padded))), output.createWriteStream());
     expect(played).toEqual(jpegs);
     await expect(output.write(flat(1))).rejects.toThrow(/does not start as a JPEG/);
     await expect(output.write(frames[0])).rejects.toThrow(/encodeImage/);
@@ -184,6 +197,17 @@ test('a loopback device hints at its producer, and is a camera once that has sta
   const device = await closing(open(card.path));
   expectBars(await device.read({ skip: 1 }));
   await expect(openOutput(card.path)).rejects.toThrow(/another producer/);
+});
+
+test('a loopback device that hands back only its newest buffer is written in rotation', async () => {
+  const card = mockCard({ loopback: true, maxBuffers: 3 });
+  const output = await closing(openOutput(card.path));
+  expect(await output.setGeometry({ ...GRAY, frames: 8 })).toMatchObject({ frames: 3, adjusted: true });
+  for (let level = 0; level < 7; level++) await output.write(flat(level));
+  await output.close();
+  const callsOf = (number) => card.trace.filter(({ request }) => (request & 0xff) === number);
+  expect(callsOf(QBUF).map(({ argument }) => argument.readUInt32LE())).toEqual([0, 1, 2, 0, 1, 2, 0]);
+  expect(callsOf(DQBUF)).toHaveLength(7);
 });
 
 test('a node that is no output says so', async () => {

@@ -162,6 +162,17 @@ describe('bktr', () => {
     expect(pagesIn(frames)).toContain(100);
   });
 
+  test('a change of norm under a running capture is an error, not silence', async () => {
+    const { card, vbi } = await vbiCard({ api: 'bktr' });
+    const device = await closing(open(card.path));
+    const failure = failureOf(vbi.captureLines().next());
+    await card.step(0);
+    await device.setNorm('pal');
+    await device.setGeometry({ columns: 64, rows: 48, oformat: 'bgr0' });
+    await device.captureContinuous();
+    expect((await during(card, 1, failure)).message).toMatch(/cannot follow the card to pal/);
+  });
+
   test('standalone leaves a card that is in use to its user', async () => {
     const card = mockCard({ api: 'bktr', clock: 'manual' });
     const device = await closing(open(card.path));

@@ -143,8 +143,8 @@ export class OutputDevice implements AsyncDisposable {
     const { timeout, signal } = writeSettings(options);
     await this.#lifetime.run(async () => {
       if (!this.#hasGeometry && given instanceof Frame) await this.#follow(given);
-      this.#hasGeometry = true;
       await this.#player.play(given, timeout, signal);
+      this.#hasGeometry = true;
     });
   }
 
@@ -184,6 +184,7 @@ export class OutputDevice implements AsyncDisposable {
 
   /** Takes the frame's size, and its format too where that is on offer. */
   async #follow({ width: columns, height: rows, format: oformat }: Frame): Promise<void> {
+    await this.#player.stop();
     await negotiate(this.#driver, { columns, rows, oformat }, false).catch((error: unknown) => {
       if (!hasCode(error, 'ERR_UNSUPPORTED')) throw error;
       return negotiate(this.#driver, { columns, rows }, false);

@@ -1,4 +1,5 @@
 /** Lays a frame out for an output's buffer. */
+import { isDeepStrictEqual } from 'node:util';
 import { misuse } from '../../base/expect.js';
 import type { Piece, Playback } from '../../drivers/output.js';
 import { startsAsJpeg } from '../../drivers/v4l2/payload.js';
@@ -27,13 +28,14 @@ export async function adapt(picture: Frame | Buffer, layout: FrameLayout): Promi
   }
   if (picture.width !== width || picture.height !== height)
     throw badFrame(picture, `does not fit an output of ${width}x${height}; see setGeometry()`);
-  if (picture.format === format) return picture;
   const target = CONVERT_TARGETS.find((name) => name === format);
+  const isYuv = colorSpace.matrix !== 'rgb' && format !== 'gray';
+  const recolours = target && isYuv && !isDeepStrictEqual({ ...picture.colorSpace }, { ...colorSpace });
+  if (picture.format === format && !recolours) return picture;
   if (!target) {
     const cure = format === 'mjpeg' ? "write encodeImage(frame, 'jpeg')" : 'set another with setGeometry()';
     throw badFrame(picture, `cannot be converted to the output's format, ${format}; ${cure}`);
   }
-  const isYuv = colorSpace.matrix !== 'rgb' && target !== 'gray';
   return (picture.format === 'mjpeg' ? convertAsync : convert)(picture, target, isYuv ? { colorSpace } : {});
 }
 

@@ -34,9 +34,9 @@ export class OutputStream extends Writable {
 
   override _final(done: (error?: Error) => void): void {
     const message = `The stream ended ${this.#bytes} bytes into a frame. Check that its size and format are the output's.`;
-    this.sink
-      .stop()
-      .then(() => done(this.#bytes ? new CaptureError('ERR_BAD_FRAME', message) : undefined), done);
+    // One byte of MJPEG is fill.
+    const isWhole = this.#bytes <= Number(this.#geometry?.oformat === 'mjpeg');
+    this.sink.stop().then(() => done(isWhole ? undefined : new CaptureError('ERR_BAD_FRAME', message)), done);
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
@@ -71,6 +71,7 @@ export class OutputStream extends Writable {
 
   /** The length of the first frame, or 0 until all of it has come. */
   #frameLength({ oformat, columns, rows }: Geometry): number {
+    if (oformat === 'mjpeg') this.#dropPadding();
     if (this.#bytes === 0) return 0;
     if (oformat === 'mjpeg') {
       const length = jpegLength(this.#joined());
@@ -81,8 +82,17 @@ export class OutputStream extends Writable {
     return this.#bytes >= length ? length : 0;
   }
 
+  /** Zeros and fill may follow a JPEG. A last 0xFF stays, as it may begin the next. */
+  #dropPadding(): void {
+    const bytes = this.#joined();
+    let start = 0;
+    while (bytes[start] === 0 || (bytes[start] === 0xff && (bytes[start + 1] ?? 0xd8) !== 0xd8)) start++;
+    this.#parts = start < bytes.length ? [bytes.subarray(start)] : [];
+    this.#bytes -= start;
+  }
+
   #joined(): Buffer {
     if (this.#parts.length > 1) this.#parts = [Buffer.concat(this.#parts)];
-    return this.#parts[0] as Buffer;
+    return this.#parts[0] ?? Buffer.alloc(0);
   }
 }

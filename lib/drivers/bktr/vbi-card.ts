@@ -79,6 +79,7 @@ export function sharedCard(node: DeviceNode): VbiCard {
   const inputs = new StatedInputs(node, tuner, videoPath);
   const carrier: Carrier = {
     silenceHint: `VBI flows only while ${videoPath} captures in an RGB format. Start such a capture, or use openVbi(path, { standalone: true }).`,
+    norm: () => openCards.get(videoPath)?.inputs.norm,
     start: async () => {},
     stop: async () => {},
   };

@@ -5,6 +5,7 @@ import type { FrameSink, FrameSource } from '../driver.js';
 import { LentMemory } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
+import { has525Lines, type Norm } from '../types.js';
 import { rawLayout, type VbiSampling } from '../vbi.js';
 
 const SAMPLE_MS = 10;
@@ -12,6 +13,8 @@ const SAMPLE_MS = 10;
 /** The capture on the video node, without which the card samples no VBI. */
 export interface Carrier {
   readonly silenceHint?: string;
+  /** The norm, where it can change during our capture. */
+  norm?(): Norm | undefined;
   start(): Promise<void>;
   /** Never fails. */
   stop(): Promise<void>;
@@ -72,6 +75,13 @@ export class BktrVbiSource implements FrameSource {
     const taken = bytes.copy(this.#record, this.#filled);
     this.#filled += taken;
     if (this.#filled < VBI_RECORD.bytes) return;
+    const norm = this.carrier.norm?.();
+    if (norm && has525Lines(norm) !== (this.sampling.scanning === 525)) {
+      sink.fail(
+        this.node.unsupported(`cannot follow the card to ${norm} in mid-capture. Start the capture again.`),
+      );
+      return;
+    }
     const sequence = this.#record.readUInt32LE(VBI_RECORD.counterOffset);
     const samples = this.#samples();
     this.#filled = bytes.copy(this.#record, 0, taken);

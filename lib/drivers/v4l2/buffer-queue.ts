@@ -56,6 +56,10 @@ export class BufferQueue {
     return this.#withDriver.size;
   }
 
+  get oldestQueued(): number {
+    return this.#withDriver.values().next().value ?? -1;
+  }
+
   /** Maps a buffer at new addresses. */
   async map(index: number): Promise<void> {
     for (const mapping of this.buffers[index] ?? []) mapping.retire();

@@ -2,6 +2,7 @@ import type { ValueOf } from '../../abi/types.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { v4l2_query_ext_ctrl } from '../../abi/v4l2/controls.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { hasErrno } from '../../base/errors.js';
 import type { ControlFlag, ControlInfo, ControlValue } from '../accessories.js';
 import type { DeviceNode } from '../node.js';
 
@@ -63,20 +64,28 @@ export async function queryControl(node: DeviceNode, id: number): Promise<Query 
   );
 }
 
-/** Every control, without the class headings and the disabled ones. */
+/** uvcvideo passes on the error of a camera that will not describe one of its controls. */
+const queryIfSound = (node: DeviceNode, id: number): Promise<Query | 'broken' | undefined> =>
+  queryControl(node, id).catch((error: unknown) => {
+    if (hasErrno(error, 'EIO', 'EPIPE', 'ETIMEDOUT')) return 'broken';
+    throw error;
+  });
+
+/** Every control, without the class headings, the disabled ones and the broken ones. */
 export async function queryAllControls(node: DeviceNode): Promise<Query[]> {
   const found: Query[] = [];
-  for (let last = 0; ; ) {
-    const next = await queryControl(node, (last | NEXT) >>> 0);
-    if (!next || next.id <= last || next.id >= V4L2.CTRL_FLAG_NEXT_COMPOUND) break;
+  let next: Query | 'broken' | undefined;
+  for (let last = 0; ; last = next.id) {
+    next = await queryIfSound(node, (last | NEXT) >>> 0);
+    if (typeof next !== 'object' || next.id <= last || next.id >= V4L2.CTRL_FLAG_NEXT_COMPOUND) break;
     found.push(next);
-    last = next.id;
   }
-  // The BSDs know no "next", so their ids are tried one by one.
-  for (const base of found.length > 0 ? [] : [V4L2.CID_BASE, CAMERA_CLASS_BASE, V4L2.CID_PRIVATE_BASE]) {
+  // The BSDs know no "next", and it cannot pass a broken control. Then the ids are tried one by one.
+  const isWhole = found.length > 0 && next !== 'broken';
+  for (const base of isWhole ? [] : [V4L2.CID_BASE, CAMERA_CLASS_BASE, V4L2.CID_PRIVATE_BASE]) {
     for (let id = base; id < base + IDS_PER_CLASS; id++) {
-      const query = await queryControl(node, id);
-      if (query) found.push(query);
+      const query = await queryIfSound(node, id);
+      if (typeof query === 'object' && !found.some((known) => known.id === query.id)) found.push(query);
     }
   }
   return found.filter(

@@ -3,7 +3,7 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { DeviceNode } from '../node.js';
 import type { Output, OutputDriver, Playback } from '../output.js';
 import { type DeviceInfo, type FormatInfo, frameRateOf, type Geometry, type Norm } from '../types.js';
-import { BufferQueue } from './buffer-queue.js';
+import { BufferQueue, probeBuffers } from './buffer-queue.js';
 import { type Capabilities, describe, queryCapabilities } from './capabilities.js';
 import { V4l2Controls } from './controls.js';
 import { getFps, setFps } from './modes.js';
@@ -13,6 +13,7 @@ import { V4l2Playback } from './playback.js';
 
 /** Each buffer adds a frame of delay. */
 const DEFAULT_FRAMES = 4;
+const LOOPBACK_DRIVER = 'v4l2 loopback';
 
 export class V4l2Output implements OutputDriver {
   readonly info: DeviceInfo;
@@ -86,7 +87,10 @@ export class V4l2Output implements OutputDriver {
 
   async setGeometry(changes: Partial<Geometry>): Promise<Geometry> {
     const picture = await this.#picture.set(await this.#picture.changed(changes));
-    this.#frames = Math.max(2, changes.frames ?? this.#frames);
+    if (changes.frames !== undefined) {
+      const wanted = Math.max(2, changes.frames);
+      this.#frames = Math.min(wanted, await probeBuffers(this.node, this.#picture.type, wanted)) || wanted;
+    }
     return geometryOf(picture, this.#frames);
   }
 
@@ -104,7 +108,8 @@ export class V4l2Output implements OutputDriver {
     // A loopback device becomes a producer only when its format is set, even to what it was.
     const picture = await this.#picture.set(await this.#picture.get());
     const queue = await BufferQueue.allocate(this.node, this.#picture.type, this.#frames);
-    return new V4l2Playback(this.node, queue, picture);
+    this.#frames = Math.min(this.#frames, queue.buffers.length);
+    return new V4l2Playback(this.node, queue, picture, this.info.driver === LOOPBACK_DRIVER);
   }
 
   close(): Promise<void> {

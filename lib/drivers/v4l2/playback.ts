@@ -20,6 +20,8 @@ export class V4l2Playback implements Playback {
     private readonly node: DeviceNode,
     private readonly queue: BufferQueue,
     private readonly picture: Picture,
+    /** v4l2loopback 0.12 always hands back the newest buffer, which is the one that its readers are on. */
+    private readonly takesOldest: boolean,
   ) {
     this.layout = layoutOf(picture);
     this.maxBytes = queue.buffers[0]?.[0]?.length ?? 0;
@@ -41,7 +43,7 @@ export class V4l2Playback implements Playback {
         node.file.watch('writable', (failed) => {
           const errno = queue.dequeueNow();
           if (errno === 'EAGAIN' && !failed) return;
-          const index = queue.argument.get('index');
+          const index = this.takesOldest ? queue.oldestQueued : queue.argument.get('index');
           if (errno) reject(node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
           else if (queue.take(index)) {
             this.#free.push(index);

@@ -4,11 +4,11 @@ import type { Board } from '../core/board.js';
 import { Dispatch } from '../core/dispatch.js';
 
 /** The requests of a node, starting with the one that says what it can do. */
-export function requestsOfNode({ abi }: Board, capabilities: number): Dispatch {
+export function requestsOfNode({ abi, settings }: Board, capabilities: number): Dispatch {
   const isNetBsd = abi.system === 'netbsd';
   const requests = new Dispatch(abi, isNetBsd ? 'EINVAL' : 'ENOTTY');
   requests.on(VIDIOC.QUERYCAP, () => ({
-    driver: 'mock',
+    driver: settings.loopback ? 'v4l2 loopback' : 'mock',
     card: 'Mock V4L2 card',
     bus_info: 'platform:mock',
     capabilities: isNetBsd

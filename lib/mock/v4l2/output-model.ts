@@ -1,6 +1,7 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { Board, NodeModel, Opener, OpenNode } from '../core/board.js';
+import type { Dispatch } from '../core/dispatch.js';
 import { CaptureModel } from './capture-model.js';
 import { type Choice, FormatModel } from './format-model.js';
 import { requestsOfNode } from './identity.js';
@@ -66,10 +67,12 @@ class OutputModel {
     });
     this.format.serve(requests, undefined);
     queue.serve(requests, opener);
+    const { loopback } = this.board.settings;
+    if (loopback) this.#serveAsLoopback(requests);
     return {
       requests,
       mmap: (offset, length) => queue.mmap(offset, length),
-      poll: (readiness) => readiness === 'writable' && queue.poll(),
+      poll: (readiness) => readiness === 'writable' && (loopback || queue.poll()),
       close: () => queue.release(opener),
     };
   }
@@ -77,11 +80,25 @@ class OutputModel {
   readonly #tick = (timestamp: number): void => {
     const next = this.queue.queued.shift();
     if (!next) return;
-    this.shown = Buffer.from(this.queue.buffers[next.index]?.[0]?.subarray(0, next.used[0]) ?? []);
     this.queue.done.push({ ...next, flags: 0, field: V4L2.FIELD_NONE, sequence: 0, timestamp });
     this.board.changed();
-    this.board.settings.onPlay?.(this.shown);
+    this.#show(next.index, next.used[0]);
   };
+
+  /** v4l2loopback 0.12 shows a frame at once, and answers every dequeue with the newest buffer. */
+  #serveAsLoopback(requests: Dispatch): void {
+    let newest = 0;
+    requests.on(VIDIOC.QBUF, ({ index, bytesused }) => {
+      newest = index;
+      this.#show(index, bytesused);
+    });
+    requests.on(VIDIOC.DQBUF, () => ({ index: newest }));
+  }
+
+  #show(index: number, used: number | undefined): void {
+    this.shown = Buffer.from(this.queue.buffers[index]?.[0]?.subarray(0, used) ?? []);
+    this.board.settings.onPlay?.(this.shown);
+  }
 }
 
 export function outputNode(board: Board): NodeModel {
