@@ -24,6 +24,7 @@ export type { RdsListenOptions } from './device/tuning/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuning/tuner.js';
 export { openTuner, type TunerDevice } from './device/tuning/tuner-device.js';
 export type { LineOptions, VbiDevice, VbiLines } from './device/vbi-device.js';
+export { type DeviceChange, type DeviceWatcher, type WatchOptions, watchDevices } from './device/watch.js';
 export type {
   AudioMode,
   AudioSource,
