@@ -1,19 +1,22 @@
-import { writeFile } from 'node:fs/promises';
-import { listDevices, open } from '../index.js';
+/** `npm start`: a still from the first real device, or from a mock where none can be opened. */
+import { listDevices } from '../index.js';
+import { main } from './main.js';
+import { say } from './terminal.js';
 
-const FILE = 'capture.ppm';
+const MOCK = 'mock:v4l2';
 
-const real = (await listDevices()).find(({ error }) => !error);
-const device = await open(real?.path ?? 'mock:v4l2');
-try {
-  await device.setGeometry({ oformat: 'rgb24' });
-  const { width, height, planes } = await device.read();
-  const rows = Array.from(
-    { length: height },
-    (_, row) => planes[0]?.data.subarray(row * planes[0].stride).subarray(0, width * 3) ?? '',
-  );
-  await writeFile(FILE, [`P6\n${width} ${height}\n255\n`, ...rows]);
-  console.log(`Wrote ${FILE} from ${device.info.path}${real ? '' : ', as there is no real device'}.`);
-} finally {
-  await device.close();
+async function chooseDevice(): Promise<string> {
+  const devices = await listDevices();
+  const real = devices.find(({ error }) => !error);
+  if (real) return real.path;
+  for (const { error } of devices) say(error?.message ?? '');
+  say(`There is no real device to use, so the picture comes from ${MOCK}, a simulated card.`);
+  return MOCK;
 }
+
+async function snapArguments(): Promise<string[]> {
+  const device = process.env.METEORCAP_DEVICE || (await chooseDevice());
+  return ['snap', 'capture.png', '--force', '--device', device, ...process.argv.slice(2)];
+}
+
+void main(snapArguments());

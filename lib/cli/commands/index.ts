@@ -1,0 +1,13 @@
+import type { Commands } from '../command.js';
+import { get, set } from './controls.js';
+import { info } from './info.js';
+import { list } from './list.js';
+import { record } from './record.js';
+import { snap } from './snap.js';
+import { scan, tune } from './tune.js';
+import { view } from './view.js';
+
+/** In the order of the help. */
+export const COMMANDS: Commands = new Map(
+  Object.entries({ list, info, snap, record, view, get, set, tune, scan }),
+);

@@ -1,0 +1,157 @@
+import type { ChannelSetName } from '../index.js';
+import {
+  integerIn,
+  parseAssignment,
+  parseChoice,
+  parseCrop,
+  parseNorm,
+  parseRate,
+  parseSeconds,
+  parseSize,
+  parseStation,
+} from './values.js';
+
+/** One option. Without `value` it is a switch. */
+export interface OptionSpec {
+  readonly help: string;
+  readonly short?: string;
+  /** The placeholder in the help. */
+  readonly value?: string;
+  /** Completes "--name takes ...". */
+  readonly takes?: string;
+  readonly parse?: (text: string) => unknown;
+  readonly repeats?: true;
+}
+
+export const CHANNEL_SETS: readonly ChannelSetName[] = [
+  'nabcst',
+  'cableirc',
+  'cablehrc',
+  'weurope',
+  'jpnbcst',
+  'jpncable',
+  'xussr',
+  'australia',
+  'france',
+];
+
+const valued = <Value>(value: string, takes: string, parse: (text: string) => Value | undefined) => ({
+  value,
+  takes,
+  parse,
+});
+const word = (value: string, takes: string) => valued(value, takes, (text) => text || undefined);
+const oneOf = <Name extends string>(value: string, names: readonly Name[]) =>
+  valued(value, `one of ${names.join(', ')}`, (text) => names.find((name) => name === text.toLowerCase()));
+
+const TIME = 'a time such as 90, 1m30s or 1:30, up to 24 days';
+
+/** Every option of every command. An option means the same wherever it is taken. */
+export const OPTIONS = {
+  device: { short: 'd', ...word('PATH', 'a path or a mock'), help: 'A node such as /dev/video0, or a mock' },
+  json: { help: 'Print the result as JSON' },
+  help: { short: 'h', help: 'Show this help' },
+  version: { short: 'V', help: 'Show the version' },
+
+  input: {
+    short: 'i',
+    ...valued('INPUT', 'an index, a name or a kind', parseChoice),
+    help: 'An index, a name, or camera, composite, svideo, tuner, hdmi',
+  },
+  norm: {
+    ...valued('NORM', 'PAL, NTSC, SECAM, a variant such as PAL-M, or auto', parseNorm),
+    help: 'PAL, NTSC, SECAM, a variant such as PAL-M, or auto',
+  },
+  crop: {
+    ...valued('WxH+X+Y', 'an area such as 320x240+16+8, or none', parseCrop),
+    help: 'The part of the source to capture, or none',
+  },
+  size: {
+    short: 's',
+    ...valued('WxH', 'a size such as 640x480, each side from 1 to 16384', parseSize),
+    help: 'The frame size: 640x480, vga, 720p',
+  },
+  format: { ...word('FORMAT', 'a pixel format'), help: "The device's pixel format: yuyv422, YUYV, mjpeg" },
+  fps: { ...valued('RATE', 'a rate such as 25 or 30000/1001', parseRate), help: 'Frames a second' },
+  channel: {
+    short: 'c',
+    ...valued('CHANNEL', 'a channel such as 21 or E5, or a frequency such as 471.25', parseStation),
+    help: 'A channel or a frequency: 21, E5, 471.25',
+  },
+  'channel-set': { ...oneOf('SET', CHANNEL_SETS), help: CHANNEL_SETS.join(', ') },
+  set: {
+    ...valued('NAME=VALUE', 'a setting such as brightness=140', parseAssignment),
+    repeats: true,
+    help: 'Set a control first; may be repeated',
+  },
+
+  force: { short: 'f', help: 'Overwrite existing files' },
+  type: { ...word('TYPE', 'a file extension'), help: 'Write this type, whatever the extension' },
+  quality: { ...valued('1-100', 'a number from 1 to 100', integerIn(1, 100)), help: 'JPEG quality' },
+  skip: {
+    ...valued('N', 'a number of frames', integerIn(0)),
+    help: "Frames to pass over first; for a camera's stills, a second's worth",
+  },
+  timeout: { ...valued('TIME', TIME, parseSeconds), help: 'The longest wait for a frame: 5s; 0 is for ever' },
+  deinterlace: { help: 'Keep one field of an interlaced picture, and interpolate the other' },
+  frames: { short: 'n', ...valued('N', 'a number from 1 up', integerIn(1)), help: 'Stop after N frames' },
+  duration: {
+    short: 't',
+    ...valued('TIME', TIME, (text) => parseSeconds(text) || undefined),
+    help: 'Stop after this long: 90, 1m30s, 1:30',
+  },
+  step: { ...valued('N', 'a number from 1 up', integerIn(1)), help: 'Keep every Nth frame' },
+  ffmpeg: {
+    ...valued('ARGS', "FFmpeg's output options", (text) => text.match(/\S+/g) ?? undefined),
+    help: "Encode through ffmpeg with these options: '-c:v ffv1'",
+  },
+
+  watch: { short: 'w', help: 'Follow plugging and unplugging' },
+  stay: { help: 'Keep the device open until Ctrl-C, so that its sound stays on' },
+  all: { short: 'a', help: 'Show empty channels too' },
+  settle: { ...valued('TIME', TIME, parseSeconds), help: 'The wait on each channel: 100ms' },
+
+  host: {
+    ...word('ADDRESS', 'an address'),
+    help: 'Where to listen: 127.0.0.1. Beyond loopback, a token is needed',
+  },
+  port: {
+    short: 'p',
+    ...valued('PORT', 'a port from 0 to 65535', integerIn(0, 65_535)),
+    help: 'The port: 8080, or any free one if that is taken',
+  },
+  token: {
+    ...word('TOKEN', 'a secret'),
+    help: 'The secret to demand; else $METEORCAP_TOKEN, or a random one',
+  },
+  'allow-host': {
+    ...word('NAME', 'a host name'),
+    repeats: true,
+    help: "Answer to this name too, such as a proxy's. It needs a token",
+  },
+
+  track: { ...oneOf('CC1-CC4', ['cc1', 'cc2', 'cc3', 'cc4']), help: 'The caption channel: CC1' },
+  vtt: { help: 'Write WebVTT' },
+  region: {
+    ...oneOf('REGION', ['western', 'polish', 'turkish', 'balkan', 'baltic']),
+    help: 'The alphabets: western, polish, turkish, balkan, baltic',
+  },
+  mosaics: { help: 'Draw block graphics; the font needs Unicode 13' },
+  rbds: { help: "Use North America's names for programme types" },
+} as const satisfies Record<string, OptionSpec>;
+
+export type OptionName = keyof typeof OPTIONS;
+
+type ValueOf<Spec> = Spec extends { parse: (text: string) => infer Value }
+  ? Spec extends { repeats: true }
+    ? NonNullable<Value>[]
+    : NonNullable<Value>
+  : boolean;
+
+/** The options that were given, parsed. */
+export type Options = { readonly [Name in OptionName]?: ValueOf<(typeof OPTIONS)[Name]> };
+
+/** What to receive. */
+export const SOURCE_OPTIONS = ['input', 'norm', 'channel', 'channel-set'] as const;
+/** What to receive, and how to capture it. */
+export const CAPTURE_OPTIONS = [...SOURCE_OPTIONS, 'size', 'format', 'fps', 'crop', 'set'] as const;

@@ -1,0 +1,101 @@
+/** Values as people type them. Each parser gives undefined for a text that it cannot read. */
+import type { Norm, Rectangle } from '../index.js';
+
+const NUMBER = String.raw`\d+(?:[.,]\d+)?|[.,]\d+`;
+const BY = String.raw`\s*[x×*]\s*`;
+const MAX_SIDE = 16384;
+/** Node's timers reach 24.8 days. */
+const MAX_SECONDS = 24 * 86_400;
+
+const SIZES = new Map([
+  ['qcif', '176x144'],
+  ['qvga', '320x240'],
+  ['cif', '352x288'],
+  ['vga', '640x480'],
+  ['720p', '1280x720'],
+  ['1080p', '1920x1080'],
+  ['4k', '3840x2160'],
+]);
+
+const match = (pattern: string, text: string): (string | undefined)[] | undefined =>
+  new RegExp(`^(?:${pattern})$`, 'i').exec(text.trim())?.slice(1);
+
+const decimal = (text = '0'): number => Number(text.replace(',', '.'));
+
+const within = (value: number, min: number, max: number): number | undefined =>
+  value >= min && value <= max ? value : undefined;
+
+export const integerIn =
+  (min: number, max = Number.MAX_SAFE_INTEGER) =>
+  (text: string): number | undefined =>
+    match(String.raw`\d+`, text) && within(Number(text), min, max);
+
+export function parseSize(text: string): { columns: number; rows: number } | undefined {
+  const sides = match(String.raw`(\d+)${BY}(\d+)`, SIZES.get(text.toLowerCase()) ?? text) ?? [];
+  const [columns, rows] = sides.map((side) => within(Number(side), 1, MAX_SIDE));
+  return columns && rows ? { columns, rows } : undefined;
+}
+
+/** `WxH+X+Y` as X11 has it, `W:H:X:Y` as FFmpeg has it, or `none`. */
+export function parseCrop(text: string): Rectangle | 'none' | undefined {
+  if (match('none', text)) return 'none';
+  const parts = match(String.raw`(\d+)(?:${BY}|:)(\d+)(?:[+:](\d+)[+:](\d+))?`, text) ?? [];
+  const [width, height, left = 0, top = 0] = parts.map(decimal);
+  return width && height ? { left, top, width, height } : undefined;
+}
+
+export function parseRate(text: string): number | undefined {
+  const parts = match(String.raw`(${NUMBER})(?:/(\d+))?\s*(?:fps|hz)?`, text);
+  return parts && within(decimal(parts[0]) / decimal(parts[1] ?? '1'), 0.001, 10_000);
+}
+
+/** Seconds, from `90`, `1m30s`, `1h15`, `1:30` or `500ms`. */
+export function parseSeconds(text: string): number | undefined {
+  const part = (unit: string): string => String.raw`(?:(${NUMBER})\s*(?:${unit})\s*)?`;
+  // A last number with no unit takes the next smaller one, as in speech.
+  const spelt = text.replace(/(h\s*\d+)$/i, '$1m').replace(/(\d)$/, '$1s');
+  const parts =
+    match(String.raw`(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)`, text) ??
+    match(part('h') + part('m|min') + part('s|sec') + part('ms'), spelt);
+  if (!parts?.some(Boolean)) return undefined;
+  const [hours = 0, minutes = 0, seconds = 0, milliseconds = 0] = parts.map(decimal);
+  return within(hours * 3600 + minutes * 60 + seconds + milliseconds / 1000, 0, MAX_SECONDS);
+}
+
+/** `PAL`, `pal_n` or `PAL-B/G` in the library's spelling. The library refuses a variant that does not exist. */
+export function parseNorm(text: string): Norm | 'auto' | undefined {
+  const [family, rest = ''] = match('(ntsc|pal|secam|auto)[-_ ]?([a-z0-9/]*)', text.toLowerCase()) ?? [];
+  const name = family && rest ? `${family}-${rest.replaceAll('/', '')}` : family;
+  return (name === 'ntsc-m' ? 'ntsc' : name) as Norm | undefined;
+}
+
+/** An index, or a name or kind for the library to find. */
+export function parseChoice(text: string): number | string {
+  return match(String.raw`\d+`, text) ? Number(text) : text;
+}
+
+/** What a typed frequency may mean in hertz, the likeliest first: without a unit, the band must decide. */
+export function parseFrequency(text: string): number[] | undefined {
+  const [number, prefix, unit] = match(String.raw`(${NUMBER})\s*([kmg])?(hz)?`, text) ?? [];
+  if (number === undefined) return undefined;
+  const powers = prefix ? [3 + 3 * 'kmg'.indexOf(prefix.toLowerCase())] : unit ? [0] : [6, 3, 0];
+  return powers.map((power) => Math.round(decimal(number) * 10 ** power));
+}
+
+/** A channel's name or number, or a frequency. Only a tuner can tell which it has. */
+export function parseStation(text: string): string | undefined {
+  return parseFrequency(text) || match(String.raw`[a-z]{1,2}\d{0,3}|\d[a-z]`, text) ? text.trim() : undefined;
+}
+
+/** `name=value`, or a name alone for a button. */
+export function parseAssignment(text: string): { name: string; text: string | undefined } | undefined {
+  const [name, value] = match('([^=]+)(?:=(.*))?', text) ?? [];
+  return name === undefined ? undefined : { name: controlName(name), text: value };
+}
+
+/** `White-Balance Temperature` as `white_balance_temperature`. */
+export const controlName = (text: string): string =>
+  text
+    .trim()
+    .toLowerCase()
+    .replace(/[-\s,]+/g, '_');

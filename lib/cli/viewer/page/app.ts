@@ -1,0 +1,115 @@
+/** The viewer's script. It runs in the browser. */
+import { getJson, request, Sender, urlOf } from './client.js';
+import { byId, document, fillMenu, make } from './dom.js';
+import type { State, Status } from './protocol.js';
+import { ControlList, showUnlessTyping } from './widgets.js';
+
+const POLL_MS = 1000;
+const NOTICE_MS = 6000;
+
+const picture = byId('picture');
+const sender = new Sender(showAnswer, showError);
+const controls = new ControlList(byId('controls'), (name, value) =>
+  sender.send({ what: 'control', name, value }),
+);
+let revision = '';
+let isStreaming = false;
+let connections = 0;
+let noticeTimer: ReturnType<typeof setTimeout> | undefined;
+
+function showError(error: unknown): void {
+  const notice = byId('notice');
+  Object.assign(notice, { textContent: (error as Error).message, hidden: false });
+  clearTimeout(noticeTimer);
+  noticeTimer = setTimeout(() => Object.assign(notice, { hidden: true }), NOTICE_MS);
+  // The widget shows a value that the device does not have.
+  revision = '';
+}
+
+function showSource({ inputs, input, norms, norm = '', tuner }: State): void {
+  fillMenu(
+    byId('input'),
+    inputs.map(({ index, name }) => [String(index), name]),
+    String(input),
+  );
+  fillMenu(
+    byId('norm'),
+    [...norms, 'auto'].map((name) => [name, name === 'auto' ? 'Detect' : name.toUpperCase()]),
+    norm,
+  );
+  byId('norm-row').hidden = norms.length === 0;
+  byId('tuner').hidden = !tuner;
+  if (!tuner) return;
+  fillMenu(
+    byId('channel-set'),
+    tuner.channelSets.map((name) => [name, name]),
+    tuner.channelSet,
+  );
+  showUnlessTyping(byId('channel'), tuner.channel);
+  byId('frequency').textContent = tuner.frequency;
+}
+
+function showState(state: State): void {
+  revision = state.revision;
+  document.title = `${state.card} – meteorcap`;
+  byId('card').textContent = state.card;
+  byId('path').textContent = state.path;
+  byId('mode').textContent = `${state.width}×${state.height} ${state.format}`;
+  byId('stage').style.setProperty('--aspect', String(state.aspect));
+  showSource(state);
+  controls.show(state.controls);
+  byId('control-panel').hidden = state.controls.length === 0;
+}
+
+function showAnswer(state: State): void {
+  showState(state);
+  byId('channel').value = state.tuner?.channel ?? '';
+}
+
+function showHealth(health: 'live' | 'idle' | 'offline', text: string): void {
+  Object.assign(byId('health'), { className: health, textContent: text });
+  byId('stage').className = health;
+}
+
+async function poll(): Promise<void> {
+  try {
+    const status = await getJson<Status>('api/status');
+    // A browser does not load the same address again, and the server ignores a fragment.
+    if (!isStreaming) picture.src = `${urlOf('stream.mjpg')}#${++connections}`;
+    isStreaming = true;
+    if (status.revision !== revision && !sender.busy) {
+      const state = await getJson<State>('api/state');
+      if (!sender.busy) showState(state);
+    }
+    byId('rate').textContent = `${status.fps.toFixed(1)} fps`;
+    byId('drops').textContent = `${status.dropped} dropped`;
+    showHealth(status.signal ? 'live' : 'idle', status.signal ? 'Live' : 'No signal');
+  } catch {
+    isStreaming = false;
+    showHealth('offline', 'Disconnected');
+  }
+  setTimeout(poll, POLL_MS);
+}
+
+async function saveSnapshot(): Promise<void> {
+  const href = URL.createObjectURL(await (await request('still.png')).blob());
+  // Sweden writes local time in the order that sorts.
+  const time = new Date().toLocaleString('sv').replace(/\D/g, '-');
+  make('a', { href, download: `meteorcap-${time}.png` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), NOTICE_MS);
+}
+
+for (const what of ['input', 'norm', 'channel', 'channel-set'] as const) {
+  byId(what).addEventListener('change', () => sender.send({ what, value: byId(what).value }));
+}
+byId('down').addEventListener('click', () => sender.send({ what: 'step', value: '-1' }));
+byId('up').addEventListener('click', () => sender.send({ what: 'step', value: '1' }));
+byId('reset').addEventListener('click', () => sender.send({ what: 'reset' }));
+byId('snapshot').addEventListener('click', () => saveSnapshot().catch(showError));
+byId('stream-link').href = urlOf('stream.mjpg');
+byId('still-link').href = urlOf('still.jpg');
+picture.addEventListener('dblclick', () => picture.requestFullscreen?.());
+picture.addEventListener('error', () => {
+  isStreaming = false;
+});
+void poll();

@@ -1,0 +1,102 @@
+import { randomUUID } from 'node:crypto';
+import { type ChannelSetName, type Device, listChannels, type Norm, type Tuner } from '../../index.js';
+import { UsageError } from '../errors.js';
+import type { Options } from '../options.js';
+import { applySettings } from '../settings.js';
+import { applySource, preferDecodable } from '../setup.js';
+import { expectTuner, tuneTo } from '../tuning.js';
+import { parseChoice, parseNorm } from '../values.js';
+import type { Feed } from './feed.js';
+import type { Change, State, Status } from './page/protocol.js';
+import { readState } from './state.js';
+
+/** To the next carrier up or down, and round from the last to the first. */
+async function stepChannel(tuner: Tuner, direction: number): Promise<void> {
+  const { min, max, step } = await tuner.getBand();
+  const now = (await tuner.getFrequency()) ?? 0;
+  const channels = listChannels((await tuner.getChannelSet()) as ChannelSetName)
+    .filter(({ frequency }) => frequency >= min && frequency <= max)
+    .sort((a, b) => (a.frequency - b.frequency) * direction);
+  const next = channels.find(({ frequency }) => (frequency - now) * direction > step) ?? channels[0];
+  if (next) await tuner.setChannel(next.name);
+}
+
+function expectChange(body: unknown): Required<Change> {
+  const { what, name = '', value = '' } = (body ?? {}) as Change;
+  if ([what, name, value].every((each) => typeof each === 'string')) return { what, name, value };
+  throw new UsageError('A change is { what, name, value }, each a string.');
+}
+
+/** What the page can ask of the device. Changes take turns, since some must stop the capture. */
+export class Remote {
+  #revision: string = randomUUID();
+  #turn: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    private readonly device: Device,
+    private readonly feed: Feed,
+  ) {}
+
+  /** Has every open page fetch the state again. */
+  touch(): void {
+    this.#revision = randomUUID();
+  }
+
+  state(): Promise<State> {
+    return this.#inTurn(() => readState(this.device, this.#revision));
+  }
+
+  async status(): Promise<Status> {
+    const { framesDropped, framesSkipped } = await this.device.getCounts();
+    return {
+      fps: this.feed.meter.rate,
+      dropped: framesDropped - framesSkipped + this.feed.missed,
+      signal: (await this.device.getStatus()).signal,
+      revision: this.#revision,
+    };
+  }
+
+  async change(body: unknown): Promise<State> {
+    const change = expectChange(body);
+    await this.#inTurn(() => this.#apply(change).finally(() => this.touch()));
+    return this.state();
+  }
+
+  async #apply({ what, name, value }: Required<Change>): Promise<unknown> {
+    const { device } = this;
+    switch (what) {
+      case 'input':
+        return this.#switchSource({ input: parseChoice(value) });
+      case 'norm':
+        return this.#switchSource({ norm: parseNorm(value) ?? ((value || 'none') as Norm) });
+      case 'channel':
+        return tuneTo(expectTuner(device), value.trim(), false);
+      case 'channel-set':
+        return expectTuner(device).setChannelSet(value as ChannelSetName);
+      case 'step':
+        return stepChannel(expectTuner(device), value === '-1' ? -1 : 1);
+      case 'control':
+        return applySettings(device, [{ name, text: value }]);
+      case 'reset':
+        return device.controls.reset();
+      default:
+        throw new UsageError(`There is no change called '${what}'.`);
+    }
+  }
+
+  async #switchSource(source: Options): Promise<void> {
+    await this.feed.stop();
+    try {
+      await applySource(this.device, source);
+      await preferDecodable(this.device, {});
+    } finally {
+      this.feed.start();
+    }
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const result = this.#turn.then(work);
+    this.#turn = result.catch(() => {});
+    return result;
+  }
+}

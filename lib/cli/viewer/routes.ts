@@ -1,0 +1,119 @@
+import { readFile } from 'node:fs/promises';
+import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import { CaptureError } from '../../index.js';
+import { explain, isMisuse } from '../errors.js';
+import { expectOwnSite, expectToken, type Policy } from './access.js';
+import { MJPEG_TYPE } from './audience.js';
+import type { Feed } from './feed.js';
+import { HttpError } from './http-error.js';
+import { ICON, MARKUP } from './page/markup.js';
+import { STYLE } from './page/style.js';
+import type { Remote } from './remote.js';
+
+const MAX_BODY_BYTES = 4096;
+const SCRIPTS = ['app.js', 'client.js', 'dom.js', 'widgets.js'];
+const HEADERS = {
+  'Cache-Control': 'no-store',
+  'Content-Security-Policy':
+    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+  'Referrer-Policy': 'same-origin',
+  'X-Content-Type-Options': 'nosniff',
+};
+
+interface Route {
+  readonly type: string;
+  readonly method?: 'POST';
+  /** Holds nothing of the device's, and is fetched without the page's token. */
+  readonly isAsset?: boolean;
+  /** The body, or undefined for the endless stream. */
+  readonly answer?: (request: IncomingMessage) => Promise<string | Buffer> | string;
+}
+
+/** Asking for JSON also shuts out HTML forms, which any site may post. */
+async function readJson(request: IncomingMessage): Promise<unknown> {
+  if (!/^application\/json\b/i.test(request.headers['content-type'] ?? ''))
+    throw new HttpError(415, 'Send application/json.');
+  let body = Buffer.alloc(0);
+  for await (const chunk of request.iterator({ destroyOnReturn: false })) {
+    body = Buffer.concat([body, chunk]);
+    if (body.length > MAX_BODY_BYTES) throw new HttpError(413, `A request may hold ${MAX_BODY_BYTES} bytes.`);
+  }
+  try {
+    return JSON.parse(body.toString());
+  } catch {
+    throw new HttpError(400, 'The request is not JSON.');
+  }
+}
+
+function routesOf(feed: Feed, remote: Remote): Map<string, Route> {
+  const json = (answer: (request: IncomingMessage) => Promise<unknown>): Route => ({
+    type: 'application/json',
+    answer: async (request) => JSON.stringify(await answer(request)),
+  });
+  const asset = (type: string, answer: Route['answer']): Route => ({
+    type: `${type}; charset=utf-8`,
+    isAsset: true,
+    answer,
+  });
+  return new Map<string, Route>([
+    ['/', { type: 'text/html; charset=utf-8', answer: () => MARKUP }],
+    ['/stream.mjpg', { type: MJPEG_TYPE }],
+    ['/still.jpg', { type: 'image/jpeg', answer: () => feed.still('jpeg') }],
+    ['/still.png', { type: 'image/png', answer: () => feed.still('png') }],
+    ['/api/state', json(() => remote.state())],
+    ['/api/status', json(() => remote.status())],
+    ['/api/change', { ...json(async (request) => remote.change(await readJson(request))), method: 'POST' }],
+    ['/style.css', asset('text/css', () => STYLE)],
+    ['/icon.svg', asset('image/svg+xml', () => ICON)],
+    ...SCRIPTS.map(
+      (name) =>
+        [
+          `/${name}`,
+          asset('text/javascript', () => readFile(new URL(`page/${name}`, import.meta.url))),
+        ] as const,
+    ),
+  ]);
+}
+
+function refuse(response: ServerResponse, error: unknown): void {
+  const status =
+    error instanceof HttpError
+      ? error.status
+      : isMisuse(error)
+        ? 400
+        : error instanceof CaptureError
+          ? 409
+          : 500;
+  // Closing spares us the rest of a body that was refused.
+  response.writeHead(status, {
+    'Content-Type': 'text/plain; charset=utf-8',
+    Connection: 'close',
+    ...(status === 401 && { 'WWW-Authenticate': 'Bearer' }),
+  });
+  response.end(`${explain(error)}\n`);
+}
+
+/** Answers the viewer's requests. */
+export function createListener(feed: Feed, remote: Remote, policy: Policy): RequestListener {
+  const routes = routesOf(feed, remote);
+  const headers = { ...HEADERS, ...(!policy.token && { 'Cross-Origin-Resource-Policy': 'same-origin' }) };
+
+  async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
+    expectOwnSite(request, policy);
+    const [path = '', ...query] = (request.url ?? '').split('?');
+    const route = routes.get(path);
+    if (!route?.isAsset) expectToken(request, new URLSearchParams(query.join('?')), policy);
+    if (!route) throw new HttpError(404, 'There is no such page. Try /, /stream.mjpg or /still.jpg.');
+    const methods = route.method ? [route.method] : ['GET', 'HEAD'];
+    if (!methods.includes(request.method ?? '')) {
+      response.setHeader('Allow', methods);
+      throw new HttpError(405, `Use ${methods[0]}.`);
+    }
+    response.setHeader('Content-Type', route.type);
+    if (route.answer || request.method === 'HEAD') response.end(await route.answer?.(request));
+    else feed.audience.add(response);
+  }
+
+  return (request, response) => void respond(request, response).catch((error) => refuse(response, error));
+}
