@@ -11,6 +11,7 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/[Uu]se openVbi\(\)/, 'Try the captions or teletext command'],
   [/[Uu]se openTuner\(\)/, 'Try the tune or radio command'],
   [/; use openOutput\(\) to write to it/, ''],
+  [/, or use openVbi\(path, .*?\)/, ''],
   [/or list the devices/, 'or run meteorcap list'],
   [/raise the timeout/, 'raise --timeout'],
   [/Close it, and open it again once it is back/, 'Plug it in and try again'],

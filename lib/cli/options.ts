@@ -41,7 +41,7 @@ const valued = <Value>(value: string, takes: string, parse: (text: string) => Va
   parse,
 });
 const word = (value: string, takes: string) => valued(value, takes, (text) => text || undefined);
-const oneOf = <Name extends string>(value: string, names: readonly Name[]) =>
+const oneOf = <const Name extends string>(value: string, names: readonly Name[]) =>
   valued(value, `one of ${names.join(', ')}`, (text) => names.find((name) => name === text.toLowerCase()));
 
 const TIME = 'a time such as 90, 1m30s or 1:30, up to 24 days';
@@ -106,7 +106,7 @@ export const OPTIONS = {
     help: "Encode through ffmpeg with these options: '-c:v ffv1'",
   },
 
-  watch: { short: 'w', help: 'Follow plugging and unplugging' },
+  watch: { short: 'w', help: 'Go on, and print each change' },
   stay: { help: 'Keep the device open until Ctrl-C, so that its sound stays on' },
   all: { short: 'a', help: 'Show empty channels too' },
   settle: { ...valued('TIME', TIME, parseSeconds), help: 'The wait on each channel: 100ms' },

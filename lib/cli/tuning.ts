@@ -1,4 +1,5 @@
 /** Tuning to what was typed. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type Band, listChannels, type Tuner } from '../index.js';
 import { UsageError } from './errors.js';
 import { CHANNEL_SETS } from './options.js';
@@ -9,7 +10,7 @@ import { parseFrequency } from './values.js';
 /** No set has a higher number, so a whole number above it is megahertz. */
 const LAST_CHANNEL = 125;
 /** How long a tuner needs before its signal can be measured. */
-export const SETTLE_MS = 100;
+const SETTLE_MS = 100;
 
 export function expectTuner({ tuner, info }: { tuner?: Tuner; info: { path: string } }): Tuner {
   if (tuner) return tuner;
@@ -24,6 +25,10 @@ export async function receptionOf(tuner: Tuner): Promise<Reception> {
   ]);
   return { channel, frequency, ...status };
 }
+
+/** The reception just after tuning. */
+export const settledReception = (tuner: Tuner): Promise<Reception> =>
+  sleep(SETTLE_MS, tuner).then(receptionOf);
 
 /** Tunes in the first of `bands` that holds the frequency. */
 export async function tuneFrequency(tuner: Tuner, text: string, bands: readonly Band[]): Promise<void> {

@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { Device, open, type ScanResult, type Tuner, type TunerDevice } from '../../index.js';
 import type { Command } from '../command.js';
 import { findTuner, withDevice } from '../devices.js';
@@ -8,7 +7,7 @@ import { OPTIONS, type Options } from '../options.js';
 import { applyCaptureOptions, applySource, applyTuning, selectTuner } from '../setup.js';
 import { offerToStay, unmute } from '../sound.js';
 import { progress, report, say, table } from '../terminal.js';
-import { expectTuner, receptionOf, SETTLE_MS } from '../tuning.js';
+import { expectTuner, settledReception } from '../tuning.js';
 import { counted, formatFrequency, formatReception, formatShare } from '../units.js';
 import { parseStation } from '../values.js';
 
@@ -54,8 +53,7 @@ export const tune: Command = {
       const tuner = await prepare(device, options);
       await applyTuning(device, { 'channel-set': options['channel-set'], channel });
       await unmute(device.audio);
-      await sleep(SETTLE_MS);
-      const reception = await receptionOf(tuner);
+      const reception = await settledReception(tuner);
       await report(options.json, reception, [`Tuned to ${formatReception(reception)}`]);
       await offerToStay(device, invocation);
     });

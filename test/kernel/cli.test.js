@@ -1,0 +1,73 @@
+// The built command on the real driver. It takes seconds to start here, so each run shows several things.
+import { execFileSync } from 'node:child_process';
+import { beforeEach, expect, onTestFinished, test } from 'vitest';
+import { probe } from '../cli/ffprobe.js';
+import { framesClaimed, json, meteorcap, start, succeed, workplace } from '../cli/meteorcap.js';
+import { reloadVivid, VIDEO, v4l2Ctl } from './vivid.js';
+
+const SMALL = '--size 320x180 --format YUYV';
+
+beforeEach(() => reloadVivid());
+
+test('list --watch names vivid once, and follows it out and in', async () => {
+  const watch = start('list --watch');
+  await watch.says(/^\+ .*\n/m);
+  execFileSync('rmmod', ['vivid']);
+  await watch.says(/^- /m);
+  execFileSync('insmod', ['/dev/shm/vivid.ko']);
+  await watch.says(/^- .*\n\+ .*\n/m);
+  const { stdout } = await watch.interrupt();
+  expect(stdout.replaceAll(/ +/g, ' ')).toBe(
+    [...'+-+'].map((sign) => `${sign} ${VIDEO} v4l2 vivid vivid\n`).join(''),
+  );
+});
+
+test('v4l2-ctl reads back what set and tune have done, and info reports it', async () => {
+  await succeed('set brightness=140 mute=on test_pattern=csc integer_64_bits=9007199254740993');
+  expect(await json('tune e5 --norm PAL')).toMatchObject({ frequency: 175_250_000, signal: 1 });
+  expect(v4l2Ctl('-C', 'brightness,mute,test_pattern,integer_64_bits', '--get-freq', '--get-input')).toMatch(
+    /(?=.*brightness: 140)(?=.*mute: 0)(?=.*pattern: 2)(?=.*9007199254740993)(?=.*175\.25)(?=.*input : 1)/s,
+  );
+  const { stdout } = await succeed('info');
+  expect(stdout).toMatch(/\* 1 +TV.*\* pal.*bayer_bggr8.*channel E5.*brightness +140/s);
+});
+
+test('ffprobe confirms a still and a recording from the first device', async () => {
+  const place = workplace();
+  await succeed(`snap a.ppm ${SMALL} --fps 5`, place);
+  await succeed(`record a.y4m ${SMALL} --fps 10 --duration 1s`, place);
+  expect(probe(place.path('a.ppm'))).toMatchObject({ size: '320x180', frames: 1 });
+  expect(probe(place.path('a.y4m'))).toMatchObject({ size: '320x180', rate: '10/1', frames: 10 });
+});
+
+test('an unplug leaves a recording that plays, and says how many frames it holds', async () => {
+  const place = workplace();
+  const command = start(`record a.y4m ${SMALL} --fps 10`, place);
+  await place.grows('a.y4m', 200_000);
+  v4l2Ctl('--set-ctrl', 'disconnect=1');
+  const { status, stderr } = await command.done;
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/\nmeteorcap: .*disconnected.*\n$/)]);
+  expect(probe(place.path('a.y4m')).frames).toBe(framesClaimed(stderr));
+});
+
+test('a disk that fills up leaves whole frames, and says how many', async () => {
+  const { cwd, path, read } = workplace();
+  execFileSync('mount', ['-t', 'tmpfs', '-o', 'size=400k', 'small', cwd]);
+  onTestFinished(() => void execFileSync('umount', [cwd]));
+  const { status, stderr } = await meteorcap(`record ${path('a.raw')} ${SMALL} --fps 10`);
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/holds 3 frames.*\n.*the disk is full.\n$/)]);
+  expect(read('a.raw')).toHaveLength(3 * 320 * 180 * 2);
+});
+
+test.each([
+  ['captions', /Hello world!/],
+  ['radio 95.0', /Id +8088.*Station +95000.0/s],
+])('%s finds its own node, and reads what vivid sends', async (args, text) => {
+  const command = start(args);
+  await command.says(text);
+  expect((await command.interrupt()).status).toBe(0);
+});
+
+test('teletext sets up the tuner and PAL, and prints a page of vivid', async () => {
+  expect((await succeed('teletext')).stdout).toMatch(/Page: 100 Row: 10/);
+});
