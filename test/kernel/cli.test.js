@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { probe } from '../cli/ffprobe.js';
-import { framesClaimed, json, meteorcap, start, succeed, workplace } from '../cli/meteorcap.js';
+import { eventually, framesClaimed, json, meteorcap, start, succeed, workplace } from '../cli/meteorcap.js';
 import { reloadVivid, VIDEO, v4l2Ctl } from './vivid.js';
 
 const SMALL = '--size 320x180 --format YUYV';
@@ -12,7 +12,8 @@ beforeEach(() => reloadVivid());
 test('list --watch names vivid once, and follows it out and in', async () => {
   const watch = start('list --watch');
   await watch.says(/^\+ .*\n/m);
-  execFileSync('rmmod', ['vivid']);
+  // The watch may still be looking at vivid's other nodes.
+  await eventually(() => execFileSync('rmmod', ['vivid'], { stdio: 'pipe' }));
   await watch.says(/^- /m);
   execFileSync('insmod', ['/dev/shm/vivid.ko']);
   await watch.says(/^- .*\n\+ .*\n/m);
@@ -23,13 +24,13 @@ test('list --watch names vivid once, and follows it out and in', async () => {
 });
 
 test('v4l2-ctl reads back what set and tune have done, and info reports it', async () => {
-  await succeed('set brightness=140 mute=on test_pattern=csc integer_64_bits=9007199254740993');
+  await succeed('set contrast=140 mute=on test_pattern=csc integer_64_bits=9007199254740993');
   expect(await json('tune e5 --norm PAL')).toMatchObject({ frequency: 175_250_000, signal: 1 });
-  expect(v4l2Ctl('-C', 'brightness,mute,test_pattern,integer_64_bits', '--get-freq', '--get-input')).toMatch(
-    /(?=.*brightness: 140)(?=.*mute: 0)(?=.*pattern: 2)(?=.*9007199254740993)(?=.*175\.25)(?=.*input : 1)/s,
+  expect(v4l2Ctl('-C', 'contrast,mute,test_pattern,integer_64_bits', '--get-freq', '--get-input')).toMatch(
+    /(?=.*contrast: 140)(?=.*mute: 0)(?=.*pattern: 2)(?=.*9007199254740993)(?=.*175\.25)(?=.*input : 1)/s,
   );
   const { stdout } = await succeed('info');
-  expect(stdout).toMatch(/\* 1 +TV.*\* pal.*bayer_bggr8.*channel E5.*brightness +140/s);
+  expect(stdout).toMatch(/\* 1 +TV.*\* pal.*bayer_bggr8.*channel E5.*contrast +140/s);
 });
 
 test('ffprobe confirms a still and a recording from the first device', async () => {

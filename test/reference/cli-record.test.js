@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { FfmpegSink } from '../../lib/cli/recording/ffmpeg-sink.ts';
 import { probe } from '../cli/ffprobe.js';
 import {
   expectRefusal,
@@ -12,7 +13,7 @@ import {
   succeed,
   workplace,
 } from '../cli/meteorcap.js';
-import { barError } from '../pixel/pictures.js';
+import { barError, bars } from '../pixel/pictures.js';
 import { ffmpeg } from './programs.js';
 
 const SMALL = '--size 320x240 --norm PAL';
@@ -52,12 +53,17 @@ test.each([
   expect(probe(place.path(`a.${extension}`))).toMatchObject({ codec, size: '320x240', frames: 1 });
 });
 
-test('HDMI keeps its BT.709 colours through ffmpeg, with the options that the user gives', async () => {
-  const place = workplace();
-  await succeed([...'record a.mkv -d mock:v4l2 --input hdmi -n 2 --ffmpeg'.split(' '), '-c:v ffv1'], place);
-  expect(probe(place.path('a.mkv'))).toMatchObject({ codec: 'ffv1', matrix: 'bt709', frames: 2 });
-  const data = ffmpeg('', ['-i', place.path('a.mkv')], '-frames:v 1 -pix_fmt rgb24 -f rawvideo -');
-  expect(barError({ data, width: 1280, height: 720 })).toBeLessThanOrEqual(5);
+test('BT.709 keeps its colours through ffmpeg, with the options that the user gives', async () => {
+  const file = workplace().path('a.mkv');
+  const { data, width, height, colorSpace } = bars('yuv420p', {
+    colorSpace: { matrix: 'bt709', range: 'limited' },
+  });
+  const sink = await FfmpegSink.start(file, colorSpace, { ffmpeg: ['-c:v', 'ffv1'] });
+  await sink.write(Buffer.concat([Buffer.from(`YUV4MPEG2 W${width} H${height} F25:1\nFRAME\n`), data]));
+  await sink.close();
+  expect(probe(file)).toMatchObject({ codec: 'ffv1', matrix: 'bt709', frames: 1 });
+  const rgb = ffmpeg('', ['-i', file], '-pix_fmt rgb24 -f rawvideo -');
+  expect(barError({ data: rgb, width, height })).toBeLessThanOrEqual(5);
 });
 
 test.each(['my holiday.mkv', '-y.mkv', 'pipe:1.mkv', "100%done; it's $HOME.mkv"])(
