@@ -19,7 +19,7 @@ export function settingsTable(settings: readonly Setting[], indent?: string): st
   const short = (text: string): string =>
     text.length > MAX_VALUE_WIDTH ? `${text.slice(0, MAX_VALUE_WIDTH - 1)}…` : text;
   const rows = settings.map((setting) => {
-    const initial = short(formatValue(setting, setting.default));
+    const initial = short(formatValue(setting, setting.default)).trim();
     const notes = [limitsOf(setting), initial && `default ${initial}`, ...setting.flags];
     return [setting.name, short(formatValue(setting, setting.value)), notes.filter(Boolean).join(', ')];
   });

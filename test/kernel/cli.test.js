@@ -2,7 +2,16 @@
 import { execFileSync } from 'node:child_process';
 import { beforeEach, expect, onTestFinished, test } from 'vitest';
 import { probe } from '../cli/ffprobe.js';
-import { eventually, framesClaimed, json, meteorcap, start, succeed, workplace } from '../cli/meteorcap.js';
+import {
+  eventually,
+  framesClaimed,
+  json,
+  meteorcap,
+  start,
+  startViewer,
+  succeed,
+  workplace,
+} from '../cli/meteorcap.js';
 import { reloadVivid, VIDEO, v4l2Ctl } from './vivid.js';
 
 const SMALL = '--size 320x180 --format YUYV';
@@ -58,6 +67,25 @@ test('a disk that fills up leaves whole frames, and says how many', async () => 
   const { status, stderr } = await meteorcap(`record ${path('a.raw')} ${SMALL} --fps 10`);
   expect([status, stderr]).toEqual([1, expect.stringMatching(/holds 3 frames.*\n.*the disk is full.\n$/)]);
   expect(read('a.raw')).toHaveLength(3 * 320 * 180 * 2);
+});
+
+test('the viewer serves vivid, also after a change of input and of a control', async () => {
+  execFileSync('busybox', ['ip', 'link', 'set', 'lo', 'up']);
+  const { urls, interrupt } = await startViewer(`${SMALL} --fps 2`);
+  for (const change of [
+    { what: 'control', name: 'hue', value: '9' },
+    { what: 'input', value: 'svideo' },
+  ]) {
+    const init = {
+      method: 'POST',
+      headers: { 'content-type': 'application/json' },
+      body: JSON.stringify(change),
+    };
+    expect((await fetch(`${urls.page}api/change`, init)).status).toBe(200);
+  }
+  expect((await fetch(urls.still)).status).toBe(200);
+  expect((await interrupt()).status).toBe(0);
+  expect(v4l2Ctl('-C', 'hue', '--get-input')).toMatch(/hue: 9.*S-Video/s);
 });
 
 test.each([

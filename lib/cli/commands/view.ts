@@ -27,7 +27,6 @@ async function serve(device: Device, { options, signal }: Invocation): Promise<v
   const failed = new AbortController();
   const feed = new Feed(device, options.quality ?? DEFAULT_QUALITY, (error) => failed.abort(error));
   const remote = new Remote(device, feed);
-  await device.controls.watch(() => remote.touch());
   const endpoint = await listen(options);
   try {
     endpoint.server.on('request', createListener(feed, remote, endpoint.policy));

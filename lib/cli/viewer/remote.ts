@@ -37,11 +37,6 @@ export class Remote {
     private readonly feed: Feed,
   ) {}
 
-  /** Has every open page fetch the state again. */
-  touch(): void {
-    this.#revision = randomUUID();
-  }
-
   state(): Promise<State> {
     return this.#inTurn(() => readState(this.device, this.#revision));
   }
@@ -58,7 +53,11 @@ export class Remote {
 
   async change(body: unknown): Promise<State> {
     const change = expectChange(body);
-    await this.#inTurn(() => this.#apply(change).finally(() => this.touch()));
+    await this.#inTurn(() =>
+      this.#apply(change).finally(() => {
+        this.#revision = randomUUID();
+      }),
+    );
     return this.state();
   }
 

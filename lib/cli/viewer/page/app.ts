@@ -5,6 +5,8 @@ import type { State, Status } from './protocol.js';
 import { ControlList, showUnlessTyping } from './widgets.js';
 
 const POLL_MS = 1000;
+/** Other programs and automatic modes change controls too, and no revision tells of that. */
+const REFRESH_MS = 5000;
 const NOTICE_MS = 6000;
 
 const picture = byId('picture');
@@ -13,6 +15,7 @@ const controls = new ControlList(byId('controls'), (name, value) =>
   sender.send({ what: 'control', name, value }),
 );
 let revision = '';
+let shownAt = 0;
 let isStreaming = false;
 let connections = 0;
 let noticeTimer: ReturnType<typeof setTimeout> | undefined;
@@ -51,6 +54,7 @@ function showSource({ inputs, input, norms, norm = '', tuner }: State): void {
 
 function showState(state: State): void {
   revision = state.revision;
+  shownAt = Date.now();
   document.title = `${state.card} – meteorcap`;
   byId('card').textContent = state.card;
   byId('path').textContent = state.path;
@@ -77,7 +81,8 @@ async function poll(): Promise<void> {
     // A browser does not load the same address again, and the server ignores a fragment.
     if (!isStreaming) picture.src = `${urlOf('stream.mjpg')}#${++connections}`;
     isStreaming = true;
-    if (status.revision !== revision && !sender.busy) {
+    const isStale = status.revision !== revision || Date.now() - shownAt > REFRESH_MS;
+    if (isStale && !sender.busy) {
       const state = await getJson<State>('api/state');
       if (!sender.busy) showState(state);
     }

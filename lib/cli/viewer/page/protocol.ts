@@ -18,7 +18,7 @@ export interface Status {
   readonly fps: number;
   readonly dropped: number;
   readonly signal: boolean;
-  /** Differs whenever the state may. */
+  /** Differs after each change that any page has made. */
   readonly revision: string;
 }
 
