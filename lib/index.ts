@@ -75,6 +75,7 @@ export {
   type ChannelSet,
   type ChannelSetName,
   channelFrequency,
+  listChannelSets,
   listChannels,
 } from './tuning/channels.js';
 export type { RdsData } from './tuning/rds.js';

@@ -1,4 +1,4 @@
-import type { ChannelSetName } from '../index.js';
+import { listChannelSets } from '../index.js';
 import {
   integerIn,
   parseAssignment,
@@ -22,18 +22,6 @@ export interface OptionSpec {
   readonly parse?: (text: string) => unknown;
   readonly repeats?: true;
 }
-
-export const CHANNEL_SETS: readonly ChannelSetName[] = [
-  'nabcst',
-  'cableirc',
-  'cablehrc',
-  'weurope',
-  'jpnbcst',
-  'jpncable',
-  'xussr',
-  'australia',
-  'france',
-];
 
 const valued = <Value>(value: string, takes: string, parse: (text: string) => Value | undefined) => ({
   value,
@@ -78,7 +66,7 @@ export const OPTIONS = {
     ...valued('CHANNEL', 'a channel such as 21 or E5, or a frequency such as 471.25', parseStation),
     help: 'A channel or a frequency: 21, E5, 471.25',
   },
-  'channel-set': { ...oneOf('SET', CHANNEL_SETS), help: CHANNEL_SETS.join(', ') },
+  'channel-set': { ...oneOf('SET', listChannelSets()), help: listChannelSets().join(', ') },
   set: {
     ...valued('NAME=VALUE', 'a setting such as brightness=140', parseAssignment),
     repeats: true,

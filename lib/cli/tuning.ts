@@ -1,8 +1,7 @@
 /** Tuning to what was typed. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Band, listChannels, type Tuner } from '../index.js';
+import { type Band, listChannelSets, listChannels, type Tuner } from '../index.js';
 import { UsageError } from './errors.js';
-import { CHANNEL_SETS } from './options.js';
 import { say } from './terminal.js';
 import { formatFrequency, type Reception } from './units.js';
 import { parseFrequency } from './values.js';
@@ -45,7 +44,7 @@ export async function tuneFrequency(tuner: Tuner, text: string, bands: readonly 
 
 /** A name such as E5 tells its set, where a number does not. */
 async function adoptSetOf(tuner: Tuner, name: string): Promise<void> {
-  const sets = CHANNEL_SETS.filter((set) =>
+  const sets = listChannelSets().filter((set) =>
     listChannels(set).some((each) => each.name === name.toUpperCase()),
   );
   const current = await tuner.getChannelSet();

@@ -120,6 +120,11 @@ export function channelFrequency(
   return findChannel(resolveChannelSet(set), channel).frequency;
 }
 
+/** The names of the built-in channel sets, in the order of their `CHNLSET_*` numbers. */
+export function listChannelSets(): ChannelSetName[] {
+  return [...CHANNEL_SET_NAMES];
+}
+
 /** Every channel of a set. */
 export function listChannels(set: ChannelSetName | number | ChannelSet): readonly Channel[] {
   return resolveChannelSet(set).channels;

@@ -1,6 +1,12 @@
 import { describe, expect, test } from 'vitest';
 import { CHANNEL_SET_NAMES } from '../../lib/tuning/channel-sets.js';
-import { channelFrequency, findChannel, listChannels, resolveChannelSet } from '../../lib/tuning/channels.js';
+import {
+  channelFrequency,
+  findChannel,
+  listChannelSets,
+  listChannels,
+  resolveChannelSet,
+} from '../../lib/tuning/channels.js';
 
 describe('built-in sets', () => {
   test.each([
@@ -39,6 +45,12 @@ describe('built-in sets', () => {
       expect(findChannel(set, channel.name)).toBe(channel);
       expect(findChannel(set, channel.number ?? channel.name)).toBe(channel);
     }
+  });
+
+  test('their names are listed, in a copy', () => {
+    listChannelSets().pop();
+    expect(listChannelSets()).toHaveLength(9);
+    expect(listChannelSets()[3]).toBe('weurope');
   });
 
   test('a caller cannot alter a set', () => {

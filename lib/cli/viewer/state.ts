@@ -1,5 +1,4 @@
-import type { Device, Tuner } from '../../index.js';
-import { CHANNEL_SETS } from '../options.js';
+import { type Device, listChannelSets, type Tuner } from '../../index.js';
 import { formatValue, readSettings, type Setting } from '../settings.js';
 import { formatFrequency } from '../units.js';
 import type { ControlView, State } from './page/protocol.js';
@@ -42,7 +41,7 @@ async function tunerState(tuner: Tuner): Promise<State['tuner']> {
     channel: (await tuner.getChannel())?.name ?? frequency,
     frequency,
     channelSet: await tuner.getChannelSet(),
-    channelSets: CHANNEL_SETS,
+    channelSets: listChannelSets(),
   };
 }
 
