@@ -2,6 +2,7 @@
 import type { Audio, AudioMode, ControlInfo, Controls, ControlValue } from '../index.js';
 import { CaptureError } from '../index.js';
 import { tolerate, UsageError } from './errors.js';
+import { controlName } from './values.js';
 
 /** A video device or a tuner. */
 export interface Adjustable {
@@ -43,25 +44,41 @@ async function soundMenus(audio: Audio | undefined): Promise<Setting[]> {
   ];
 }
 
+/** By our name for it, or else by v4l2-ctl's. */
+export const findSetting = <Found extends ControlInfo>(
+  all: readonly Found[],
+  name: string,
+): Found | undefined =>
+  all.find((each) => each.name === name) ?? all.find(({ label }) => controlName(label) === name);
+
+async function expectSetting(
+  device: Adjustable,
+  all: readonly ControlInfo[],
+  name: string,
+): Promise<ControlInfo> {
+  const found = findSetting(all, name);
+  if (found) return found;
+  // The library's refusal suggests the nearest name.
+  await device.controls.get(name);
+  throw new UsageError(`There is no control '${name}'. Run meteorcap get for their names.`);
+}
+
 /** The named settings, or all. In the full list, one that cannot be read just now has no value. */
 export async function readSettings(device: Adjustable, names?: readonly string[]): Promise<Setting[]> {
-  const [controls, menus] = [await device.controls.list(), await soundMenus(device.audio)];
-  const settings: Setting[] = [];
-  for (const name of names ?? [...controls, ...menus].map((each) => each.name)) {
-    const sound = menus.find((each) => each.name === name);
-    if (sound) {
-      settings.push(sound);
-      continue;
-    }
-    const value = await device.controls.get(name).catch((error: unknown) => {
+  const menus = await soundMenus(device.audio);
+  const all = [...(await device.controls.list()), ...menus];
+  const wanted = names ? await Promise.all(names.map((name) => expectSetting(device, all, name))) : all;
+  const read = (name: string): Promise<ControlValue | undefined> =>
+    device.controls.get(name).catch((error: unknown) => {
       if (names || !(error instanceof CaptureError) || error.code === 'ERR_DISCONNECTED') throw error;
       return undefined;
     });
-    const control = controls.find((each) => each.name === name);
-    if (!control) throw new UsageError(`There is no control '${name}'. Run meteorcap get for their names.`);
-    settings.push({ ...control, value });
-  }
-  return settings;
+  return Promise.all(
+    wanted.map(
+      async (control) =>
+        menus.find((each) => each === control) ?? { ...control, value: await read(control.name) },
+    ),
+  );
 }
 
 function parseInteger({ name, min, max, step }: ControlInfo, text: string): bigint {
@@ -126,14 +143,15 @@ export function formatValue({ type, items }: ControlInfo, value: ControlValue | 
 
 /** Checks every value before it sets any. */
 export async function applySettings(device: Adjustable, assignments: readonly Assignment[]): Promise<void> {
-  const [controls, menus] = [await device.controls.list(), await soundMenus(device.audio)];
+  const menus = await soundMenus(device.audio);
+  const all = [...(await device.controls.list()), ...menus];
   const values = new Map<string, ControlValue>();
   const routing = new Map<string, { value: number; name: string }>();
-  for (const { name, text } of assignments) {
-    const sound = menus.find((each) => each.name === name);
-    const control = sound ?? controls.find((each) => each.name === name);
-    // The library refuses a name that it lacks, and suggests the nearest.
-    const value = control ? parseValue(control, text) : 0;
+  for (const { name: typed, text } of assignments) {
+    const control = await expectSetting(device, all, typed);
+    const { name } = control;
+    const sound = menus.find((each) => each === control);
+    const value = parseValue(control, text);
     const item = sound?.items?.find((each) => each.value === value);
     if (!sound) values.set(name, value);
     else if (item) routing.set(name, item);

@@ -93,9 +93,9 @@ export function parseAssignment(text: string): { name: string; text: string | un
   return name === undefined ? undefined : { name: controlName(name), text: value };
 }
 
-/** `White-Balance Temperature` as `white_balance_temperature`. */
+/** `White-Balance Temperature` as `white_balance_temperature`, the name that v4l2-ctl makes of a label. */
 export const controlName = (text: string): string =>
   text
-    .trim()
     .toLowerCase()
-    .replace(/[-\s,]+/g, '_');
+    .replace(/[^a-z0-9]+/g, '_')
+    .replace(/^_|_$/g, '');

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { expectRefusal, json, MOCKS_ONLY, meteorcap, start, succeed } from './meteorcap.js';
+import { eventually, expectRefusal, json, MOCKS_ONLY, meteorcap, start, succeed } from './meteorcap.js';
 
 /** What a command has printed once it has said something and been interrupted. */
 async function heardUntil(pattern, args) {
@@ -36,9 +36,14 @@ test('teletext gives page 100 by default, and as JSON its rows', async () => {
   expect([page, rows.length]).toEqual([100, 25]);
 });
 
-test('teletext --watch prints a page that does not change only once', async () => {
-  const command = start('teletext 100 -d mock:v4l2 --watch --duration 1s');
-  expect((await command.done).stdout.match(/METEORCAP TELETEXT/g)).toHaveLength(1);
+test('teletext --watch goes on after its page, and prints it only once while it stays the same', async () => {
+  const command = start('teletext 100 --watch --timeout 0', { card: { node: 'vbi0', clock: 'manual' } });
+  await eventually(async () => {
+    await command.steer('step');
+    expect(command.heard.stdout).toContain('METEORCAP TELETEXT');
+  });
+  await command.steer('step', 10);
+  expect((await command.interrupt()).stdout.match(/METEORCAP TELETEXT/g)).toHaveLength(1);
 });
 
 test.each([

@@ -2,12 +2,12 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createMockCard } from 'meteorcap/mock';
 
-const { pictureFiles, before = [], ...options } = JSON.parse(process.env.TEST_CARD);
+const { node, pictureFiles, before = [], ...options } = JSON.parse(process.env.TEST_CARD);
 const card = createMockCard({ ...options, pictures: pictureFiles?.map((file) => readFileSync(file)) });
 const act = ([method, ...args]) => (method === 'state' ? card.state : card[method](...args));
 
 for (const action of before) act(action);
-if (!options.listed) process.env.METEORCAP_DEVICE = card.path;
+if (!options.listed) process.env.METEORCAP_DEVICE = node ? card.node(node) : card.path;
 process.on('message', async (action) => process.send({ result: await act(action) }));
 process.channel.unref();
 process.on('exit', () => writeFileSync(process.env.TEST_CARD_STATE, JSON.stringify(card.state)));

@@ -1,5 +1,5 @@
-import { expect, test } from 'vitest';
-import { formatValue, parseValue } from '../../lib/cli/settings.ts';
+import { expect, test, vi } from 'vitest';
+import { applySettings, formatValue, parseValue } from '../../lib/cli/settings.ts';
 import {
   parseCrop,
   parseFrequency,
@@ -70,4 +70,11 @@ test.each([
   ['bytes', ['abc', 'zz']],
 ])('a control of type %s refuses %j by name', (type, texts) => {
   for (const text of texts) expect(() => parseValue(control(type), text)).toThrow(/^knob (takes|needs)/);
+});
+
+test("a control is set by v4l2-ctl's name for it too", async () => {
+  const quality = control('integer', { name: 'jpeg_quality', label: 'Compression Quality' });
+  const controls = { list: async () => [quality], set: vi.fn() };
+  await applySettings({ controls }, [{ name: 'compression_quality', text: '70' }]);
+  expect(controls.set).toHaveBeenCalledExactlyOnceWith({ jpeg_quality: 70 });
 });

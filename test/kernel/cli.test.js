@@ -15,6 +15,7 @@ import {
 import { reloadVivid, VIDEO, v4l2Ctl } from './vivid.js';
 
 const SMALL = '--size 320x180 --format YUYV';
+const FRAME_BYTES = 320 * 180 * 2;
 
 beforeEach(() => reloadVivid());
 
@@ -50,14 +51,14 @@ test('ffprobe confirms a still and a recording from the first device', async () 
   expect(probe(place.path('a.y4m'))).toMatchObject({ size: '320x180', rate: '10/1', frames: 10 });
 });
 
-test('an unplug leaves a recording that plays, and says how many frames it holds', async () => {
+test('an unplug leaves whole frames, and says how many', async () => {
   const place = workplace();
-  const command = start(`record a.y4m ${SMALL} --fps 10`, place);
-  await place.grows('a.y4m', 200_000);
+  const command = start(`record a.raw ${SMALL} --fps 10`, place);
+  await place.grows('a.raw', 2 * FRAME_BYTES);
   v4l2Ctl('--set-ctrl', 'disconnect=1');
   const { status, stderr } = await command.done;
   expect([status, stderr]).toEqual([1, expect.stringMatching(/\nmeteorcap: .*disconnected.*\n$/)]);
-  expect(probe(place.path('a.y4m')).frames).toBe(framesClaimed(stderr));
+  expect(place.size('a.raw')).toBe(framesClaimed(stderr) * FRAME_BYTES);
 });
 
 test('a disk that fills up leaves whole frames, and says how many', async () => {
@@ -66,7 +67,7 @@ test('a disk that fills up leaves whole frames, and says how many', async () => 
   onTestFinished(() => void execFileSync('umount', [cwd]));
   const { status, stderr } = await meteorcap(`record ${path('a.raw')} ${SMALL} --fps 10`);
   expect([status, stderr]).toEqual([1, expect.stringMatching(/holds 3 frames.*\n.*the disk is full.\n$/)]);
-  expect(read('a.raw')).toHaveLength(3 * 320 * 180 * 2);
+  expect(read('a.raw')).toHaveLength(3 * FRAME_BYTES);
 });
 
 test('the viewer serves vivid, also after a change of input and of a control', async () => {

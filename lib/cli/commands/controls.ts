@@ -2,7 +2,7 @@ import type { Command } from '../command.js';
 import { openAny, videoPath, withDevice } from '../devices.js';
 import { UsageError } from '../errors.js';
 import { CAPTURE_OPTIONS } from '../options.js';
-import { formatValue, readSettings, type Setting } from '../settings.js';
+import { findSetting, formatValue, readSettings, type Setting } from '../settings.js';
 import { settingsTable } from '../settings-table.js';
 import { applyCaptureOptions } from '../setup.js';
 import { offerToStay } from '../sound.js';
@@ -55,9 +55,11 @@ export const set: Command = {
 
     await withDevice(openAny(await videoPath(options)), async (device) => {
       await applyCaptureOptions(device, { ...options, set: assignments });
-      const granted = (await readSettings(device)).filter(
-        ({ name, value }) => value !== undefined && assignments.some((each) => each.name === name),
-      );
+      const all = await readSettings(device);
+      // A button has no value to show.
+      const granted = assignments
+        .flatMap(({ name }) => findSetting(all, name) ?? [])
+        .filter(({ value }) => value !== undefined);
       await report(options.json, valuesOf(granted), asAssignments(granted));
       const hasUnmuted = granted.some(({ name, value }) => name === 'mute' && value === false);
       if (hasUnmuted || options.stay) await offerToStay(device, invocation);
