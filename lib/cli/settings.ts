@@ -160,7 +160,7 @@ export async function applySettings(device: Adjustable, assignments: readonly As
         `${name} takes ${sound.items?.map((each) => each.name).join(' or ')}, not '${text}'.`,
       );
   }
-  await device.controls.set<string>(Object.fromEntries(values));
+  await device.controls.set(Object.fromEntries(values));
   for (const [name, item] of routing) {
     await (name === SOURCE
       ? device.audio?.setSource(item.value)

@@ -140,6 +140,12 @@ test("a watch hears of another program's change, during a capture", async () => 
   expect((await live.latest()).width).toBe(320);
 });
 
+test('a watch on an idle device leaves it free to capture', async () => {
+  const device = await openOn(vividRig());
+  await device.controls.watch(() => {});
+  expect((await device.read()).width).toBe(320);
+});
+
 test("a seek finds the next station, whether the driver's own stays put or insists on wrapping", async () => {
   reloadVivid();
   for (const mode of [0, 1]) {

@@ -83,6 +83,10 @@ export class Controls {
   set<Name extends ControlName>(
     values: { readonly [Each in Name]: ControlSetting<Each> },
   ): Promise<{ [Each in Name]: ValueOfControl<Each> }>;
+  /** Sets several together, by names that are known only at run time. */
+  set<Values extends Readonly<Record<string, ControlValue>>>(
+    values: Values & (string extends keyof Values ? unknown : never),
+  ): Promise<Record<string, ControlValue>>;
   async set(target: string | object, value?: unknown): Promise<unknown> {
     if (
       typeof target !== 'string' &&

@@ -1,17 +1,17 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
-import { DeviceNode } from '../node.js';
+import type { DeviceNode } from '../node.js';
 
 /**
  * Listens on a descriptor of its own: a driver does not tell a descriptor of its own changes, and a
  * descriptor has one watch. Resolves to undefined where there are no events.
  */
 export async function watchControlEvents(
-  { kernel, path }: DeviceNode,
+  main: DeviceNode,
   ids: readonly number[],
   onChange: (id: number) => void,
 ): Promise<(() => Promise<void>) | undefined> {
-  return (await DeviceNode.open(kernel, path)).adopt(async (node) => {
+  return (await main.reopen()).adopt(async (node) => {
     let subscribed = false;
     for (const id of ids)
       subscribed =

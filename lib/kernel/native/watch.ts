@@ -5,7 +5,7 @@ import { type Descriptor, type Handle, sys } from './sys.js';
 // poll(2) has the same bits on Linux and the BSDs.
 export const POLL_EVENTS: Record<Readiness, number> = { readable: 0x1, priority: 0x2, writable: 0x4 };
 const POLL_FAILURES = 0x8 | 0x10 | 0x20;
-const SAMPLE_MS = 4;
+const SAMPLE_MS = { frames: 4, events: 50 };
 
 /** Tells of a descriptor's readiness while its gate is open. */
 export class Watch implements GateMember {
@@ -18,9 +18,17 @@ export class Watch implements GateMember {
     private readonly events: number,
     private readonly listener: (failed: boolean) => void,
   ) {
-    this.#watcher = sys().createWatcher(descriptor, (failed) => this.#report(failed));
+    // libuv first tries a descriptor by polling it for input, which starts read() mode on an idle V4L2 node.
+    const isForEvents = events === POLL_EVENTS.priority;
+    this.#watcher = isForEvents
+      ? undefined
+      : sys().createWatcher(descriptor, (failed) => this.#report(failed));
     // NetBSD's video(4) answers poll but not kqueue, which is all that the event loop has there.
-    if (!this.#watcher) this.#timer = setInterval(() => this.#sample(), SAMPLE_MS).unref();
+    if (!this.#watcher)
+      this.#timer = setInterval(
+        () => this.#sample(),
+        isForEvents ? SAMPLE_MS.events : SAMPLE_MS.frames,
+      ).unref();
     gate.watching.add(this);
     if (!gate.busy) this.#listenFor(events);
   }
