@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
@@ -21,7 +22,14 @@ export function outcomeOf(child) {
   });
 }
 
-export const run = (command, args, options) => outcomeOf(spawn(command, args, { cwd: ROOT, ...options }));
+// On a busy machine Node can hang as it exits: it waits for its optimising compiler's thread, which waits for it
+// to collect garbage. See https://github.com/nodejs/node/issues/54918.
+export const NODE_FLAGS = ['--no-concurrent-recompilation'];
+
+export function run(command, args, options) {
+  const flags = basename(command) === 'node' ? NODE_FLAGS : [];
+  return outcomeOf(spawn(command, [...flags, ...args], { cwd: ROOT, ...options }));
+}
 
 /** Runs a module against the build, in a process of its own, and returns the JSON that it prints. */
 export async function runModule(source, { flags = [], ...options } = {}) {
