@@ -97,10 +97,12 @@ test.runIf(process.platform === 'linux')(
       mapping.lend(0, ${BYTES}).end();
       mapping.retire();
       mapping = await file.mmap(0, ${BYTES});
+      // Finalizers run only as the event loop turns, which a capture's wait for its frame makes it do.
+      await new Promise(setImmediate);
       peak = Math.max(peak, size() - start);
     }
     print(peak);`;
-    // 6,000 MiB pass through in all.
-    expect((await withMapping(body))[0]).toBeLessThan(1000);
+    // 6,000 MiB pass through in all. However busy the machine, V8 collects at half the limit of its heap.
+    expect((await withMapping(body, { flags: ['--max-old-space-size=512'] }))[0]).toBeLessThan(1000);
   },
 );
