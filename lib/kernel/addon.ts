@@ -2,6 +2,13 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { CaptureError } from '../base/errors.js';
 
+const BUILD_TOOLS: Partial<Record<NodeJS.Platform, string>> = {
+  linux: 'g++, make and python3',
+  freebsd: 'gmake and python3',
+  netbsd: 'gmake and Python 3',
+  openbsd: 'gmake and Python 3',
+};
+
 let addon: unknown;
 
 /** Loads the addon on first use, so that the mocks work without it. Each caller types the part it uses. */
@@ -11,12 +18,27 @@ export function loadAddon<Part>(): Part {
     const load: (root: string) => unknown = createRequire(import.meta.url)('node-gyp-build');
     addon = load(fileURLToPath(new URL('../..', import.meta.url)));
   } catch (cause) {
+    const [reason] = (cause as Error).message.split('\n');
     throw new CaptureError(
       'ERR_MISSING_DEPENDENCY',
-      `meteorcap has no addon that loads on ${process.platform}-${process.arch} with Node ${process.version}. ` +
-        'Install a C++17 compiler, make and Python 3, then run "npm rebuild meteorcap".',
+      `meteorcap has no addon that loads on ${platformName()} with Node ${process.version}. ${cure()} (${reason})`,
       { cause },
     );
   }
   return addon as Part;
+}
+
+/** On Linux it is the C library that decides whether a prebuild loads. */
+function platformName(): string {
+  const name = `${process.platform}-${process.arch}`;
+  if (process.platform !== 'linux') return name;
+  const { header } = process.report.getReport() as { header: { glibcVersionRuntime?: string } };
+  return `${name} (${header.glibcVersionRuntime ? `glibc ${header.glibcVersionRuntime}` : 'not glibc'})`;
+}
+
+function cure(): string {
+  const tools = BUILD_TOOLS[process.platform];
+  if (!tools)
+    return 'Devices and conversion need Linux, FreeBSD, NetBSD or OpenBSD; only the mock cards work here.';
+  return `To build one, install ${tools}, then run "npm rebuild meteorcap --ignore-scripts=false".`;
 }
