@@ -75,6 +75,8 @@ Napi::Value IoctlNow(const Napi::CallbackInfo& info) {
   return Napi::Number::New(info.Env(), call.Issue(Handle::Get<Descriptor>(info[0])->fd()));
 }
 
+static_assert(sizeof(off_t) == 8, "Drivers give offsets of 2 GiB and more: define _FILE_OFFSET_BITS=64");
+
 // (thread, descriptor, offset, size, writable) => Promise<region>
 Napi::Value Map(const Napi::CallbackInfo& info) {
   const uint32_t offset = ToUint32(info[2]);
