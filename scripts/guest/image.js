@@ -2,8 +2,8 @@
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
-import { homedir } from 'node:os';
 import { basename, join } from 'node:path';
+import { cached } from '../cache.js';
 
 const INIT = new URL('init.sh', import.meta.url);
 const MODULES = ['virtio_pci', '9pnet_virtio', '9p', 'vivid'];
@@ -55,18 +55,8 @@ function build(work) {
 
 /** The folder that holds `kernel` and `initrd`. */
 export function guestImage() {
-  const cache = join(process.env.XDG_CACHE_HOME ?? join(homedir(), '.cache'), 'meteorcap');
-  const image = join(
-    cache,
+  return cached(
     `guest-${createHash('sha256').update(fs.readFileSync(INIT)).digest('hex').slice(0, 12)}`,
+    build,
   );
-  if (fs.existsSync(image)) return image;
-  fs.mkdirSync(cache, { recursive: true });
-  const work = fs.mkdtempSync(join(cache, 'work-'));
-  try {
-    fs.renameSync(build(work), image);
-  } finally {
-    fs.rmSync(work, { recursive: true });
-  }
-  return image;
 }
