@@ -1,0 +1,96 @@
+// Fills prebuilds/ through prebuildify. A target whose sources have not changed is left as it is.
+// With --for-pack it needs no cross compiler in a fresh checkout: it builds this machine's target, and
+// brings up to date those that are there already, so that a tarball never carries a stale one.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import * as fs from 'node:fs';
+import { join, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { TARGETS } from './targets.js';
+
+const local = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
+const HOST = `${process.platform}-${process.arch}`;
+const STAMP = 'sources.sha256';
+
+// The C++ library is linked in and hidden, so it cannot mix with Node's. The unwinder, libgcc_s, comes with
+// every glibc; a copy of our own would raise the floor.
+const COMPILE_FLAGS = '-ffunction-sections -fdata-sections -Wno-psabi';
+const LINK_FLAGS = '-static-libstdc++ -Wl,--version-script=../exports.map -Wl,--gc-sections';
+const EXPORTS = '{ global: napi_register_module_v1; node_api_module_get_api_version_v1; local: *; };';
+
+function sourcesDigest() {
+  const inFolder = (folder) =>
+    fs.readdirSync(local(folder), { recursive: true }).map((file) => join(folder, file));
+  const files = [
+    'binding.gyp',
+    'node_modules/node-addon-api/package.json',
+    ...['native', 'scripts/prebuild'].flatMap(inFolder),
+  ];
+  const hash = createHash('sha256');
+  for (const file of files.sort()) {
+    if (fs.statSync(local(file)).isFile()) hash.update(`${file}\0`).update(fs.readFileSync(local(file)));
+  }
+  return `${hash.digest('hex')}\n`;
+}
+
+/** The environment in which node-gyp builds for a target. */
+function toolchain(name) {
+  const env = { JOBS: 'max', npm_config_loglevel: 'error', ...process.env };
+  // Node-API is the same in every version, so the headers at hand will do, and nothing is downloaded.
+  const prefix = resolve(process.execPath, '../..');
+  if (fs.existsSync(join(prefix, 'include/node/node_api.h'))) env.npm_config_nodedir ??= prefix;
+  if (!name.startsWith('linux-')) return env;
+
+  const { triplet, flags = '' } = TARGETS[name] ?? {};
+  Object.assign(env, { CXXFLAGS: `${COMPILE_FLAGS} ${flags}`, LDFLAGS: LINK_FLAGS });
+  if (name === HOST) return env;
+  try {
+    execFileSync(`${triplet}-g++`, ['--version']);
+  } catch {
+    throw new Error(`${name} needs ${triplet}-g++. On Debian, install g++-${triplet.replace('_', '-')}.`);
+  }
+  return { ...env, CC: `${triplet}-gcc`, CXX: `${triplet}-g++`, PREBUILD_STRIP_BIN: `${triplet}-strip` };
+}
+
+// prebuildify empties build/ in the folder that it runs in, so it gets one of its own.
+function build(name, digest) {
+  const env = toolchain(name);
+  const [platform, arch] = name.split('-');
+  fs.mkdirSync(local('build'), { recursive: true });
+  const cwd = fs.mkdtempSync(local('build/prebuild-'));
+  try {
+    for (const entry of ['package.json', 'binding.gyp', 'native'])
+      fs.cpSync(local(entry), join(cwd, entry), { recursive: true });
+    fs.writeFileSync(join(cwd, 'exports.map'), EXPORTS);
+    const options = [
+      '--napi',
+      '--strip',
+      `--target=${process.version}`,
+      `--platform=${platform}`,
+      `--arch=${arch}`,
+    ];
+    if (platform === 'linux') options.push('--tag-libc', ...(TARGETS[name]?.options ?? []));
+    // Standard output belongs to `npm pack`.
+    execFileSync(local('node_modules/.bin/prebuildify'), options, {
+      cwd,
+      env: { PREBUILD_STRIP_BIN: 'strip', ...env },
+      stdio: ['ignore', 2, 2],
+    });
+    fs.writeFileSync(join(cwd, 'prebuilds', name, STAMP), digest);
+    fs.rmSync(local(`prebuilds/${name}`), { recursive: true, force: true });
+    fs.cpSync(join(cwd, 'prebuilds', name), local(`prebuilds/${name}`), { recursive: true });
+  } finally {
+    fs.rmSync(cwd, { recursive: true });
+  }
+}
+
+const { values } = parseArgs({ options: { 'for-pack': { type: 'boolean' } } });
+const present = Object.keys(TARGETS).filter((name) => fs.existsSync(local(`prebuilds/${name}`)));
+const digest = sourcesDigest();
+for (const name of new Set(values['for-pack'] ? [HOST, ...present] : Object.keys(TARGETS))) {
+  const stamp = local(`prebuilds/${name}/${STAMP}`);
+  const isFresh = fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === digest;
+  console.error(`prebuilds/${name}: ${isFresh ? 'up to date' : 'building'}`);
+  if (!isFresh) build(name, digest);
+}
