@@ -23,12 +23,16 @@ const suites = {
   // Needs only Node and a compiler.
   unit: {
     include: ['test/**/*.test.js'],
-    exclude: ['test/{kernel,reference,hardware}/**'],
+    exclude: ['test/{kernel,reference,hardware,package}/**'],
     testTimeout: 60_000,
     // The contract suites mostly wait for frames.
     maxWorkers: 5,
     alias,
   },
+  // The part of `unit` that loads the addon, for its other builds.
+  addon: { include: ['test/{native,pixel}/*.test.js'], maxWorkers: 2, alias, ...slow },
+  // Needs the prebuilds, qemu-user and the npm registry.
+  package: { include: ['test/package/*.test.js'], maxWorkers: 3, testTimeout: 600_000, hookTimeout: 600_000 },
   // Needs outside programs and libraries.
   reference: { include: ['test/reference/**/*.test.js'], alias, ...slow },
   // Needs the vivid driver.

@@ -1,0 +1,4 @@
+import * as meteorcap from 'meteorcap';
+import capture from './capture.cjs';
+
+await capture(meteorcap);

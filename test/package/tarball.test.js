@@ -1,0 +1,145 @@
+import * as fs from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { nodeFolder } from '../../scripts/node-binary.js';
+import { TARGETS } from '../../scripts/prebuild/targets.js';
+import { ROOT } from '../support/child.js';
+import { install, pack, shell, temporaryFolder } from './project.js';
+import { expectBars, SYSTEM_CALLS, testUses } from './uses.js';
+
+const manifest = JSON.parse(fs.readFileSync(join(ROOT, 'package.json')));
+const ENTRIES = Object.keys(manifest.exports)
+  .filter((key) => !key.endsWith('.json'))
+  .map((key) => join('meteorcap', key));
+const HOST = `linux-${process.arch}`;
+
+const folder = temporaryFolder();
+let packed;
+let full;
+let bare;
+
+beforeAll(async () => {
+  packed = await pack(join(folder, 'checkout'), Object.keys(TARGETS));
+  full = await install(join(folder, 'full'), '--ignore-scripts', packed.tarball);
+  const types = `@types/node@${manifest.devDependencies['@types/node']}`;
+  bare = await install(join(folder, 'bare'), '--ignore-scripts', '--omit=optional', packed.tarball, types);
+});
+afterAll(() => fs.rmSync(folder, { recursive: true }));
+
+const evaluate = async (project, source, env) =>
+  JSON.parse(await shell(project, 'node', ['--input-type=module', '-e', source], env));
+
+const ENCODE_PNG = `
+  import { encodeImage, open } from 'meteorcap';
+  const device = await open('mock:v4l2');
+  const png = encodeImage(await device.read(), 'png');
+  console.log(JSON.stringify(await png.then((bytes) => bytes.toString('latin1', 1, 4), (error) => error.message)));`;
+
+test('the tarball carries the prebuilds and what a source build needs, and nothing of the workshop', () => {
+  expect(packed.files.filter((file) => file.endsWith('.node')).sort()).toEqual([
+    'prebuilds/linux-arm/meteorcap.armv7.glibc.node',
+    'prebuilds/linux-arm64/meteorcap.glibc.node',
+    'prebuilds/linux-x64/meteorcap.glibc.node',
+  ]);
+  expect(packed.files).toEqual(
+    expect.arrayContaining(['binding.gyp', 'CMakeLists.txt', 'native/addon.cc', 'LICENSE']),
+  );
+  expect(packed.files.filter((file) => /^(lib|test|bench|scripts|build|\.ci)\//.test(file))).toEqual([]);
+});
+
+test('publint has no error and no warning', async () => {
+  expect(await shell(ROOT, 'npx', ['--no', '--', 'publint', 'run', '--strict', packed.tarball])).toContain(
+    'All good',
+  );
+});
+
+test('the lock file names no registry', () => {
+  expect(fs.readFileSync(join(ROOT, 'package-lock.json'), 'utf8')).not.toMatch(/"resolved":/);
+});
+
+describe('installed with --ignore-scripts', () => {
+  testUses(() => full, `prebuilds/${HOST}/meteorcap.glibc.node`);
+
+  test('sharp comes with it', async () => {
+    expect(await evaluate(full, ENCODE_PNG)).toBe('PNG');
+  });
+
+  test('its install script takes the prebuild, and needs no compiler', async () => {
+    expect(
+      await shell(full, 'npm', ['rebuild', '--foreground-scripts', 'meteorcap'], { CXX: 'false' }),
+    ).toContain('node-gyp-build');
+    expect(fs.existsSync(join(full, 'node_modules/meteorcap/build'))).toBe(false);
+  });
+
+  test.each([20, 22, 24])(
+    'the one prebuild serves Node %i, which can require every entry point',
+    async (major) => {
+      const node = join(nodeFolder(major), 'node');
+      expectBars(JSON.parse(await shell(full, node, ['require.cjs'])).bars);
+      const source = `JSON.stringify(${JSON.stringify(ENTRIES)}.filter((name) => Object.keys(require(name)).length > 0))`;
+      expect(JSON.parse(await shell(full, node, ['-p', source]))).toEqual(ENTRIES);
+    },
+  );
+
+  test.each([
+    ['arm64', 'qemu-aarch64'],
+    ['arm', 'qemu-arm'],
+  ])('Node for %s finds its prebuild, and it works under %s', async (arch, qemu) => {
+    const emulate = async (program) =>
+      JSON.parse(
+        await shell(full, qemu, [
+          '-L',
+          `/usr/${TARGETS[`linux-${arch}`].triplet}`,
+          join(nodeFolder(20, arch), 'node'),
+          program,
+        ]),
+      );
+    const seen = await emulate('import.mjs');
+    expectBars(seen.bars);
+    expect(seen.addon).toContain(`/prebuilds/linux-${arch}/`);
+    expect(await emulate('system-calls.mjs')).toEqual({ ...SYSTEM_CALLS, kernels: 'neon' });
+  });
+
+  test('musl is not given the prebuild for glibc', async () => {
+    await expect(shell(full, 'node', ['import.mjs'], { LIBC: 'musl' })).rejects.toThrow(
+      /npm rebuild meteorcap.*libc=musl/,
+    );
+  });
+});
+
+describe('installed without optional dependencies', () => {
+  testUses(() => bare, `prebuilds/${HOST}/meteorcap.glibc.node`);
+
+  test('PNG asks for sharp', async () => {
+    expect(await evaluate(bare, ENCODE_PNG)).toContain('npm install sharp');
+  });
+
+  test.each([
+    ['nodenext', 'nodenext', ['typed.cts']],
+    ['esnext', 'bundler', []],
+  ])(
+    'every entry point has types in a strict project with module %s and resolution %s',
+    async (module, moduleResolution, files) => {
+      fs.writeFileSync(
+        join(bare, 'entries.mts'),
+        ENTRIES.map((name, index) => `export * as entry${index} from '${name}';`).join('\n'),
+      );
+      const compilerOptions = {
+        module,
+        moduleResolution,
+        target: 'es2022',
+        lib: ['es2022', 'esnext.disposable'],
+        types: ['node'],
+        strict: true,
+        exactOptionalPropertyTypes: true,
+        skipLibCheck: false,
+        noEmit: true,
+      };
+      fs.writeFileSync(
+        join(bare, 'tsconfig.json'),
+        JSON.stringify({ compilerOptions, files: ['entries.mts', 'typed.mts', ...files] }),
+      );
+      expect(await shell(bare, join(ROOT, 'node_modules/.bin/tsc'), [])).toBe('');
+    },
+  );
+});
