@@ -34,7 +34,7 @@ const suites = {
   // Needs the prebuilds, qemu-user and the npm registry.
   package: { include: ['test/package/*.test.js'], maxWorkers: 3, testTimeout: 600_000, hookTimeout: 600_000 },
   // Needs outside programs and libraries.
-  reference: { include: ['test/reference/**/*.test.js'], alias, ...slow },
+  reference: { include: ['test/reference/**/*.test.js'], maxWorkers: 2, alias, ...slow },
   // Needs the vivid driver.
   kernel: { include: ['test/kernel/**/*.test.js'], ...onDevice },
   // Needs the user's own card.
