@@ -75,7 +75,7 @@ describe('installed with --ignore-scripts', () => {
     'the one prebuild serves Node %i, which can require every entry point',
     async (major) => {
       const node = join(nodeFolder(major), 'node');
-      expectBars(JSON.parse(await shell(full, node, ['require.cjs'])).bars);
+      expectBars(JSON.parse(await shell(full, node, ['require.cjs'])).picture);
       const source = `JSON.stringify(${JSON.stringify(ENTRIES)}.filter((name) => Object.keys(require(name)).length > 0))`;
       expect(JSON.parse(await shell(full, node, ['-p', source]))).toEqual(ENTRIES);
     },
@@ -95,7 +95,7 @@ describe('installed with --ignore-scripts', () => {
         ]),
       );
     const seen = await emulate('import.mjs');
-    expectBars(seen.bars);
+    expectBars(seen.picture);
     expect(seen.addon).toContain(`/prebuilds/linux-${arch}/`);
     expect(await emulate('system-calls.mjs')).toEqual({ ...SYSTEM_CALLS, kernels: 'neon' });
   });
