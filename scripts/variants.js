@@ -20,9 +20,13 @@ const VARIANTS = {
       UBSAN_OPTIONS: 'print_stacktrace=1',
     }),
   },
+  // It cannot see V8's atomics, so it would take V8's calls of memcpy and free for races.
   tsan: {
     settings: ['METEORCAP_SANITIZE=thread'],
-    env: () => ({ LD_PRELOAD: library('libtsan.so'), TSAN_OPTIONS: 'halt_on_error=1' }),
+    env: () => ({
+      LD_PRELOAD: library('libtsan.so'),
+      TSAN_OPTIONS: 'halt_on_error=1:ignore_interceptors_accesses=1',
+    }),
   },
 };
 

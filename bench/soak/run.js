@@ -10,10 +10,18 @@ const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 // The guest's runner stops by itself before this.
 const TIME_LIMIT_MINUTES = 35;
 
-// V8 otherwise sizes its young generation to the recent load, by tens of megabytes, which would hide a leak.
-const STEADY_HEAP = ['--min-semi-space-size=2', '--max-semi-space-size=2'];
-
-const node = (file) => [process.execPath, ...NODE_FLAGS, ...STEADY_HEAP, '--expose-gc', local(file)];
+// Steps of tens of megabytes would hide a leak: V8 sizes its young generation to the recent load, and glibc
+// reserves 64 MiB at whatever moment one of V8's threads first allocates.
+const node = (file) => [
+  'env',
+  'MALLOC_ARENA_MAX=1',
+  process.execPath,
+  ...NODE_FLAGS,
+  '--min-semi-space-size=2',
+  '--max-semi-space-size=2',
+  '--expose-gc',
+  local(file),
+];
 const inGuest = (command) => [process.execPath, local('../../scripts/guest/run.js'), ...command];
 const underTsan = (command) => [
   'env',
@@ -29,7 +37,7 @@ const SCENARIOS = {
   workers: () => inGuest(node('workers.js')),
   exits: () => inGuest(node('exits.js')),
   'tsan-native': () => underTsan(['SUITE=addon', local('../../node_modules/.bin/vitest'), 'run']),
-  'tsan-vivid': () => inGuest(underTsan(node('races.js'))),
+  'tsan-vivid': () => inGuest(underTsan([process.execPath, ...NODE_FLAGS, local('races.js')])),
 };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SCENARIOS);

@@ -19,11 +19,11 @@ export const exactly = (name, value, wanted) =>
 const GROWTH = { descriptors: 0, threads: 0, mappings: 24, 'address space': 16, resident: 8, heap: 1 };
 
 /** Runs `work`, and holds each gauge to its level before. Warm up first, since caches and compiled code grow once. */
-export async function expectFlat(work, allowances = {}) {
+export async function expectFlat(work) {
   const before = await readGauges();
   await work();
   const after = await readGauges();
-  for (const [name, limit] of Object.entries({ ...GROWTH, ...allowances })) {
+  for (const [name, limit] of Object.entries(GROWTH)) {
     judge(
       name,
       `${show(before[name])} -> ${show(after[name])}`,
