@@ -8,9 +8,9 @@ const FRAMES = 1_000_000;
 const FIRST = 2 ** 32 - WARM_UP - FRAMES / 2;
 
 const size = { columns: 96, rows: 16 };
-const card = createMockCard({ clock: 'manual', firstSequence: FIRST, sizes: [size] });
+const card = createMockCard({ api: process.argv[2], clock: 'manual', firstSequence: FIRST, sizes: [size] });
 const device = await open(card.path);
-await device.setGeometry({ ...size, oformat: 'gray' });
+await device.setGeometry({ ...size, oformat: 'uyvy422' });
 const frames = device.captureFrames({ timeout: 0 });
 
 let expected = FIRST;

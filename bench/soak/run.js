@@ -1,6 +1,6 @@
 // Runs the endurance scenarios, each in a process of its own, and fails if one is out of bounds.
 //   npm run soak                     all of them
-//   npm run soak -- cycles frames    some
+//   npm run soak -- cycles loans     some
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { buildVariant } from '../../scripts/variants.js';
@@ -30,7 +30,9 @@ const underTsan = (command) => [
 ];
 
 const SCENARIOS = {
-  frames: () => node('frames.js'),
+  'mock-v4l2': () => [...node('frames.js'), 'v4l2'],
+  'mock-bktr': () => [...node('frames.js'), 'bktr'],
+  'mock-meteor': () => [...node('frames.js'), 'meteor'],
   loans: () => node('loans.js'),
   cameras: () => inGuest(node('cameras.js')),
   cycles: () => inGuest(node('cycles.js')),

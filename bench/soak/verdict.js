@@ -20,6 +20,8 @@ const GROWTH = { descriptors: 0, threads: 0, mappings: 24, 'address space': 16, 
 
 /** Runs `work`, and holds each gauge to its level before. Warm up first, since caches and compiled code grow once. */
 export async function expectFlat(work) {
+  // Node takes a spare descriptor when it first writes to a pipe.
+  process.stdout.write('');
   const before = await readGauges();
   await work();
   const after = await readGauges();
