@@ -82,12 +82,16 @@ describe('installed with --ignore-scripts', () => {
   );
 
   test.each([
-    ['arm64', 'qemu-aarch64'],
-    ['arm', 'qemu-arm'],
-  ])('Node for %s finds its prebuild, and it works under %s', async (arch, qemu) => {
+    ['arm64', 'cortex-a53', 'neon'],
+    ['arm', 'cortex-a15', 'neon'],
+    ['arm', 'cortex-a15,neon=off', 'portable'],
+  ])('Node for %s finds its prebuild, and it works on an emulated %s', async (arch, cpu, kernels) => {
+    const qemu = arch === 'arm' ? 'qemu-arm' : 'qemu-aarch64';
     const emulate = async (program) =>
       JSON.parse(
         await shell(full, qemu, [
+          '-cpu',
+          cpu,
           '-L',
           `/usr/${TARGETS[`linux-${arch}`].triplet}`,
           join(nodeFolder(20, arch), 'node'),
@@ -97,7 +101,7 @@ describe('installed with --ignore-scripts', () => {
     const seen = await emulate('import.mjs');
     expectBars(seen.picture);
     expect(seen.addon).toContain(`/prebuilds/linux-${arch}/`);
-    expect(await emulate('system-calls.mjs')).toEqual({ ...SYSTEM_CALLS, kernels: 'neon' });
+    expect(await emulate('system-calls.mjs')).toEqual({ ...SYSTEM_CALLS, kernels });
   });
 
   test('musl is not given the prebuild for glibc', async () => {
