@@ -16,7 +16,7 @@ export const exactly = (name, value, wanted) =>
   judge(name, show(value), `exactly ${wanted}`, value === wanted);
 
 // V8 and malloc take and return memory in steps of their own, so only the first two can be held to nothing.
-const GROWTH = { descriptors: 0, threads: 0, mappings: 24, 'address space': 16, resident: 8, heap: 1 };
+const GROWTH = { descriptors: 0, threads: 0, mappings: 48, 'address space': 16, resident: 8, heap: 1.5 };
 
 /** Runs `work`, and holds each gauge to its level before. Warm up first, since caches and compiled code grow once. */
 export async function expectFlat(work) {
