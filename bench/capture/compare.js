@@ -6,18 +6,20 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 
 const ROUNDS = 3;
-const WARM_UP = 600;
+/** Ten seconds. V8 optimises a function that runs once a frame only after some three thousand frames. */
 const FRAMES = 600;
+const WARM_UP_WINDOWS = 6;
 const PEER_TARGET = 1 / 3;
 const SIZE_TARGET = 1.5;
 
 const v4l2Ctl = (...args) => execFileSync('v4l2-ctl', args);
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
-function library(name, columns, rows) {
+/** The cost in each window of frames. */
+function library(name, columns, rows, windows) {
   const script = fileURLToPath(new URL('contender.js', import.meta.url));
-  const args = [script, name, process.argv[2], columns, rows, WARM_UP, FRAMES].map(String);
-  return Number.parseFloat(execFileSync(process.execPath, args, { encoding: 'utf8' }));
+  const args = [script, name, process.argv[2], columns, rows, windows, FRAMES].map(String);
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' })).costs;
 }
 
 async function referenceTool() {
@@ -36,28 +38,33 @@ async function referenceTool() {
 // Only the HDMI input keeps 60 frames a second at any size. Drawing a strip keeps the driver itself cheap.
 function onHdmi(columns, rows) {
   v4l2Ctl('--set-input', '3', '--set-ctrl', 'fill_percentage_of_frame=2');
-  const result = library('meteorcap', columns, rows);
+  const result = library('meteorcap', columns, rows, 2)[1];
   v4l2Ctl('--set-input', '0', '--set-ctrl', 'fill_percentage_of_frame=100');
   return result;
 }
 
-const contenders = {
-  'meteorcap 320x180': () => library('meteorcap', 320, 180),
-  'v4l2-camera-ts 320x180': () => library('v4l2-camera-ts', 320, 180),
-  'v4l2-ctl 320x180': referenceTool,
-  'meteorcap HDMI 320x180': () => onHdmi(320, 180),
-  'meteorcap HDMI 1920x1080': () => onHdmi(1920, 1080),
-};
-
-const samples = Object.keys(contenders).map(() => []);
+const samples = new Map();
+const record = (name, value) => samples.set(name, [...(samples.get(name) ?? []), value]);
 for (let round = 0; round < ROUNDS; round++) {
-  for (const [index, measure] of Object.values(contenders).entries()) samples[index].push(await measure());
+  for (const name of ['meteorcap', 'v4l2-camera-ts']) {
+    const costs = library(name, 320, 180, WARM_UP_WINDOWS + 1);
+    record(name, costs.at(-1));
+    record(`${name}, early`, costs[1]);
+  }
+  record('v4l2-ctl', await referenceTool());
+  record('HDMI 320x180, early', onHdmi(320, 180));
+  record('HDMI 1920x1080, early', onHdmi(1920, 1080));
 }
-for (const [index, name] of Object.keys(contenders).entries()) {
-  const all = samples[index].map((value) => value.toFixed(2)).join(', ');
-  console.log(`${name.padEnd(26)} ${median(samples[index]).toFixed(2)} ms of CPU a frame (${all})`);
+for (const [name, values] of samples) {
+  const all = values.map((value) => value.toFixed(2)).join(', ');
+  console.log(`${name.padEnd(24)} ${median(values).toFixed(2)} ms of CPU a frame (${all})`);
 }
-const [ours, peer, , small, large] = samples.map(median);
-console.log(`meteorcap / v4l2-camera-ts: ${(ours / peer).toFixed(2)} (target ${PEER_TARGET.toFixed(2)})`);
-console.log(`36 times the pixels / small: ${(large / small).toFixed(2)} (target ${SIZE_TARGET})`);
-process.exitCode = ours / peer <= PEER_TARGET && large / small <= SIZE_TARGET ? 0 : 1;
+
+function compare(ours, theirs, target) {
+  const ratio = median(samples.get(ours)) / median(samples.get(theirs));
+  console.log(`${ours} / ${theirs}: ${ratio.toFixed(2)}${target ? ` (target ${target.toFixed(2)})` : ''}`);
+  if (ratio > target) process.exitCode = 1;
+}
+compare('meteorcap', 'v4l2-camera-ts', PEER_TARGET);
+compare('meteorcap, early', 'v4l2-camera-ts, early');
+compare('HDMI 1920x1080, early', 'HDMI 320x180, early', SIZE_TARGET);

@@ -1,20 +1,22 @@
-// Prints the milliseconds of CPU, over all threads, that one library spends on a frame.
+// Prints the milliseconds of CPU, over all threads, that one library spends on a frame, in each window of frames.
 import { createRequire } from 'node:module';
 
-const [name, peer, columns, rows, warmUp, count] = process.argv.slice(2).map((word) => Number(word) || word);
+const [name, peer, columns, rows, windows, count] = process.argv.slice(2).map((word) => Number(word) || word);
 const DEVICE = '/dev/video0';
 
 let seen = 0;
-let start;
+let start = process.cpuUsage();
 let checksum = 0;
+const costs = [];
 
 /** Every contender reads one byte of each frame, so that none can skip handing it over. */
 function take(data) {
   checksum ^= data[data.length - 1];
-  if (++seen === warmUp) start = process.cpuUsage();
-  if (seen < warmUp + count) return true;
+  if (++seen % count > 0) return true;
   const { user, system } = process.cpuUsage(start);
-  console.log((user + system) / 1000 / count, checksum);
+  start = process.cpuUsage();
+  if (costs.push((user + system) / 1000 / count) < windows) return true;
+  console.log(JSON.stringify({ costs, checksum }));
   return false;
 }
 

@@ -17,7 +17,7 @@ export class LentMemory implements FrameMemory {
 
   release(): void {
     let aliased = false;
-    for (const loan of this.#loans) aliased = !loan.end() || aliased;
+    for (let at = 0; at < this.#loans.length; at++) aliased = !this.#loans[at]?.end() || aliased;
     this.giveBack(aliased);
   }
 }

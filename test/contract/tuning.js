@@ -64,9 +64,10 @@ export function tunerContract(rig) {
     test('AFC pulls onto a station, and keeps the frequency where there is none', async () => {
       const { tuner } = await openTv();
       expect([await tuner.getAfc(), await tuner.setAfc(true)]).toEqual([false, true]);
-      await tuner.setChannelSet({ name: 'off', channels: [{ name: 'near', frequency: 175_500_000 }] });
+      await tuner.setChannelSet({ name: 'off', channels: [{ name: 'near', frequency: 175_750_000 }] });
       await tuner.setChannel('near');
-      expect([await tuner.getFrequency(), (await tuner.getChannel()).name]).toEqual([175_250_000, 'near']);
+      expect((await tuner.getChannel()).name).toBe('near');
+      expect(Math.abs((await tuner.getFrequency()) - 175_250_000)).toBeLessThanOrEqual(rig.afcDeadZone ?? 0);
       expect(await tuner.setFrequency(178_000_000)).toBe(178_000_000);
     });
 

@@ -130,13 +130,13 @@ test("a watch hears of another program's change, during a capture", async () => 
   const changes = [];
   await device.controls.watch((change) => changes.push(change));
   v4l2Ctl('--set-ctrl', 'hue=12,string=abc');
-  await until(() => changes.length === 2);
-  expect(changes).toEqual(
-    expect.arrayContaining([
-      { name: 'hue', value: 12 },
-      { name: 'string', value: 'abc' },
-    ]),
-  );
+  // During a capture, the driver also counts up a control of its own.
+  const ours = () => changes.filter(({ name }) => name !== 'read_only_integer_32_bits');
+  await until(() => ours().length >= 2);
+  expect(ours().toSorted((a, b) => a.name.localeCompare(b.name))).toEqual([
+    { name: 'hue', value: 12 },
+    { name: 'string', value: 'abc' },
+  ]);
   expect((await live.latest()).width).toBe(320);
 });
 
@@ -151,6 +151,7 @@ test("a seek finds the next station, whether the driver's own stays put or insis
   for (const mode of [0, 1]) {
     v4l2Ctl('-d', '/dev/radio0', '--set-ctrl', `radio_hw_seek_mode=${mode}`, '--set-freq', '95');
     const radio = await closing(openTuner('/dev/radio0'));
-    expect(await radio.seek({ settle: 0 })).toBe(96e6);
+    // The card's own transmitter is at 95.5 MHz.
+    expect([await radio.seek({ settle: 0 }), await radio.seek({ settle: 0 })]).toEqual([95.5e6, 96e6]);
   }
 });

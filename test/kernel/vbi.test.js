@@ -1,4 +1,5 @@
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { openTuner, openVbi } from 'meteorcap';
 import { CaptionDecoder, decodeWss, TeletextDecoder } from 'meteorcap/vbi';
 import { describe, expect, test } from 'vitest';
@@ -75,19 +76,31 @@ describe('RDS', () => {
   async function listen(isEnough) {
     const radio = await closing(openTuner('/dev/radio0'));
     await radio.setFrequency(95e6);
-    let heard;
-    for await (heard of radio.rds({ signal: AbortSignal.timeout(60_000) })) if (isEnough(heard)) break;
-    // It listens until it is interrupted, and then prints all it knows.
-    const options = { encoding: 'utf8', timeout: 10_000, killSignal: 'SIGINT' };
-    return { heard, reference: spawnSync('rds-ctl', ['-d', '/dev/radio0', '--read-rds'], options).stdout };
+    for await (const heard of radio.rds({ signal: AbortSignal.timeout(90_000) }))
+      if (isEnough(heard)) return heard;
+  }
+
+  async function expectRdsCtlToPrint(...lines) {
+    const child = spawn('stdbuf', ['-oL', 'rds-ctl', '-d', '/dev/radio0', '--read-rds']);
+    let printed = '';
+    child.stdout.on('data', (text) => {
+      printed += text;
+    });
+    try {
+      await expect
+        .poll(() => printed.split('\n'), { timeout: 80_000 })
+        .toEqual(expect.arrayContaining(lines));
+    } finally {
+      child.kill('SIGKILL');
+      await once(child, 'close');
+    }
   }
 
   test('the receiver’s own station is the one that rds-ctl hears', async () => {
     reloadVivid();
-    const { heard, reference } = await listen(({ name }) => name?.includes('95000.0'));
+    const heard = await listen(({ name }) => name?.includes('95000.0'));
     expect(heard.programmeId).toBe(0x8088);
-    expect(reference).toContain('PI: 8088');
-    expect(reference).toContain(`PS: ${heard.name}`);
+    await expectRdsCtlToPrint('PI: 8088', `PS: ${heard.name.padStart(8)}`);
   });
 
   // That station flips between two texts from block to block. The transmitter holds still.
@@ -95,12 +108,14 @@ describe('RDS', () => {
     reloadVivid();
     const controls = 'rds_program_id=0x1234,rds_program_type=11,rds_ps_name=Meteor 1';
     v4l2Ctl('-d', '/dev/radio1', '--set-freq', '95', '--set-ctrl', controls);
-    const { heard, reference } = await listen(({ name, text, clock }) => name && text && clock);
+    const heard = await listen(({ name, text, clock }) => name && text && clock);
     expect(heard).toMatchObject({ programmeId: 0x1234, programmeType: 11, name: 'Meteor 1' });
-    expect(reference).toContain('PI: 1234');
-    expect(reference).toContain(`PS: ${heard.name}`);
-    expect(reference).toContain(`PTY: 11 -> ${heard.programmeTypeName}`);
-    expect(reference).toContain(`RT: ${heard.text}`);
     expect(Math.abs(heard.clock.time - Date.now())).toBeLessThan(5 * 60_000);
+    await expectRdsCtlToPrint(
+      'PI: 1234',
+      `PS: ${heard.name}`,
+      `PTY: 11 -> ${heard.programmeTypeName}`,
+      `RT: ${heard.text}`,
+    );
   });
 });

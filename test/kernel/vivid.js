@@ -36,6 +36,8 @@ export const vividRig = (...options) => ({
   geometry: { columns: 320, rows: 180, oformat: 'uyvy422' },
   bars: true,
   emptyChannel: 14,
+  // Within this many hertz of a station, the tuner reports no error.
+  afcDeadZone: 250_000,
   radioPath() {
     reloadVivid(...options);
     return '/dev/radio0';

@@ -1,5 +1,6 @@
 import { CaptureError } from '../../base/errors.js';
 import { misuse } from '../../base/expect.js';
+import { ignore } from '../../base/serial.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
 import type { Frame } from '../../pixel/frame.js';
 import type { Engine } from './engine.js';
@@ -28,6 +29,8 @@ export class Ring extends Reception implements FrameIterator {
   #nextWanted = 0;
   #running = false;
   #done = false;
+  /** The calls of `next` that have not settled, and the last of them. */
+  #turns = 0;
   #pending: Promise<unknown> | undefined;
 
   /** `getSlots` is asked when the capture starts, so it sees every change made before. */
@@ -45,8 +48,9 @@ export class Ring extends Reception implements FrameIterator {
   }
 
   next(): Promise<IteratorResult<Frame, undefined>> {
-    for (const frame of this.#inHand.splice(0)) if (!frame.retained) frame.release();
-    const turn = this.#advance(this.#pending);
+    for (let frame = this.#inHand.pop(); frame; frame = this.#inHand.pop())
+      if (!frame.retained) frame.release();
+    const turn = this.#advance(this.#turns++ > 0 ? this.#pending : undefined);
     this.#pending = turn;
     return turn;
   }
@@ -92,11 +96,8 @@ export class Ring extends Reception implements FrameIterator {
 
   async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Frame, undefined>> {
     try {
-      await before;
-    } catch {
-      // That call has reported its own failure.
-    }
-    try {
+      // That call reports its own failure. Nothing is handed over at once, or an overlapping call would release it.
+      if (before || this.#waiting.length > 0) await before?.catch(ignore);
       if (!this.#running && !this.#done) await this.start(() => this.#plan());
       this.#running = true;
       while (!this.#done) {
@@ -113,6 +114,8 @@ export class Ring extends Reception implements FrameIterator {
       if (wasDone) return DONE;
       if (error instanceof CaptureError) Error.captureStackTrace(error);
       throw error;
+    } finally {
+      this.#turns--;
     }
   }
 

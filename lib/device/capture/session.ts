@@ -17,7 +17,8 @@ export interface Consumer {
  * stopped, when they are revoked and the driver has its buffers back.
  */
 export class Session implements FrameSink {
-  readonly #out = new Set<Frame>();
+  /** Few, and a Set would have to hash each. */
+  readonly #out: Frame[] = [];
   #halted = false;
   #stopsWhenEmpty = false;
   #stopping: Promise<void> | undefined;
@@ -36,7 +37,7 @@ export class Session implements FrameSink {
 
   /** The frames that are waiting or held. */
   get outCount(): number {
-    return this.#out.size;
+    return this.#out.length;
   }
 
   deliver(stamp: FrameStamp, memory: FrameMemory): void {
@@ -46,13 +47,14 @@ export class Session implements FrameSink {
       {
         blocks: () => memory.blocks(),
         release: () => {
-          this.#out.delete(frame);
+          const last = this.#out.pop() as Frame;
+          if (last !== frame) this.#out[this.#out.indexOf(frame)] = last;
           memory.release();
-          if (this.#stopsWhenEmpty && this.#out.size === 0) void this.stop();
+          if (this.#stopsWhenEmpty && this.#out.length === 0) void this.stop();
         },
       },
     );
-    this.#out.add(frame);
+    this.#out.push(frame);
     this.consumer.arrive(frame);
   }
 
@@ -76,7 +78,7 @@ export class Session implements FrameSink {
   finish(): void {
     this.#halt();
     this.#stopsWhenEmpty = true;
-    if (this.#out.size === 0) void this.stop();
+    if (this.#out.length === 0) void this.stop();
   }
 
   /** Revokes every frame at once. */
@@ -108,7 +110,7 @@ export class Session implements FrameSink {
     this.#driverSequence = driverSequence;
     if (this.#sequence === undefined) this.#sequence = driverSequence;
     else {
-      this.tally.drop('overrun', step - 1);
+      if (step > 1) this.tally.drop('overrun', step - 1);
       this.#sequence += step;
     }
     return this.#sequence;

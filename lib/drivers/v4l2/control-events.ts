@@ -25,7 +25,9 @@ export async function watchControlEvents(
       if (!isOpen) return;
       if (event && event.u.ctrl.changes & V4L2.EVENT_CTRL_CH_VALUE) onChange(event.id);
       // A device that has gone stays ready for ever, and has no events.
-      if (event && !failed) listen();
+      if (!event || failed) return;
+      if (event.pending > 0) void takeEvent(false);
+      else listen();
     };
     const listen = (): void => node.file.watch('priority', (failed) => void takeEvent(failed));
     listen();

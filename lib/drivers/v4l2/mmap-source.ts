@@ -111,8 +111,9 @@ export class MmapSource implements FrameSource {
   #extents(index: number): Extent[] | undefined {
     const { argument, buffers } = this.queue;
     const extents: Extent[] = [];
-    for (const mapping of buffers[index] as Mapping[]) {
-      const block = extents.length;
+    const mappings = buffers[index] as Mapping[];
+    for (let block = 0; block < mappings.length; block++) {
+      const mapping = mappings[block] as Mapping;
       const offset = argument.getOfBlock(block, 'data_offset');
       const end = Math.min(argument.getOfBlock(block, 'bytesused'), mapping.length);
       const length = usableBytes(end - offset, this.#wholeBytes?.[block]);
