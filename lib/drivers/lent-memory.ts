@@ -3,7 +3,7 @@ import type { FrameMemory } from '../pixel/frame.js';
 
 /** A slot's memory, lent only if somebody reads it. `giveBack` learns whether an alias was left behind. */
 export class LentMemory implements FrameMemory {
-  #loans: readonly Loan[] = [];
+  #loans: readonly Loan[] | undefined;
 
   constructor(
     private readonly lend: () => readonly Loan[],
@@ -11,13 +11,16 @@ export class LentMemory implements FrameMemory {
   ) {}
 
   blocks(): readonly Buffer[] {
-    this.#loans = this.lend();
-    return this.#loans.map((loan) => loan.data);
+    const loans = this.lend();
+    this.#loans = loans;
+    // `map` returns another kind of array once it is optimised, which would undo the optimising of its callers.
+    return loans.length === 1 ? [(loans[0] as Loan).data] : loans.map((loan) => loan.data);
   }
 
   release(): void {
+    const loans = this.#loans;
     let aliased = false;
-    for (let at = 0; at < this.#loans.length; at++) aliased = !this.#loans[at]?.end() || aliased;
+    for (let at = 0; loans && at < loans.length; at++) aliased = !(loans[at] as Loan).end() || aliased;
     this.giveBack(aliased);
   }
 }

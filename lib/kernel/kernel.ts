@@ -23,6 +23,9 @@ export type OpenMode = 'read' | 'write' | 'blocking';
 
 export type Readiness = 'readable' | 'writable' | 'priority';
 
+/** `now` is the monotonic time in microseconds at which the event loop woke, to a millisecond, if that is known. */
+export type WatchListener = (failed: boolean, now?: number) => void;
+
 /**
  * Block 0 is an ioctl's argument; the others are what it points to. Each triple of `links` (holder, offset,
  * target) puts the address of block `target` at `offset` in block `holder`.
@@ -47,7 +50,7 @@ export interface KernelFile {
   whenIdle(task: () => void): void;
   isReady(readiness: Readiness): boolean;
   /** Calls `listener` for as long as the file is ready. A file has one watch; a failure ends it. */
-  watch(readiness: Readiness, listener: (failed: boolean) => void): void;
+  watch(readiness: Readiness, listener: WatchListener): void;
   unwatch(): void;
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump;

@@ -23,7 +23,7 @@ Napi::Value Allocate(const Napi::CallbackInfo& info) {
   return Handle::Wrap(info.Env(), std::make_shared<Region>(start, size, true));
 }
 
-// (region, offset, size) => an ArrayBuffer over the memory, or undefined where the runtime forbids that
+// (region, offset, size) => a Buffer over the memory, or undefined where the runtime forbids that
 Napi::Value View(const Napi::CallbackInfo& info) {
   const Napi::Env env = info.Env();
   auto share = std::make_unique<Share>(Handle::Get<Region>(info[0]));
@@ -31,7 +31,7 @@ Napi::Value View(const Napi::CallbackInfo& info) {
   const auto finalize = [](napi_env, void*, void* hint) { delete static_cast<Share*>(hint); };
   napi_value view = nullptr;
   const napi_status status =
-      napi_create_external_arraybuffer(env, bytes.data, bytes.size, finalize, share.get(), &view);
+      napi_create_external_buffer(env, bytes.size, bytes.data, finalize, share.get(), &view);
   if (status != napi_ok) return env.Undefined();
   static_cast<void>(share.release());
   return {env, view};

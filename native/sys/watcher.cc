@@ -3,6 +3,8 @@
 #include <poll.h>
 #include <uv.h>
 
+#include <array>
+
 #include "arguments.h"
 #include "descriptor.h"
 #include "handle.h"
@@ -47,11 +49,12 @@ class Watcher {
     napi_env env = self->listener_.Env();
     const Napi::HandleScope scope(env);
     napi_value listener = nullptr;
-    napi_value failed = nullptr;
+    std::array<napi_value, 2> arguments{};
     napi_get_reference_value(env, self->listener_, &listener);
-    napi_get_boolean(env, status < 0, &failed);
+    napi_get_boolean(env, status < 0, arguments.data());
+    napi_create_double(env, static_cast<double>(uv_now(poll->loop)) * 1000, &arguments[1]);
     // The listener may destroy this watcher.
-    napi_make_callback(env, nullptr, listener, listener, 1, &failed, nullptr);
+    napi_make_callback(env, nullptr, listener, listener, arguments.size(), arguments.data(), nullptr);
     bool threw = false;
     napi_value error = nullptr;
     if (napi_is_exception_pending(env, &threw) == napi_ok && threw) {

@@ -29,6 +29,8 @@ export class BufferQueue {
   readonly #withDriver = new Set<number>();
   readonly #queueRequest: number;
   readonly #dequeueRequest: number;
+  /** OpenBSD ignores O_NONBLOCK, and would sleep for ten seconds. */
+  readonly #dequeueSleeps: boolean;
 
   private constructor(
     private readonly node: DeviceNode,
@@ -37,6 +39,7 @@ export class BufferQueue {
     this.argument = new BufferArgument(node.abi, type);
     this.#queueRequest = requestNumber(VIDIOC.QBUF, node.abi);
     this.#dequeueRequest = requestNumber(VIDIOC.DQBUF, node.abi);
+    this.#dequeueSleeps = node.abi.system === 'openbsd';
   }
 
   static async allocate(node: DeviceNode, type: number, count: number): Promise<BufferQueue> {
@@ -89,8 +92,7 @@ export class BufferQueue {
 
   /** Leaves the driver's answer in `argument`. */
   dequeueNow(): Errno | undefined {
-    // OpenBSD ignores O_NONBLOCK here, and would sleep for ten seconds.
-    if (freesOnStreamOff(this.node) && !this.node.file.isReady('readable')) return 'EAGAIN';
+    if (this.#dequeueSleeps && !this.node.file.isReady('readable')) return 'EAGAIN';
     const errno = this.node.file.ioctlNow(this.#dequeueRequest, this.argument.reset());
     return errno === 'EINTR' ? 'EAGAIN' : errno;
   }

@@ -16,6 +16,8 @@ interface Extent {
   readonly length: number;
 }
 
+const FRESH_MICROSECONDS = 8000;
+
 const lend = ({ mapping, offset, length }: Extent): Loan => mapping.lend(offset, length);
 
 /** Streaming capture. A buffer is with the driver, lent to a frame, or in `#returned` on its way back. */
@@ -27,6 +29,7 @@ export class MmapSource implements FrameSource {
   readonly #background = new Serial();
   #sink: FrameSink | undefined;
   #watching = false;
+  #timestamp = 0;
 
   constructor(
     private readonly node: DeviceNode,
@@ -61,13 +64,20 @@ export class MmapSource implements FrameSource {
     return this.#background.run(() => this.queue.free());
   }
 
-  readonly #drain = (failed: boolean): void => {
+  /** `now` is roughly the time, where that is known at no cost. */
+  readonly #drain = (failed: boolean, now = Infinity): void => {
     // Bounded, since a loopback driver may always have one more.
     for (let turn = 0; turn < this.slots && this.#sink; turn++) {
       const errno = this.queue.dequeueNow();
       if (errno === 'EAGAIN') break;
       if (errno) this.#sink.fail(this.node.fault(errno, VIDIOC.DQBUF.name));
-      else this.#accept(this.#sink);
+      else {
+        const before = this.#timestamp;
+        this.#accept(this.#sink);
+        // A frame this young has no other behind it. If it has after all, the watch says so at once.
+        if (!failed && now - this.#timestamp < Math.min(FRESH_MICROSECONDS, (this.#timestamp - before) / 2))
+          break;
+      }
     }
     if (failed && this.#sink) void this.#explainFailedPoll();
     else this.#updateWatch();
@@ -100,8 +110,9 @@ export class MmapSource implements FrameSource {
     // NetBSD stamps buffers with the time of day, and a loopback device with whatever its producer gave.
     const isMonotonic = (flags & V4L2.BUF_FLAG_TIMESTAMP_MASK) === V4L2.BUF_FLAG_TIMESTAMP_MONOTONIC;
     const timestamp = isMonotonic ? argument.timestamp : this.node.kernel.now();
+    this.#timestamp = isMonotonic ? timestamp : 0;
     const memory = new LentMemory(
-      () => extents.map(lend),
+      () => (extents.length === 1 ? [lend(extents[0] as Extent)] : extents.map(lend)),
       (aliased) => this.#giveBack(index, aliased),
     );
     sink.deliver({ sequence, timestamp, field: this.payload.field(argument.get('field')) }, memory);

@@ -8,6 +8,7 @@ import type {
   PumpListener,
   PumpPlan,
   Readiness,
+  WatchListener,
 } from '../kernel.js';
 import { Gate } from './gate.js';
 import { NativeMapping } from './mapping.js';
@@ -77,7 +78,7 @@ export class NativeFile implements KernelFile {
     return (sys().poll(this.descriptor, POLL_EVENTS[readiness]) & POLL_EVENTS[readiness]) !== 0;
   }
 
-  watch(readiness: Readiness, listener: (failed: boolean) => void): void {
+  watch(readiness: Readiness, listener: WatchListener): void {
     this.unwatch();
     this.#watch = new Watch(this.descriptor, this.gate, POLL_EVENTS[readiness], listener);
   }

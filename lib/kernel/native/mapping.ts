@@ -24,8 +24,9 @@ export class NativeMapping implements Mapping {
 
   lend(offset: number, length: number): Loan {
     // A write through a view of read-only memory would fault.
-    const view = this.writable && length > 0 ? sys().view(this.region, offset, length) : undefined;
-    if (!view) return lendCopy(this.copy(offset, length));
+    const data = this.writable && length > 0 ? sys().view(this.region, offset, length) : undefined;
+    if (!data) return lendCopy(this.copy(offset, length));
+    const view = data.buffer;
     this.#viewed = true;
     anchor(view, this.region);
     const end = (): boolean => {
@@ -34,7 +35,7 @@ export class NativeMapping implements Mapping {
       sys().detach(view);
       return true;
     };
-    return { data: Buffer.from(view), end };
+    return { data, end };
   }
 
   copy(offset: number, length: number): Buffer {

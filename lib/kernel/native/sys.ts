@@ -1,6 +1,6 @@
 import { constants } from 'node:os';
 import { loadAddon } from '../addon.js';
-import type { Errno } from '../kernel.js';
+import type { Errno, WatchListener } from '../kernel.js';
 
 /** An opaque share in a native object. */
 export type Handle<Kind extends string> = { readonly kind: Kind };
@@ -38,11 +38,11 @@ export interface Sys {
 
   ioctlNow(file: Descriptor, request: number, blocks: Blocks, links: Links): number;
   poll(file: Descriptor, events: number): number;
-  createWatcher(file: Descriptor, listener: (failed: boolean) => void): Handle<'watcher'> | undefined;
+  createWatcher(file: Descriptor, listener: WatchListener): Handle<'watcher'> | undefined;
   watch(watcher: Handle<'watcher'>, events: number): void;
 
   allocate(size: number): Region | number;
-  view(region: Region, offset: number, size: number): ArrayBuffer | undefined;
+  view(region: Region, offset: number, size: number): Buffer<ArrayBuffer> | undefined;
   detach(view: ArrayBuffer): void;
   copyOut(region: Region, offset: number, target: Uint8Array): void;
   copyIn(region: Region, offset: number, source: Uint8Array): void;

@@ -1,4 +1,4 @@
-import type { Readiness } from '../kernel.js';
+import type { Readiness, WatchListener } from '../kernel.js';
 import type { Gate, GateMember } from './gate.js';
 import { type Descriptor, type Handle, sys } from './sys.js';
 
@@ -16,13 +16,11 @@ export class Watch implements GateMember {
     private readonly descriptor: Descriptor,
     private readonly gate: Gate,
     private readonly events: number,
-    private readonly listener: (failed: boolean) => void,
+    private readonly listener: WatchListener,
   ) {
     // libuv first tries a descriptor by polling it for input, which starts read() mode on an idle V4L2 node.
     const isForEvents = events === POLL_EVENTS.priority;
-    this.#watcher = isForEvents
-      ? undefined
-      : sys().createWatcher(descriptor, (failed) => this.#report(failed));
+    this.#watcher = isForEvents ? undefined : sys().createWatcher(descriptor, this.#report);
     // NetBSD's video(4) answers poll but not kqueue, which is all that the event loop has there.
     if (!this.#watcher)
       this.#timer = setInterval(
@@ -58,8 +56,8 @@ export class Watch implements GateMember {
     if (events) this.#report((events & POLL_FAILURES) !== 0);
   }
 
-  #report(failed: boolean): void {
+  readonly #report: WatchListener = (failed, now) => {
     if (failed) this.end();
-    this.listener(failed);
-  }
+    this.listener(failed, now);
+  };
 }
