@@ -35,6 +35,12 @@ const oneOf = <const Name extends string>(value: string, names: readonly Name[])
 const TIME = 'a time such as 90, 1m30s or 1:30, up to 24 days';
 
 /** Every option of every command. An option means the same wherever it is taken. */
+/** Nobody waits minutes on a channel, so here a bare number is milliseconds. */
+function parseSettle(text: string): number | undefined {
+  const seconds = parseSeconds(/^\d+$/.test(text.trim()) ? `${text.trim()}ms` : text);
+  return seconds !== undefined && seconds <= 60 ? seconds : undefined;
+}
+
 export const OPTIONS = {
   device: { short: 'd', ...word('PATH', 'a path or a mock'), help: 'A node such as /dev/video0, or a mock' },
   json: { help: 'Print the result as JSON' },
@@ -97,7 +103,10 @@ export const OPTIONS = {
   watch: { short: 'w', help: 'Go on, and print each change' },
   stay: { help: 'Keep the device open until Ctrl-C, so that its sound stays on' },
   all: { short: 'a', help: 'Show empty channels too' },
-  settle: { ...valued('TIME', TIME, parseSeconds), help: 'The wait on each channel: 100ms' },
+  settle: {
+    ...valued('TIME', 'a time of up to a minute, such as 100ms', parseSettle),
+    help: 'The wait on each channel: 100ms',
+  },
 
   host: {
     ...word('ADDRESS', 'an address'),

@@ -1,5 +1,5 @@
 import { CaptureError } from '../base/errors.js';
-import { expectBoolean, expectInteger, expectOneOf, expectOptions } from '../base/expect.js';
+import { expectBoolean, expectInteger, expectOneOf, expectOptions, misuse } from '../base/expect.js';
 import { type Driver, MAX_FRAMES } from '../drivers/driver.js';
 import type { Geometry } from '../drivers/types.js';
 import { expectFormat, type PixelFormat } from '../pixel/formats.js';
@@ -26,12 +26,25 @@ export type GeometryDriver = Pick<
 
 const ADJUSTABLE = ['columns', 'rows', 'frames', 'fields'] as const;
 
-export function expectGeometry(geometry: Partial<GrantedGeometry>): Partial<Geometry> {
-  // `adjusted` is let through so that a result can be passed back in.
-  const { rows, columns, frames, oformat, fields } = expectOptions('geometry', geometry ?? null, [
+/** A frame's names for what meteor(4) calls otherwise. */
+const METEOR_NAMES = { width: 'columns', height: 'rows', format: 'oformat' };
+
+function ownKeysOf(geometry: Partial<GrantedGeometry & { type: string }>): Partial<Geometry> {
+  if (typeof geometry !== 'object' || geometry === null || Array.isArray(geometry)) return geometry ?? null;
+  for (const [name, ours] of Object.entries(METEOR_NAMES))
+    if (name in geometry)
+      throw new TypeError(
+        misuse('each key of geometry', 'as in meteor_geomet', name, `Did you mean ${ours}?`),
+      );
+  // These are let through so that a result, or an entry of listSizes(), can be passed back in.
+  const { adjusted: _adjusted, type: _type, ...own } = geometry;
+  return own;
+}
+
+export function expectGeometry(geometry: Partial<Geometry>): Partial<Geometry> {
+  const { rows, columns, frames, oformat, fields } = expectOptions('geometry', ownKeysOf(geometry), [
     ...ADJUSTABLE,
     'oformat',
-    'adjusted',
   ]);
   return {
     ...(rows !== undefined && { rows: expectInteger('rows', rows, 1, MAX_SIDE) }),

@@ -34,6 +34,8 @@ export abstract class InputDevice implements AsyncDisposable {
     this.lifetime = new Lifetime(path);
     this.engine = new Engine(driver, this.lifetime);
     this.#inputs = driver.inputs;
+    // Kept out of console.log and JSON.
+    Object.defineProperties(this, { lifetime: { enumerable: false }, engine: { enumerable: false } });
   }
 
   /** The sockets and sensors that the device can switch between. */
@@ -47,7 +49,7 @@ export abstract class InputDevice implements AsyncDisposable {
   }
 
   /** Switches to an input by its index, name or kind. This can change the norm and the geometry. */
-  setInput(input: number | InputKind | (string & {})): Promise<Input> {
+  setInput(input: Input | number | InputKind | (string & {})): Promise<Input> {
     return this.engine.reconfigure('change the input', async () => {
       await this.#inputs.setInput(choose('input', input, await this.#inputs.listInputs()).index);
       return this.#currentInput();

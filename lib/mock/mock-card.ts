@@ -1,3 +1,6 @@
+import { constants } from 'node:os';
+import { BSD } from '../abi/bsd/requests.js';
+import { VIDIOC } from '../abi/v4l2/requests.js';
 import {
   expectBoolean,
   expectInteger,
@@ -6,6 +9,7 @@ import {
   expectString,
   misuse,
 } from '../base/expect.js';
+import { didYouMean } from '../base/suggest.js';
 import type { Errno } from '../kernel/kernel.js';
 import { mountedKernels } from '../kernel/registry.js';
 import { buildCard, VIDEO_NODES } from './build.js';
@@ -22,6 +26,18 @@ export interface MockState {
   /** Hertz: where the tuner really stands, whatever its driver remembers. */
   readonly frequency: number;
   readonly sound: Readonly<SoundState>;
+}
+
+const CALLS = [
+  'open',
+  'mmap',
+  'read',
+  ...[...Object.values(VIDIOC), ...Object.values(BSD)].map(({ name }) => name),
+];
+
+function expectCall(call: string): string {
+  if (CALLS.includes(expectString('call', call))) return call;
+  throw new RangeError(misuse('call', "an ioctl's name, open, mmap or read", call, didYouMean(call, CALLS)));
 }
 
 /** A simulated card, and the means to steer it. */
@@ -128,10 +144,10 @@ export class MockCard implements Disposable {
     options?: { readonly after?: number; readonly times?: number },
   ): void {
     const { after = 0, times = 1 } = expectOptions('options', options, ['after', 'times']);
-    if (!/^E[A-Z0-9]+$/.test(expectString('errno', errno)))
+    if (!Object.hasOwn(constants.errno, expectString('errno', errno)))
       throw new RangeError(misuse('errno', "a name such as 'EIO'", errno));
     this.#board.faults.addCall({
-      call: typeof call === 'number' ? call : expectString('call', call),
+      call: typeof call === 'number' ? call : expectCall(call),
       errno: errno as Errno,
       after: expectInteger('after', after, 0),
       times: times === Infinity ? times : expectInteger('times', times, 1),

@@ -1,4 +1,5 @@
 import { ARCHITECTURES, type Architecture, SYSTEMS, type System } from '../abi/abi.js';
+import { expectBytes } from '../base/bytes.js';
 import {
   expectBoolean,
   expectInteger,
@@ -115,7 +116,20 @@ export function expectList<T>(name: string, list: readonly T[], minimum = 1): re
 }
 
 function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pictures'] {
-  if (pictures === undefined || typeof pictures === 'function') return pictures;
+  if (pictures === undefined) return undefined;
+  if (typeof pictures === 'function') {
+    // The card's clock calls it, where no caller could catch an error. The frame is empty instead.
+    let hasWarned = false;
+    return (request) => {
+      try {
+        return expectBytes('the result of pictures', pictures(request));
+      } catch (error) {
+        if (!hasWarned) process.emitWarning(error instanceof Error ? error : String(error));
+        hasWarned = true;
+        return new Uint8Array();
+      }
+    };
+  }
   const list = expectList('pictures', pictures);
   const stray = list.findIndex((picture) => !(picture instanceof Uint8Array));
   if (stray >= 0) throw new TypeError(misuse(`pictures[${stray}]`, 'a Buffer', list[stray]));

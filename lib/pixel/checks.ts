@@ -10,7 +10,8 @@ export const MAX_SIDE = 16384;
 /** Checks that an argument is a Frame. */
 export function expectFrame(value: unknown): Frame {
   if (value instanceof Frame) return value;
-  throw new TypeError(misuse('frame', 'a Frame', value, 'createFrame() makes one from your own bytes.'));
+  const hint = value instanceof Promise ? 'Await it first.' : 'createFrame() makes one from your own bytes.';
+  throw new TypeError(misuse('frame', 'a Frame', value, hint));
 }
 
 /** Checks that an argument is memory, and gives a Buffer over the same bytes. */

@@ -87,7 +87,7 @@ export class Frame implements Disposable {
     return this.#retained;
   }
 
-  /** Keeps the frame past its turn of the loop, until `release()` or the end of the capture. */
+  /** Keeps the frame past its turn of the loop, until the first `release()` or the end of the capture. */
   retain(): this {
     this.#expectMemory();
     this.#retained = true;

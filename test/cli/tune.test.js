@@ -55,3 +55,11 @@ test('a scan that is interrupted reports what it has, and puts tuning and sound 
   expect(status).toBe(130);
   expect(command.lastState()).toMatchObject({ frequency: 175_250_000, sound: { muted: false } });
 });
+
+test('an FM frequency on a television band points to the radio command', async () => {
+  expect((await succeed('tune 95.0 -d mock:bktr')).stderr).toMatch(/For FM, use the radio command/);
+});
+
+test('a bare --settle is milliseconds', async () => {
+  expect((await succeed('scan -d mock:v4l2 --settle 2')).stdout).toMatch(/E5/);
+});

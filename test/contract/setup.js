@@ -4,6 +4,19 @@ import { openOn } from './rig.js';
 
 export function setupContract(rig) {
   describe('setting up', () => {
+    test('a setter takes what its getter gave, and cannot overtake a still', async () => {
+      const device = await openOn(rig);
+      const input = await device.getInput();
+      expect(await device.setInput(input)).toEqual(input);
+      const geometry = await device.setGeometry({ ...rig.geometry, type: 'discrete' });
+      await expect(device.setGeometry({ width: 320 })).rejects.toThrow(/Did you mean columns/);
+      const still = device.read();
+      await expect(device.setGeometry({ columns: 640, rows: 480 })).rejects.toEqual(
+        withCode('ERR_DEVICE_BUSY'),
+      );
+      expect((await still).width).toBe(geometry.columns);
+    });
+
     test('what a geometry leaves out keeps its value', async () => {
       const device = await openOn(rig);
       const expected = { ...rig.geometry, frames: 4, fields: 'both' };

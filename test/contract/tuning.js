@@ -65,7 +65,7 @@ export function tunerContract(rig) {
       const { tuner } = await openTv();
       expect([await tuner.getAfc(), await tuner.setAfc(true)]).toEqual([false, true]);
       await tuner.setChannelSet({ name: 'off', channels: [{ name: 'near', frequency: 175_750_000 }] });
-      await tuner.setChannel('near');
+      await tuner.setChannel({ name: 'near', frequency: 175_750_000 });
       expect((await tuner.getChannel()).name).toBe('near');
       expect(Math.abs((await tuner.getFrequency()) - 175_250_000)).toBeLessThanOrEqual(rig.afcDeadZone ?? 0);
       expect(await tuner.setFrequency(178_000_000)).toBe(178_000_000);

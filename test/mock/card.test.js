@@ -54,3 +54,14 @@ test('capturing from a mock needs no addon, and an open device lets the process 
     console.log(value.data.length);`;
   expect(await runModule(source)).toBe(640 * 480 * 2);
 });
+
+test('a misspelt call or errno is refused, and a faulty pictures function gives a warning and empty frames', async () => {
+  const { card, device } = await stepped({ pictures: async () => Buffer.alloc(1) });
+  expect(() => card.fail('VIDIOC_SFMT', 'EBUSY')).toThrow(/VIDIOC_S_FMT/);
+  expect(() => card.fail('open', 'EFOO')).toThrow(RangeError);
+  const warned = new Promise((resolve) => process.once('warning', resolve));
+  await device.captureContinuous();
+  await card.step(2);
+  expect((await warned).message).toMatch(/the result of pictures to be a Buffer/);
+  expect((await device.getCounts()).framesDamaged).toBe(2);
+});

@@ -55,10 +55,22 @@ export const tune: Command = {
       await unmute(device.audio);
       const reception = await settledReception(tuner);
       await report(options.json, reception, [`Tuned to ${formatReception(reception)}`]);
+      if (!reception.locked) await pointToRadio(tuner);
       await offerToStay(device, invocation);
     });
   },
 };
+
+/** On bktr, television and FM overlap, and `tune` means television. */
+async function pointToRadio(tuner: Tuner): Promise<void> {
+  const [frequency = 0, band, bands] = await Promise.all([
+    tuner.getFrequency(),
+    tuner.getBand(),
+    tuner.listBands(),
+  ]);
+  const isFm = bands.some(({ name, min, max }) => name === 'fm' && frequency >= min && frequency <= max);
+  if (band.name === 'tv' && isFm) say('That is the television band. For FM, use the radio command.');
+}
 
 async function sweep(tuner: Tuner, { settle }: Options, interrupt: AbortSignal): Promise<ScanResult[]> {
   const results: ScanResult[] = [];

@@ -8,8 +8,8 @@ import { type Consumer, Session } from './session.js';
 /** Lets one capture at a time run on a driver, and keeps changes of set-up out of its way. */
 export class Engine {
   readonly tally = new Tally();
-  /** Stills wait for one another, where a second stream is refused. */
-  readonly stills = new Serial();
+  readonly #stills = new Serial();
+  #pendingStills = 0;
   #session: Session | undefined;
 
   constructor(
@@ -25,11 +25,26 @@ export class Engine {
     });
   }
 
+  /** Stills wait for one another, where a second stream is refused. */
+  async takeStill<T>(take: () => Promise<T>): Promise<T> {
+    this.#pendingStills++;
+    try {
+      return await this.#stills.run(take);
+    } finally {
+      this.#pendingStills--;
+    }
+  }
+
   /** Runs a change that no capture can survive. `what` completes "Cannot ...". */
   reconfigure<T>(what: string, change: () => Promise<T>): Promise<T> {
+    // A still that was asked for earlier may not have started yet, and must not be overtaken.
+    return this.#whenFree(what, change, this.#pendingStills > 0);
+  }
+
+  #whenFree<T>(what: string, change: () => Promise<T>, isTaken = false): Promise<T> {
     return this.lifetime.run(async () => {
       const { path } = this.lifetime;
-      if (this.#session?.running) {
+      if (isTaken || this.#session?.running) {
         const message = `Cannot ${what} while ${path} is capturing. Stop that capture first.`;
         throw new CaptureError('ERR_DEVICE_BUSY', message, { path });
       }
@@ -59,6 +74,6 @@ export class Engine {
       }
       this.#session = session;
     };
-    return this.reconfigure('start a capture', start);
+    return this.#whenFree('start a capture', start);
   }
 }

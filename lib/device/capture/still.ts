@@ -20,5 +20,5 @@ export async function captureStill(
     else ring.fail(undefined);
     return frame;
   };
-  return await withCallerStack(engine.stills.run(take));
+  return await withCallerStack(engine.takeStill(take));
 }

@@ -75,7 +75,7 @@ export class OutputDevice implements AsyncDisposable {
   }
 
   /** Switches to a socket by its index or name. This can change the norm and the geometry. */
-  setOutput(output: number | string): Promise<Output> {
+  setOutput(output: Output | number | string): Promise<Output> {
     return this.#reconfigure(async () => {
       const chosen = choose('output', output, await this.#driver.listOutputs());
       await this.#driver.setOutput(chosen.index);

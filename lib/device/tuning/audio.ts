@@ -41,7 +41,7 @@ export class Audio {
   }
 
   /** Switches to a source by its kind, name or index. Set the video input first, as that switches the sound too. */
-  setSource(source: AudioSource['kind'] | number | (string & {})): Promise<AudioSource> {
+  setSource(source: AudioSource | AudioSource['kind'] | number | (string & {})): Promise<AudioSource> {
     return this.#lifetime.run(async () => {
       const wanted = choose('source', source, await this.#driver.listSources());
       await this.#driver.setSource(wanted.index);

@@ -92,10 +92,13 @@ export class Tuner {
     });
   }
 
-  /** Tunes to a channel by its number, or its name such as `E5`. */
-  setChannel(channel: number | string): Promise<Channel> {
+  /** Tunes to a channel by its number, its name such as `E5`, or a channel from a scan or a list. */
+  setChannel(channel: Channel | number | string): Promise<Channel> {
     return this.#change(async () => {
-      const found = findChannel(await this.#channelSet(), channel);
+      const found = findChannel(
+        await this.#channelSet(),
+        (channel as Partial<Channel> | null)?.name ?? (channel as number | string),
+      );
       this.#chosen = { channel: found, frequency: await this.#tune(found.frequency, [await this.#tvBand()]) };
       return found;
     });
