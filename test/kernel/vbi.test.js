@@ -103,13 +103,14 @@ describe('RDS', () => {
     await expectRdsCtlToPrint('PI: 8088', `PS: ${heard.name.padStart(8)}`);
   });
 
-  // That station flips between two texts from block to block. The transmitter holds still.
+  // vivid flips between two texts from block to block, so the transmitter is given the same one twice.
   test('name, type, text and clock from the transmitter are those that rds-ctl hears', async () => {
     reloadVivid();
-    const controls = 'rds_program_id=0x1234,rds_program_type=11,rds_ps_name=Meteor 1';
+    const text = 'Radio text from a virtual transmitter'.padEnd(64, '.');
+    const controls = `rds_program_id=0x1234,rds_program_type=11,rds_ps_name=Meteor 1,rds_radio_text=${text}${text}`;
     v4l2Ctl('-d', '/dev/radio1', '--set-freq', '95', '--set-ctrl', controls);
-    const heard = await listen(({ name, text, clock }) => name && text && clock);
-    expect(heard).toMatchObject({ programmeId: 0x1234, programmeType: 11, name: 'Meteor 1' });
+    const heard = await listen((data) => data.name && data.text && data.clock);
+    expect(heard).toMatchObject({ programmeId: 0x1234, programmeType: 11, name: 'Meteor 1', text });
     expect(Math.abs(heard.clock.time - Date.now())).toBeLessThan(5 * 60_000);
     await expectRdsCtlToPrint(
       'PI: 1234',
