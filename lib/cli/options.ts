@@ -34,13 +34,13 @@ const oneOf = <const Name extends string>(value: string, names: readonly Name[])
 
 const TIME = 'a time such as 90, 1m30s or 1:30, up to 24 days';
 
-/** Every option of every command. An option means the same wherever it is taken. */
 /** Nobody waits minutes on a channel, so here a bare number is milliseconds. */
 function parseSettle(text: string): number | undefined {
   const seconds = parseSeconds(/^\d+$/.test(text.trim()) ? `${text.trim()}ms` : text);
   return seconds !== undefined && seconds <= 60 ? seconds : undefined;
 }
 
+/** Every option of every command. An option means the same wherever it is taken. */
 export const OPTIONS = {
   device: { short: 'd', ...word('PATH', 'a path or a mock'), help: 'A node such as /dev/video0, or a mock' },
   json: { help: 'Print the result as JSON' },

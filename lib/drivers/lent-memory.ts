@@ -1,4 +1,6 @@
+import { ignore } from '../base/serial.js';
 import type { Loan } from '../kernel/kernel.js';
+import { lendCopy } from '../kernel/loan.js';
 import type { FrameMemory } from '../pixel/frame.js';
 
 /** A slot's memory, lent only if somebody reads it. `giveBack` learns whether an alias was left behind. */
@@ -24,3 +26,6 @@ export class LentMemory implements FrameMemory {
     this.giveBack(aliased);
   }
 }
+
+/** A private copy on the same terms as a slot, with nothing to give back. */
+export const lentCopy = (data: Buffer): FrameMemory => new LentMemory(() => [lendCopy(data)], ignore);

@@ -6,20 +6,21 @@ import { startsAsJpeg } from '../../drivers/v4l2/payload.js';
 import { badFrame, wholePlanes } from '../../pixel/checks.js';
 import { convert, convertAsync } from '../../pixel/convert.js';
 import { createFrame } from '../../pixel/create-frame.js';
+import type { PixelFormat } from '../../pixel/formats.js';
 import { Frame, type Plane } from '../../pixel/frame.js';
 import { type FrameLayout, layoutBytes, packedLayout, rowBytes, rowCount } from '../../pixel/layout.js';
 import { CONVERT_TARGETS } from '../../pixel/plan.js';
 import { shapesOf } from '../../pixel/rows.js';
 
 /** The bytes of one frame with no padding, or 0 in a compressed format. */
-export const packedLength = ({ format, width, height }: FrameLayout): number =>
+export const packedLength = (format: PixelFormat, width: number, height: number): number =>
   layoutBytes(packedLayout(format, width, height).planes);
 
 /** The picture in the output's format. */
 export async function adapt(picture: Frame | Buffer, layout: FrameLayout): Promise<Frame> {
   const { format, width, height, colorSpace } = layout;
   if (!(picture instanceof Frame)) {
-    const expected = packedLength(layout);
+    const expected = packedLength(format, width, height);
     if (expected > 0 && picture.length !== expected) {
       const what = `${expected}, which is one ${width}x${height} ${format} frame`;
       throw new RangeError(misuse('the number of bytes', what, picture.length));

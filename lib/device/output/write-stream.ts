@@ -3,7 +3,6 @@ import { CaptureError } from '../../base/errors.js';
 import type { Geometry } from '../../drivers/types.js';
 import { expectBytes } from '../../pixel/checks.js';
 import { Frame } from '../../pixel/frame.js';
-import { packedLayout } from '../../pixel/layout.js';
 import { jpegLength } from '../../pixel/mjpeg.js';
 import { packedLength } from './pieces.js';
 
@@ -78,7 +77,7 @@ export class OutputStream extends Writable {
       // Bytes that never end as a JPEG must not pile up. The output refuses them.
       return length || (this.#bytes > 4 * columns * rows + 2 ** 20 ? this.#bytes : 0);
     }
-    const length = packedLength(packedLayout(oformat, columns, rows)) || this.#bytes;
+    const length = packedLength(oformat, columns, rows) || this.#bytes;
     return this.#bytes >= length ? length : 0;
   }
 

@@ -1,8 +1,7 @@
 import { VBI_RECORD } from '../../abi/bsd/driver-values.js';
-import { lendCopy } from '../../kernel/loan.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
-import { LentMemory } from '../lent-memory.js';
+import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
 import { has525Lines, type Norm } from '../types.js';
@@ -85,10 +84,7 @@ export class BktrVbiSource implements FrameSource {
     const sequence = this.#record.readUInt32LE(VBI_RECORD.counterOffset);
     const samples = this.#samples();
     this.#filled = bytes.copy(this.#record, 0, taken);
-    const memory = new LentMemory(
-      () => [lendCopy(samples)],
-      () => {},
-    );
+    const memory = lentCopy(samples);
     sink.deliver({ sequence, timestamp: this.node.kernel.now(), field: 'progressive' }, memory);
   }
 

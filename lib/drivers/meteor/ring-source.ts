@@ -4,12 +4,11 @@ import { requestNumber } from '../../abi/request.js';
 import { encode } from '../../abi/types.js';
 import { ignore } from '../../base/serial.js';
 import type { Pump } from '../../kernel/kernel.js';
-import { lendCopy } from '../../kernel/loan.js';
 import { type FrameLayout, layoutBytes } from '../../pixel/layout.js';
 import { NO_COPY, startSignals } from '../bsd/frame-signal.js';
 import type { Setup } from '../bsd/setup.js';
 import type { CaptureRequest, FrameSink, FrameSource } from '../driver.js';
-import { LentMemory } from '../lent-memory.js';
+import { lentCopy } from '../lent-memory.js';
 import { SharedPage } from './shared-page.js';
 
 /** The card's ring needs two slots beyond hiwat: one holds the frame that stalls it, one is overwritten. */
@@ -103,10 +102,7 @@ export class RingSource implements FrameSource {
       if (!data) continue;
       const sequence = (isStalled ? this.#nextSequence++ : count - left) >>> 0;
       const timestamp = Math.round(signalledAt + ((sequence - signalled) | 0) * this.period);
-      this.#sink.deliver(
-        { sequence, timestamp, field: this.setup.field },
-        new LentMemory(() => [lendCopy(data)], ignore),
-      );
+      this.#sink.deliver({ sequence, timestamp, field: this.setup.field }, lentCopy(data));
     }
     // The frame that began a stall is counted in when the stall ends, and the frame that ends it is lost.
     this.#nextIsStale ||= isStalled;

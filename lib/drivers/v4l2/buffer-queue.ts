@@ -34,7 +34,7 @@ export class BufferQueue {
 
   private constructor(
     private readonly node: DeviceNode,
-    readonly type: number,
+    private readonly type: number,
   ) {
     this.argument = new BufferArgument(node.abi, type);
     this.#queueRequest = requestNumber(VIDIOC.QBUF, node.abi);

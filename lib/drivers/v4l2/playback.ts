@@ -3,7 +3,6 @@ import type { Mapping } from '../../kernel/kernel.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { DeviceNode } from '../node.js';
 import type { Piece, Playback } from '../output.js';
-import { BufferArgument } from './buffer-argument.js';
 import type { BufferQueue } from './buffer-queue.js';
 import { wholeBlockBytes } from './payload.js';
 import { layoutOf, type Picture } from './picture-format.js';
@@ -13,6 +12,7 @@ export class V4l2Playback implements Playback {
   readonly layout: FrameLayout;
   readonly maxBytes: number;
   readonly slots: number;
+  readonly #wholeBytes: number[] | undefined;
   readonly #free: number[];
   #streaming = false;
 
@@ -26,6 +26,7 @@ export class V4l2Playback implements Playback {
     this.layout = layoutOf(picture);
     this.maxBytes = queue.buffers[0]?.[0]?.length ?? 0;
     this.slots = queue.buffers.length;
+    this.#wholeBytes = wholeBlockBytes(this.layout);
     this.#free = [...queue.buffers.keys()];
   }
 
@@ -62,8 +63,8 @@ export class V4l2Playback implements Playback {
     const mappings = this.queue.buffers[index] as Mapping[];
     for (const { block, offset, data } of pieces) mappings[block]?.write(offset, data);
 
-    const used = wholeBlockBytes(this.layout) ?? pieces.map(({ data }) => data.length);
-    const argument = new BufferArgument(this.node.abi, this.queue.type).reset(index);
+    const used = this.#wholeBytes ?? pieces.map(({ data }) => data.length);
+    const argument = this.queue.argument.reset(index);
     argument.timestamp = this.node.kernel.now();
     argument.set('field', this.picture.field);
     argument.set('length', mappings.length);

@@ -1,8 +1,7 @@
 import { hasCode } from '../../base/errors.js';
-import { lendCopy } from '../../kernel/loan.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
-import { LentMemory } from '../lent-memory.js';
+import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
 import { type Payload, startsAsJpeg, usableBytes, wholeBlockBytes } from './payload.js';
@@ -51,10 +50,7 @@ export class ReadSource implements FrameSource {
       sink.lose(sequence);
       return;
     }
-    const memory = new LentMemory(
-      () => [lendCopy(bytes.subarray(0, length))],
-      () => {},
-    );
+    const memory = lentCopy(bytes.subarray(0, length));
     sink.deliver({ sequence, timestamp: this.node.kernel.now(), field: this.payload.field() }, memory);
   }
 }
