@@ -23,8 +23,7 @@ export type OpenMode = 'read' | 'write' | 'blocking';
 
 export type Readiness = 'readable' | 'writable' | 'priority';
 
-/** `now` is the monotonic time in microseconds at which the event loop woke, to a millisecond, if that is known. */
-export type WatchListener = (failed: boolean, now?: number) => void;
+export type WatchListener = (failed: boolean) => void;
 
 /**
  * Block 0 is an ioctl's argument; the others are what it points to. Each triple of `links` (holder, offset,
@@ -35,6 +34,9 @@ export interface IoctlArgument {
   readonly links: readonly number[];
 }
 
+/** Issues its request at once, with what its argument holds by then. */
+export type PreparedIoctl = () => Errno | undefined;
+
 export interface KernelFile {
   readonly writable: boolean;
   /** Calls that may sleep run in order, off the event loop. */
@@ -44,9 +46,11 @@ export interface KernelFile {
   /** Makes the call that is asleep now, if any, end with EINTR. */
   interrupt(): void;
 
-  /** For the frame path. Use it only inside `whenIdle` or a watch's listener. */
-  ioctlNow(request: number, argument: IoctlArgument): Errno | undefined;
-  /** Runs `task` once no sleeping call can be holding the driver's lock: at once, if none is. */
+  /** For requests that never sleep. Issue the result only while the file is idle, as in a watch's listener. */
+  prepareIoctl(request: number, argument: IoctlArgument): PreparedIoctl;
+  /** Whether no sleeping call can be holding the driver's lock. */
+  readonly idle: boolean;
+  /** Runs `task` as soon as the file is idle: at once, if it is. */
   whenIdle(task: () => void): void;
   isReady(readiness: Readiness): boolean;
   /** Calls `listener` for as long as the file is ready. A file has one watch; a failure ends it. */

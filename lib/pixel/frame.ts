@@ -41,6 +41,7 @@ export class Frame implements Disposable {
   readonly timestamp: number;
 
   readonly #layout: FrameLayout;
+  readonly #onRelease: ((frame: Frame) => void) | undefined;
   #memory: FrameMemory | undefined;
   #blocks: readonly Buffer[] | undefined;
   #data: Buffer | undefined;
@@ -48,7 +49,12 @@ export class Frame implements Disposable {
   #retained = false;
 
   /** @internal */
-  constructor(layout: FrameLayout, stamp: FrameStamp, memory: FrameMemory) {
+  constructor(
+    layout: FrameLayout,
+    stamp: FrameStamp,
+    memory: FrameMemory,
+    onRelease?: (frame: Frame) => void,
+  ) {
     this.width = layout.width;
     this.height = layout.height;
     this.format = layout.format;
@@ -58,6 +64,7 @@ export class Frame implements Disposable {
     this.timestamp = stamp.timestamp;
     this.#layout = layout;
     this.#memory = memory;
+    this.#onRelease = onRelease;
   }
 
   /** The bytes used. Where a driver keeps the planes apart, this joins them in a copy; `planes` does not. */
@@ -97,8 +104,10 @@ export class Frame implements Disposable {
   /** Gives the memory back. Buffers over borrowed memory become empty. Calling it again does nothing. */
   release(): void {
     const memory = this.#memory;
+    if (!memory) return;
     this.#memory = this.#blocks = this.#data = this.#planes = undefined;
-    memory?.release();
+    memory.release();
+    this.#onRelease?.(this);
   }
 
   /** A copy that owns its memory: it outlives the capture, and `data.buffer` can move to a worker. */

@@ -57,7 +57,12 @@ Napi::Value Close(const Napi::CallbackInfo& info) {
 
 // (thread, descriptor, request, blocks, links) => Promise<[status, blocks]>
 Napi::Value IoctlLater(const Napi::CallbackInfo& info) {
-  auto call = std::make_shared<IoctlCall>(info[2], info[3], info[4]);
+  auto call = std::make_shared<IoctlCall>(info[2], info[4]);
+  // Every element is fetched before any address is taken, since a getter could detach an earlier one.
+  const auto list = info[3].As<Napi::Array>();
+  std::vector<Napi::Value> blocks(list.Length());
+  for (uint32_t i = 0; i < blocks.size(); i++) blocks[i] = list[i];
+  call->SetBlocks(info.Env(), blocks, blocks.size());
   call->CopyBlocks();
   return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), call]() -> Result {
     return [call, status = call->Issue(descriptor->fd())](Napi::Env env) {
@@ -69,10 +74,16 @@ Napi::Value IoctlLater(const Napi::CallbackInfo& info) {
   });
 }
 
-// (descriptor, request, blocks, links) => status, for requests that never sleep
-Napi::Value IoctlNow(const Napi::CallbackInfo& info) {
-  const IoctlCall call(info[1], info[2], info[3]);
-  return Napi::Number::New(info.Env(), call.Issue(Handle::Get<Descriptor>(info[0])->fd()));
+// (descriptor, request, links) => (...blocks) => status, for requests that never sleep. The function does not
+// keep the descriptor open.
+Napi::Value PrepareIoctl(const Napi::CallbackInfo& info) {
+  const std::weak_ptr<Descriptor> weak = Handle::Get<Descriptor>(info[0]);
+  const auto call = std::make_shared<IoctlCall>(info[1], info[2]);
+  return Napi::Function::New(info.Env(), [weak, call](const Napi::CallbackInfo& blocks) {
+    call->SetBlocks(blocks.Env(), blocks, blocks.Length());
+    const auto descriptor = weak.lock();
+    return Napi::Number::New(blocks.Env(), descriptor ? call->Issue(descriptor->fd()) : -EBADF);
+  });
 }
 
 static_assert(sizeof(off_t) == 8, "Drivers give offsets of 2 GiB and more: define _FILE_OFFSET_BITS=64");
@@ -116,7 +127,7 @@ void ExportCalls(Napi::Env env, Napi::Object exports) {
   exports["open"] = Napi::Function::New<Open>(env);
   exports["close"] = Napi::Function::New<Close>(env);
   exports["ioctl"] = Napi::Function::New<IoctlLater>(env);
-  exports["ioctlNow"] = Napi::Function::New<IoctlNow>(env);
+  exports["prepareIoctl"] = Napi::Function::New<PrepareIoctl>(env);
   exports["mmap"] = Napi::Function::New<Map>(env);
   exports["read"] = Napi::Function::New<Read>(env);
   exports["poll"] = Napi::Function::New<Poll>(env);

@@ -17,19 +17,14 @@ size_t EncodedSize(uint32_t request) {
 
 int Ioctl(int fd, uint32_t request, void* argument) { return ioctl(fd, request, argument) < 0 ? -errno : 0; }
 
-IoctlCall::IoctlCall(const Napi::Value& request, const Napi::Value& blocks, const Napi::Value& links)
-    : request_(ToUint32(request)) {
-  const Napi::Env env = request.Env();
-  const auto link_list = links.As<Napi::Array>();
-  for (uint32_t i = 0, count = link_list.Length(); i < count; i += 3) {
-    links_.push_back({ToUint32(link_list[i]), ToUint32(link_list[i + 1]), ToUint32(link_list[i + 2])});
+IoctlCall::IoctlCall(const Napi::Value& request, const Napi::Value& links) : request_(ToUint32(request)) {
+  const auto list = links.As<Napi::Array>();
+  for (uint32_t i = 0, count = list.Length(); i < count; i += 3) {
+    links_.push_back({ToUint32(list[i]), ToUint32(list[i + 1]), ToUint32(list[i + 2])});
   }
-  // Every element is fetched before any address is taken, since a getter could detach an earlier one.
-  const auto block_list = blocks.As<Napi::Array>();
-  std::vector<Napi::Value> values(block_list.Length());
-  for (uint32_t i = 0; i < values.size(); i++) values[i] = block_list[i];
-  for (const Napi::Value& value : values) blocks_.push_back(ToBytes(value));
+}
 
+void IoctlCall::CheckBlocks(Napi::Env env) {
   if (blocks_.empty() || blocks_[0].size < EncodedSize(request_)) {
     throw Napi::RangeError::New(env, "The argument is smaller than its request states");
   }

@@ -12,7 +12,15 @@ namespace meteorcap::sys {
 // address of one block to be written into another, so that no pointer ever comes from JavaScript.
 class IoctlCall {
  public:
-  IoctlCall(const Napi::Value& request, const Napi::Value& blocks, const Napi::Value& links);
+  IoctlCall(const Napi::Value& request, const Napi::Value& links);
+
+  // No JavaScript may run between this and the next Issue or CopyBlocks, since it could detach a block.
+  template <typename Values>
+  void SetBlocks(Napi::Env env, const Values& values, size_t count) {
+    blocks_.clear();
+    for (size_t i = 0; i < count; i++) blocks_.push_back(ToBytes(values[i]));
+    CheckBlocks(env);
+  }
 
   // Moves to private copies, which JavaScript cannot detach while another thread uses them.
   void CopyBlocks();
@@ -27,6 +35,8 @@ class IoctlCall {
     size_t offset;
     size_t target;
   };
+
+  void CheckBlocks(Napi::Env env);
 
   uint32_t request_;
   std::vector<Bytes> blocks_;

@@ -3,8 +3,6 @@
 #include <poll.h>
 #include <uv.h>
 
-#include <array>
-
 #include "arguments.h"
 #include "descriptor.h"
 #include "handle.h"
@@ -49,12 +47,11 @@ class Watcher {
     napi_env env = self->listener_.Env();
     const Napi::HandleScope scope(env);
     napi_value listener = nullptr;
-    std::array<napi_value, 2> arguments{};
+    napi_value failed = nullptr;
     napi_get_reference_value(env, self->listener_, &listener);
-    napi_get_boolean(env, status < 0, arguments.data());
-    napi_create_double(env, static_cast<double>(uv_now(poll->loop)) * 1000, &arguments[1]);
+    napi_get_boolean(env, status < 0, &failed);
     // The listener may destroy this watcher.
-    napi_make_callback(env, nullptr, listener, listener, arguments.size(), arguments.data(), nullptr);
+    napi_make_callback(env, nullptr, listener, listener, 1, &failed, nullptr);
     bool threw = false;
     napi_value error = nullptr;
     if (napi_is_exception_pending(env, &threw) == napi_ok && threw) {

@@ -18,7 +18,7 @@ test('an argument that is shorter than its request, or a link outside it, never 
     { blocks, links: [0, 13, 1] },
     { blocks, links: [0, 0, 2] },
   ]) {
-    expect(() => file.ioctlNow(REQUEST, argument)).toThrow(RangeError);
+    expect(file.prepareIoctl(REQUEST, argument)).toThrow(RangeError);
     await expect(file.ioctl(REQUEST, argument)).rejects.toThrow(RangeError);
   }
   expect(await file.ioctl(REQUEST, { blocks, links: [0, 8, 1] })).toMatch(/^E/);
@@ -34,7 +34,7 @@ test('any arguments to any export give a result or an exception', async () => {
   const handles = [thread, await addon.open(thread, path, true, false), addon.allocate(4096), disposed];
   const names = [
     'ioctl',
-    'ioctlNow',
+    'prepareIoctl',
     'mmap',
     'read',
     'poll',

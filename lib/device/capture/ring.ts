@@ -102,7 +102,7 @@ export class Ring extends Reception implements FrameIterator {
       this.#running = true;
       while (!this.#done) {
         const frame = this.#waiting.shift();
-        if (frame) return { done: false, value: this.#handOver(frame) };
+        if (frame) return { value: this.#handOver(frame), done: false };
         if (this.#handed === this.settings.count) break;
         if (this.failure) throw this.failure.reason;
         if (!(await this.wait())) throw this.timeoutError();

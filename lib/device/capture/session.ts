@@ -41,19 +41,9 @@ export class Session implements FrameSink {
   }
 
   deliver(stamp: FrameStamp, memory: FrameMemory): void {
-    const frame: Frame = new Frame(
-      this.source.layout,
-      { sequence: this.#advance(stamp.sequence), timestamp: stamp.timestamp, field: stamp.field },
-      {
-        blocks: () => memory.blocks(),
-        release: () => {
-          const last = this.#out.pop() as Frame;
-          if (last !== frame) this.#out[this.#out.indexOf(frame)] = last;
-          memory.release();
-          if (this.#stopsWhenEmpty && this.#out.length === 0) void this.stop();
-        },
-      },
-    );
+    const sequence = this.#advance(stamp.sequence);
+    const { timestamp, field } = stamp;
+    const frame = new Frame(this.source.layout, { sequence, timestamp, field }, memory, this.#forget);
     this.#out.push(frame);
     this.consumer.arrive(frame);
   }
@@ -97,6 +87,12 @@ export class Session implements FrameSink {
     this.consumer.discard();
     return this.stop();
   }
+
+  readonly #forget = (frame: Frame): void => {
+    const last = this.#out.pop() as Frame;
+    if (last !== frame) this.#out[this.#out.indexOf(frame)] = last;
+    if (this.#stopsWhenEmpty && this.#out.length === 0) void this.stop();
+  };
 
   #halt(): void {
     if (!this.#halted) this.source.halt();

@@ -70,7 +70,7 @@ export class SignalSource implements FrameSource {
       return;
     }
     const memory = new LentMemory(
-      () => [pump.lend(slot)],
+      () => pump.lend(slot),
       (aliased) => (aliased ? pump.renew(slot) : pump.free(slot)),
     );
     this.#sink?.deliver({ sequence, timestamp, field: this.setup.field }, memory);

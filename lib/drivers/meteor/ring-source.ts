@@ -3,7 +3,7 @@ import { BSD } from '../../abi/bsd/requests.js';
 import { requestNumber } from '../../abi/request.js';
 import { encode } from '../../abi/types.js';
 import { ignore } from '../../base/serial.js';
-import type { Pump } from '../../kernel/kernel.js';
+import type { PreparedIoctl, Pump } from '../../kernel/kernel.js';
 import { type FrameLayout, layoutBytes } from '../../pixel/layout.js';
 import { NO_COPY, startSignals } from '../bsd/frame-signal.js';
 import type { Setup } from '../bsd/setup.js';
@@ -26,6 +26,8 @@ export class RingSource implements FrameSource {
   readonly #frames: number;
   readonly #frameBytes: number;
   readonly #page: SharedPage;
+  readonly #counts: Buffer;
+  readonly #readCounts: PreparedIoctl;
   #sink: FrameSink | undefined;
   #pump: Pump | undefined;
   #halting: Promise<unknown> | undefined;
@@ -42,7 +44,13 @@ export class RingSource implements FrameSource {
     this.slots = request.slots;
     this.#frames = cardFrames(request.slots);
     this.#frameBytes = layoutBytes(setup.layout.planes);
-    this.#page = new SharedPage(setup.mapping, setup.node.abi, this.#frames * this.#frameBytes);
+    const { abi, file } = setup.node;
+    this.#page = new SharedPage(setup.mapping, abi, this.#frames * this.#frameBytes);
+    this.#counts = encode(BSD.METEORGCOUNT.type, undefined, abi);
+    this.#readCounts = file.prepareIoctl(requestNumber(BSD.METEORGCOUNT, abi), {
+      blocks: [this.#counts],
+      links: [],
+    });
   }
 
   async start(sink: FrameSink): Promise<void> {
@@ -74,13 +82,9 @@ export class RingSource implements FrameSource {
   #count(): number | undefined {
     const { node } = this.setup;
     const { type, name } = BSD.METEORGCOUNT;
-    const counts = encode(type, undefined, node.abi);
-    const errno = node.file.ioctlNow(requestNumber(BSD.METEORGCOUNT, node.abi), {
-      blocks: [counts],
-      links: [],
-    });
+    const errno = this.#readCounts();
     if (errno) this.#sink?.fail(node.fault(errno, name));
-    return errno ? undefined : type.read(counts, 0, node.abi).frames_captured;
+    return errno ? undefined : type.read(this.#counts, 0, node.abi).frames_captured;
   }
 
   /** The slots carry neither numbers nor times. Both follow from the counter, and from one signalled frame. */

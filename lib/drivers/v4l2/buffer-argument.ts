@@ -6,92 +6,122 @@ import { VIDEO_MAX_PLANES, v4l2_buffer, v4l2_plane } from '../../abi/v4l2/stream
 import type { IoctlArgument } from '../../kernel/kernel.js';
 import { isMultiPlanar } from './picture-format.js';
 
-const BUFFER_WORDS = ['index', 'flags', 'field', 'sequence', 'length'] as const;
-type BufferWord = (typeof BUFFER_WORDS)[number];
-type BlockWord = 'bytesused' | 'length' | 'offset' | 'data_offset';
+const WORD = Uint32Array.BYTES_PER_ELEMENT;
+
+/** Where the members lie, in words. Without planes, the buffer itself describes its one block. */
+function wordsOf(abi: Abi, block: Composite<unknown>) {
+  const at = (struct: Composite<unknown>, path: string): number => struct.member(path, abi).offset / WORD;
+  return {
+    index: at(v4l2_buffer, 'index'),
+    flags: at(v4l2_buffer, 'flags'),
+    field: at(v4l2_buffer, 'field'),
+    sequence: at(v4l2_buffer, 'sequence'),
+    planeCount: at(v4l2_buffer, 'length'),
+    seconds: at(v4l2_buffer, 'timestamp.tv_sec'),
+    microseconds: at(v4l2_buffer, 'timestamp.tv_usec'),
+    bytesUsed: at(block, 'bytesused'),
+    length: at(block, 'length'),
+    mapOffset: at(block, 'm'),
+    dataOffset: at(v4l2_plane, 'data_offset'),
+    planeSize: v4l2_plane.measure(abi).size / WORD,
+  } as const;
+}
 
 /**
- * A `v4l2_buffer`, with its planes where there are any, made once and used for every frame. Offsets are looked
- * up here so that the frame path decodes no whole struct.
+ * A `v4l2_buffer`, with its planes where there are any, made once and used for every frame. Each member has an
+ * accessor of its own, so that the frame path neither decodes a struct nor looks a name up.
  */
 export class BufferArgument implements IoctlArgument {
   readonly blocks: readonly Buffer[];
   readonly links: readonly number[];
-  readonly #bytes: Buffer;
-  readonly #blank: Buffer;
-  readonly #planes: Buffer | undefined;
-  readonly #view: DataView;
-  readonly #blockView: DataView;
-  readonly #planeSize: number;
-  readonly #at: Record<BufferWord, number>;
-  readonly #blockAt: Record<BlockWord, number>;
-  readonly #seconds: number;
-  readonly #microseconds: number;
+  readonly #at: ReturnType<typeof wordsOf>;
+  readonly #blank: Uint32Array;
+  readonly #words: Uint32Array;
+  readonly #planes: Uint32Array | undefined;
+  readonly #blockWords: Uint32Array;
 
   constructor(abi: Abi, type: number) {
-    const at = (path: string, struct: Composite<unknown> = v4l2_buffer): number =>
-      struct.member(path, abi).offset;
     const multi = isMultiPlanar(type);
-    this.#planeSize = v4l2_plane.measure(abi).size;
-    this.#blank = encode(
+    const blank = encode(
       v4l2_buffer,
       { type, memory: V4L2.MEMORY_MMAP, length: multi ? VIDEO_MAX_PLANES : 0 },
       abi,
     );
-    this.#bytes = Buffer.alloc(this.#blank.length, this.#blank);
-    this.#planes = multi ? Buffer.alloc(this.#planeSize * VIDEO_MAX_PLANES) : undefined;
-    this.blocks = this.#planes ? [this.#bytes, this.#planes] : [this.#bytes];
-    this.links = multi ? [0, at('m.planes'), 1] : [];
-    this.#view = new DataView(this.#bytes.buffer);
-    this.#blockView = new DataView((this.#planes ?? this.#bytes).buffer);
-    this.#at = Object.fromEntries(BUFFER_WORDS.map((name) => [name, at(name)])) as Record<BufferWord, number>;
-    const holder = multi ? v4l2_plane : v4l2_buffer;
-    this.#blockAt = {
-      bytesused: at('bytesused', holder),
-      length: at('length', holder),
-      offset: at('m', holder),
-      data_offset: multi ? at('data_offset', holder) : -1,
-    };
-    this.#seconds = at('timestamp.tv_sec');
-    this.#microseconds = at('timestamp.tv_usec');
+    this.#at = wordsOf(abi, multi ? v4l2_plane : v4l2_buffer);
+    this.#blank = new Uint32Array(Uint8Array.from(blank).buffer);
+    this.#words = this.#blank.slice();
+    this.#planes = multi ? new Uint32Array(this.#at.planeSize * VIDEO_MAX_PLANES) : undefined;
+    this.#blockWords = this.#planes ?? this.#words;
+    this.blocks = (this.#planes ? [this.#words, this.#planes] : [this.#words]).map(({ buffer }) =>
+      Buffer.from(buffer),
+    );
+    this.links = multi ? [0, v4l2_buffer.member('m.planes', abi).offset, 1] : [];
   }
 
   /** Wipes the driver's last answer. */
-  reset(index = 0): this {
-    this.#bytes.set(this.#blank);
+  reset(index: number): this {
+    // So few words take less time than the call of `set`.
+    for (let at = 0; at < this.#words.length; at++) this.#words[at] = this.#blank[at] as number;
     this.#planes?.fill(0);
-    this.set('index', index);
+    this.#words[this.#at.index] = index;
     return this;
   }
 
-  get(word: BufferWord): number {
-    return this.#view.getUint32(this.#at[word], true);
+  get index(): number {
+    return this.#words[this.#at.index] as number;
   }
 
-  set(word: BufferWord, value: number): void {
-    this.#view.setUint32(this.#at[word], value, true);
+  get flags(): number {
+    return this.#words[this.#at.flags] as number;
   }
 
-  get blockCount(): number {
-    return this.#planes ? Math.min(this.get('length'), VIDEO_MAX_PLANES) : 1;
+  get sequence(): number {
+    return this.#words[this.#at.sequence] as number;
   }
 
-  getOfBlock(block: number, word: BlockWord): number {
-    const offset = this.#blockAt[word];
-    return offset < 0 ? 0 : this.#blockView.getUint32(block * this.#planeSize + offset, true);
+  get field(): number {
+    return this.#words[this.#at.field] as number;
   }
 
-  setOfBlock(block: number, word: 'bytesused' | 'length', value: number): void {
-    this.#blockView.setUint32(block * this.#planeSize + this.#blockAt[word], value, true);
+  set field(field: number) {
+    this.#words[this.#at.field] = field;
   }
 
   /** The low words are enough: a monotonic clock starts at boot. */
   get timestamp(): number {
-    return this.#view.getUint32(this.#seconds, true) * 1e6 + this.#view.getUint32(this.#microseconds, true);
+    return (this.#words[this.#at.seconds] as number) * 1e6 + (this.#words[this.#at.microseconds] as number);
   }
 
   set timestamp(microseconds: number) {
-    this.#view.setUint32(this.#seconds, microseconds / 1e6, true);
-    this.#view.setUint32(this.#microseconds, microseconds % 1e6, true);
+    this.#words[this.#at.seconds] = microseconds / 1e6;
+    this.#words[this.#at.microseconds] = microseconds % 1e6;
+  }
+
+  get blockCount(): number {
+    return this.#planes ? Math.min(this.#words[this.#at.planeCount] as number, VIDEO_MAX_PLANES) : 1;
+  }
+
+  set blockCount(count: number) {
+    if (this.#planes) this.#words[this.#at.planeCount] = count;
+  }
+
+  bytesUsed(block: number): number {
+    return this.#blockWords[block * this.#at.planeSize + this.#at.bytesUsed] as number;
+  }
+
+  dataOffset(block: number): number {
+    return this.#planes?.[block * this.#at.planeSize + this.#at.dataOffset] ?? 0;
+  }
+
+  /** What to pass to mmap. */
+  extent(block: number): [offset: number, length: number] {
+    const words = this.#blockWords.subarray(block * this.#at.planeSize);
+    return [words[this.#at.mapOffset] as number, words[this.#at.length] as number];
+  }
+
+  setBlock(block: number, length: number, bytesUsed: number): void {
+    const words = this.#blockWords.subarray(block * this.#at.planeSize);
+    words[this.#at.length] = length;
+    words[this.#at.bytesUsed] = bytesUsed;
   }
 }

@@ -2,7 +2,7 @@ import { requestNumber } from '../../abi/request.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { ignore } from '../../base/serial.js';
-import type { Errno, Mapping } from '../../kernel/kernel.js';
+import type { Errno, Mapping, PreparedIoctl } from '../../kernel/kernel.js';
 import type { DeviceNode } from '../node.js';
 import { BufferArgument } from './buffer-argument.js';
 
@@ -26,9 +26,12 @@ export class BufferQueue {
   /** The mappings of each buffer, one for each block. */
   readonly buffers: Mapping[][] = [];
   readonly argument: BufferArgument;
-  readonly #withDriver = new Set<number>();
-  readonly #queueRequest: number;
-  readonly #dequeueRequest: number;
+  /** For each buffer, when it went to the driver, counted in queuings; 0 while it is with us. */
+  readonly #queuedAt: number[] = [];
+  #queuings = 0;
+  #queuedCount = 0;
+  readonly #queue: PreparedIoctl;
+  readonly #dequeue: PreparedIoctl;
   /** OpenBSD ignores O_NONBLOCK, and would sleep for ten seconds. */
   readonly #dequeueSleeps: boolean;
 
@@ -37,8 +40,8 @@ export class BufferQueue {
     private readonly type: number,
   ) {
     this.argument = new BufferArgument(node.abi, type);
-    this.#queueRequest = requestNumber(VIDIOC.QBUF, node.abi);
-    this.#dequeueRequest = requestNumber(VIDIOC.DQBUF, node.abi);
+    this.#queue = node.file.prepareIoctl(requestNumber(VIDIOC.QBUF, node.abi), this.argument);
+    this.#dequeue = node.file.prepareIoctl(requestNumber(VIDIOC.DQBUF, node.abi), this.argument);
     this.#dequeueSleeps = node.abi.system === 'openbsd';
   }
 
@@ -56,11 +59,11 @@ export class BufferQueue {
   }
 
   get queuedCount(): number {
-    return this.#withDriver.size;
+    return this.#queuedCount;
   }
 
   get oldestQueued(): number {
-    return this.#withDriver.values().next().value ?? -1;
+    return this.#queuedAt.indexOf(Math.min(...this.#queuedAt.filter((at) => at > 0)));
   }
 
   /** Maps a buffer at new addresses. */
@@ -71,35 +74,38 @@ export class BufferQueue {
     const query = new BufferArgument(this.node.abi, this.type).reset(index);
     await this.node.send(VIDIOC.QUERYBUF, query);
     for (let block = 0; block < query.blockCount; block++) {
-      mappings.push(
-        await this.node.mmap(query.getOfBlock(block, 'offset'), query.getOfBlock(block, 'length')),
-      );
+      mappings.push(await this.node.mmap(...query.extent(block)));
     }
   }
 
   /** Queues the buffer that `argument` names. The first time may sleep, as the driver prepares it. */
   async queue(argument: BufferArgument): Promise<void> {
-    const index = argument.get('index');
+    const { index } = argument;
     await this.node.send(VIDIOC.QBUF, argument);
-    this.#withDriver.add(index);
+    this.#noteQueued(index);
   }
 
   queueNow(index: number): Errno | undefined {
-    const errno = this.node.file.ioctlNow(this.#queueRequest, this.argument.reset(index));
-    if (!errno) this.#withDriver.add(index);
+    this.argument.reset(index);
+    const errno = this.#queue();
+    if (!errno) this.#noteQueued(index);
     return errno;
   }
 
   /** Leaves the driver's answer in `argument`. */
   dequeueNow(): Errno | undefined {
     if (this.#dequeueSleeps && !this.node.file.isReady('readable')) return 'EAGAIN';
-    const errno = this.node.file.ioctlNow(this.#dequeueRequest, this.argument.reset());
+    this.argument.reset(0);
+    const errno = this.#dequeue();
     return errno === 'EINTR' ? 'EAGAIN' : errno;
   }
 
   /** False for an index that the driver did not have: loopback drivers hand those out. */
   take(index: number): boolean {
-    return this.#withDriver.delete(index);
+    if (!this.#queuedAt[index]) return false;
+    this.#queuedAt[index] = 0;
+    this.#queuedCount--;
+    return true;
   }
 
   async streamOn(): Promise<void> {
@@ -108,7 +114,8 @@ export class BufferQueue {
 
   /** Never fails: a device that is gone has stopped already. */
   async streamOff(): Promise<void> {
-    this.#withDriver.clear();
+    this.#queuedAt.fill(0);
+    this.#queuedCount = 0;
     await this.node.call(VIDIOC.STREAMOFF, this.type).catch(ignore);
   }
 
@@ -117,5 +124,10 @@ export class BufferQueue {
     for (const mapping of this.buffers.splice(0).flat()) mapping.retire();
     await this.streamOff();
     if (!freesOnStreamOff(this.node)) await requestBuffers(this.node, this.type, 0).catch(ignore);
+  }
+
+  #noteQueued(index: number): void {
+    if (!this.#queuedAt[index]) this.#queuedCount++;
+    this.#queuedAt[index] = ++this.#queuings;
   }
 }

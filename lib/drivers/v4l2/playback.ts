@@ -44,7 +44,7 @@ export class V4l2Playback implements Playback {
         node.file.watch('writable', (failed) => {
           const errno = queue.dequeueNow();
           if (errno === 'EAGAIN' && !failed) return;
-          const index = this.takesOldest ? queue.oldestQueued : queue.argument.get('index');
+          const index = this.takesOldest ? queue.oldestQueued : queue.argument.index;
           if (errno) reject(node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
           else if (queue.take(index)) {
             this.#free.push(index);
@@ -66,12 +66,9 @@ export class V4l2Playback implements Playback {
     const used = this.#wholeBytes ?? pieces.map(({ data }) => data.length);
     const argument = this.queue.argument.reset(index);
     argument.timestamp = this.node.kernel.now();
-    argument.set('field', this.picture.field);
-    argument.set('length', mappings.length);
-    for (const [block, { length }] of mappings.entries()) {
-      argument.setOfBlock(block, 'length', length);
-      argument.setOfBlock(block, 'bytesused', used[block] ?? 0);
-    }
+    argument.field = this.picture.field;
+    argument.blockCount = mappings.length;
+    for (const [block, { length }] of mappings.entries()) argument.setBlock(block, length, used[block] ?? 0);
     await this.queue.queue(argument);
     this.#free.shift();
     // No sooner: some drivers refuse to start with nothing to show.

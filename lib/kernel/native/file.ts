@@ -1,9 +1,11 @@
+import { constants } from 'node:os';
 import type {
   Errno,
   IoctlArgument,
   KernelFile,
   Mapping,
   OpenMode,
+  PreparedIoctl,
   Pump,
   PumpListener,
   PumpPlan,
@@ -17,6 +19,7 @@ import { type Descriptor, errnoName, sys, type Thread } from './sys.js';
 import { POLL_EVENTS, Watch } from './watch.js';
 
 const INTERRUPT_MS = 20;
+const AGAIN = -constants.errno.EAGAIN;
 
 /** An open device node and the thread on which its sleeping calls run. */
 export class NativeFile implements KernelFile {
@@ -65,9 +68,19 @@ export class NativeFile implements KernelFile {
     if (this.#calling) this.#interrupter ??= setInterval(() => sys().interrupt(this.thread), INTERRUPT_MS);
   }
 
-  ioctlNow(request: number, { blocks, links }: IoctlArgument): Errno | undefined {
-    const status = sys().ioctlNow(this.descriptor, request, blocks, links);
-    return status < 0 ? errnoName(status) : undefined;
+  prepareIoctl(request: number, { blocks, links }: IoctlArgument): PreparedIoctl {
+    const issue = sys()
+      .prepareIoctl(this.descriptor, request, links)
+      .bind(undefined, ...blocks);
+    return () => {
+      const status = issue();
+      // Each frame's last dequeue ends in EAGAIN.
+      return status === 0 ? undefined : status === AGAIN ? 'EAGAIN' : errnoName(status);
+    };
+  }
+
+  get idle(): boolean {
+    return !this.gate.busy;
   }
 
   whenIdle(task: () => void): void {

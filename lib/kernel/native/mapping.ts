@@ -13,6 +13,25 @@ export function canLendMemory(): boolean {
   return viewsAllowed;
 }
 
+class ViewLoan implements Loan {
+  readonly #view: ArrayBuffer;
+
+  constructor(
+    readonly data: Buffer<ArrayBuffer>,
+    region: Region,
+  ) {
+    this.#view = data.buffer;
+    anchor(this.#view, region);
+  }
+
+  end(): boolean {
+    // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
+    if (this.data.length === 0) return false;
+    sys().detach(this.#view);
+    return true;
+  }
+}
+
 export class NativeMapping implements Mapping {
   #viewed = false;
 
@@ -26,16 +45,8 @@ export class NativeMapping implements Mapping {
     // A write through a view of read-only memory would fault.
     const data = this.writable && length > 0 ? sys().view(this.region, offset, length) : undefined;
     if (!data) return lendCopy(this.copy(offset, length));
-    const view = data.buffer;
     this.#viewed = true;
-    anchor(view, this.region);
-    const end = (): boolean => {
-      // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
-      if (view.byteLength === 0) return false;
-      sys().detach(view);
-      return true;
-    };
-    return { data, end };
+    return new ViewLoan(data, this.region);
   }
 
   copy(offset: number, length: number): Buffer {

@@ -36,7 +36,7 @@ export interface Sys {
   ): Promise<Region | number>;
   read(thread: Thread, file: Descriptor, size: number): Promise<Buffer | number>;
 
-  ioctlNow(file: Descriptor, request: number, blocks: Blocks, links: Links): number;
+  prepareIoctl(file: Descriptor, request: number, links: Links): (...blocks: Blocks) => number;
   poll(file: Descriptor, events: number): number;
   createWatcher(file: Descriptor, listener: WatchListener): Handle<'watcher'> | undefined;
   watch(watcher: Handle<'watcher'>, events: number): void;

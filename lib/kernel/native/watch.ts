@@ -56,8 +56,8 @@ export class Watch implements GateMember {
     if (events) this.#report((events & POLL_FAILURES) !== 0);
   }
 
-  readonly #report: WatchListener = (failed, now) => {
+  readonly #report: WatchListener = (failed) => {
     if (failed) this.end();
-    this.listener(failed, now);
+    this.listener(failed);
   };
 }

@@ -5,6 +5,7 @@ import type {
   KernelFile,
   Mapping,
   OpenMode,
+  PreparedIoctl,
   Pump,
   PumpListener,
   PumpPlan,
@@ -19,6 +20,7 @@ import { MockPump } from './pump.js';
 export class MockFile implements KernelFile, Opener {
   readonly writable: boolean;
   readonly blocking: boolean;
+  readonly idle = true;
   readonly #generation: number;
   readonly #calls = new Serial();
   #node!: OpenNode;
@@ -52,11 +54,13 @@ export class MockFile implements KernelFile, Opener {
     return this.#later(() => this.#issue(request, argument));
   }
 
-  ioctlNow(request: number, argument: IoctlArgument): Outcome {
-    const outcome = this.#issue(request, argument);
-    if (outcome instanceof Promise)
-      throw new Error(`${this.#node.requests.nameOf(request)} would block the event loop`);
-    return outcome;
+  prepareIoctl(request: number, argument: IoctlArgument): PreparedIoctl {
+    return () => {
+      const outcome = this.#issue(request, argument);
+      if (outcome instanceof Promise)
+        throw new Error(`${this.#node.requests.nameOf(request)} would block the event loop`);
+      return outcome;
+    };
   }
 
   mmap(offset: number, length: number): Promise<Mapping | Errno> {
@@ -109,13 +113,14 @@ export class MockFile implements KernelFile, Opener {
   }
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump {
-    return new MockPump(this.board, plan, listener, () => {
-      const counter = Buffer.alloc((plan.counterRequest >>> 16) & 0x1fff);
-      return (
-        this.ioctlNow(plan.counterRequest, { blocks: [counter], links: [] }) ??
-        counter.readUInt32LE(plan.counterOffset)
-      );
-    });
+    const counter = Buffer.alloc((plan.counterRequest >>> 16) & 0x1fff);
+    const count = this.prepareIoctl(plan.counterRequest, { blocks: [counter], links: [] });
+    return new MockPump(
+      this.board,
+      plan,
+      listener,
+      () => count() ?? counter.readUInt32LE(plan.counterOffset),
+    );
   }
 
   close(): Promise<void> {

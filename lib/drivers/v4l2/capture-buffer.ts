@@ -1,0 +1,74 @@
+import type { Loan, Mapping } from '../../kernel/kernel.js';
+import type { FrameMemory } from '../../pixel/frame.js';
+import type { FrameLayout } from '../../pixel/layout.js';
+import type { BufferArgument } from './buffer-argument.js';
+import { startsAsJpeg, usableBytes, wholeBlockBytes } from './payload.js';
+
+interface Block {
+  readonly mapping: Mapping;
+  readonly whole: number | undefined;
+  offset: number;
+  length: number;
+  loan: Loan | undefined;
+}
+
+/** One of the driver's buffers, as the memory of each frame that it holds in turn. */
+export class CaptureBuffer implements FrameMemory {
+  readonly #blocks: readonly Block[];
+  readonly #isJpeg: boolean;
+
+  /** `giveBack` learns whether the frame left an alias behind. */
+  constructor(
+    private readonly index: number,
+    mappings: readonly Mapping[],
+    layout: FrameLayout,
+    private readonly giveBack: (index: number, aliased: boolean) => void,
+  ) {
+    const wholeBytes = wholeBlockBytes(layout);
+    this.#isJpeg = layout.format === 'mjpeg';
+    this.#blocks = mappings.map((mapping, at) => ({
+      mapping,
+      whole: wholeBytes?.[at],
+      offset: 0,
+      length: 0,
+      loan: undefined,
+    }));
+  }
+
+  /** Notes where the driver says that the frame lies. False if it is not whole. */
+  locate(dequeued: BufferArgument): boolean {
+    for (let at = 0; at < this.#blocks.length; at++) {
+      const block = this.#blocks[at] as Block;
+      const offset = dequeued.dataOffset(at);
+      const length = usableBytes(
+        Math.min(dequeued.bytesUsed(at), block.mapping.length) - offset,
+        block.whole,
+      );
+      if (length === 0) return false;
+      if (this.#isJpeg && !startsAsJpeg(block.mapping.copy(offset, Math.min(length, 2)))) return false;
+      block.offset = offset;
+      block.length = length;
+    }
+    return true;
+  }
+
+  blocks(): readonly Buffer[] {
+    // `map` returns another kind of array once it is optimised, which would undo the optimising of its callers.
+    return this.#blocks.length === 1 ? [lend(this.#blocks[0] as Block)] : this.#blocks.map(lend);
+  }
+
+  release(): void {
+    let aliased = false;
+    for (let at = 0; at < this.#blocks.length; at++) {
+      const block = this.#blocks[at] as Block;
+      if (block.loan?.end() === false) aliased = true;
+      block.loan = undefined;
+    }
+    this.giveBack(this.index, aliased);
+  }
+}
+
+function lend(block: Block): Buffer {
+  block.loan = block.mapping.lend(block.offset, block.length);
+  return block.loan.data;
+}
