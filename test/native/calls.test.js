@@ -25,6 +25,19 @@ test('an argument that is shorter than its request, or a link outside it, never 
   expect(blocks[0]).toEqual(Buffer.alloc(16));
 });
 
+test('a prepared request checks its argument each time, and does not keep its file open', async () => {
+  const file = await NativeFile.open('/dev/null', 'write');
+  const block = Buffer.alloc(16);
+  const [issue, other] = [block, Buffer.alloc(16)].map((bytes) =>
+    file.prepareIoctl(REQUEST, { blocks: [bytes], links: [] }),
+  );
+  expect(issue()).not.toBe('EBADF');
+  sys().detach(block.buffer);
+  expect(issue).toThrow(RangeError);
+  await file.close();
+  expect(other()).toBe('EBADF');
+});
+
 test('any arguments to any export give a result or an exception', async () => {
   const addon = sys();
   const thread = addon.startThread();
@@ -69,7 +82,9 @@ test('any arguments to any export give a result or an exception', async () => {
   let results = 0;
   const call = async (name, first, rest) => {
     try {
-      await addon[name](handles[first], ...rest.map((index) => values[index]));
+      const others = rest.map((index) => values[index]);
+      const result = await addon[name](handles[first], ...others);
+      if (typeof result === 'function') result(...others.slice(2));
       results++;
     } catch (error) {
       expect(error).toBeInstanceOf(Error);

@@ -1,5 +1,6 @@
 import type { Loan, Mapping } from '../kernel.js';
-import { anchor, lendCopy } from '../loan.js';
+import { lendCopy } from '../loan.js';
+import { Lender } from './lender.js';
 import { type Region, sys } from './sys.js';
 
 let viewsAllowed: boolean | undefined;
@@ -13,27 +14,8 @@ export function canLendMemory(): boolean {
   return viewsAllowed;
 }
 
-class ViewLoan implements Loan {
-  readonly #view: ArrayBuffer;
-
-  constructor(
-    readonly data: Buffer<ArrayBuffer>,
-    region: Region,
-  ) {
-    this.#view = data.buffer;
-    anchor(this.#view, region);
-  }
-
-  end(): boolean {
-    // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
-    if (this.data.length === 0) return false;
-    sys().detach(this.#view);
-    return true;
-  }
-}
-
 export class NativeMapping implements Mapping {
-  #viewed = false;
+  #lender: Lender | undefined;
 
   constructor(
     readonly region: Region,
@@ -43,10 +25,9 @@ export class NativeMapping implements Mapping {
 
   lend(offset: number, length: number): Loan {
     // A write through a view of read-only memory would fault.
-    const data = this.writable && length > 0 ? sys().view(this.region, offset, length) : undefined;
-    if (!data) return lendCopy(this.copy(offset, length));
-    this.#viewed = true;
-    return new ViewLoan(data, this.region);
+    this.#lender ??= this.writable && canLendMemory() ? new Lender(this.region) : undefined;
+    const view = length > 0 ? this.#lender?.lend(offset, length) : undefined;
+    return view ?? lendCopy(this.copy(offset, length));
   }
 
   copy(offset: number, length: number): Buffer {
@@ -64,7 +45,8 @@ export class NativeMapping implements Mapping {
   }
 
   retire(): void {
-    if (this.#viewed) sys().blank(this.region);
+    this.#lender?.dropSpare();
+    if (this.#lender) sys().blank(this.region);
     else sys().dispose(this.region);
   }
 }
