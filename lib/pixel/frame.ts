@@ -70,7 +70,7 @@ export class Frame implements Disposable {
   /** The bytes used. Where a driver keeps the planes apart, this joins them in a copy; `planes` does not. */
   get data(): Buffer {
     const blocks = this.#open();
-    this.#data ??= blocks.length === 1 && blocks[0] ? blocks[0] : join(blocks);
+    this.#data ??= blocks.length === 1 ? (blocks[0] as Buffer) : join(blocks);
     return this.#data;
   }
 
@@ -96,7 +96,7 @@ export class Frame implements Disposable {
 
   /** Keeps the frame past its turn of the loop, until the first `release()` or the end of the capture. */
   retain(): this {
-    this.#expectMemory();
+    if (!this.#memory) throw this.#releasedError();
     this.#retained = true;
     return this;
   }
@@ -125,13 +125,13 @@ export class Frame implements Disposable {
   }
 
   #open(): readonly Buffer[] {
-    this.#blocks ??= this.#expectMemory().blocks();
+    if (!this.#memory) throw this.#releasedError();
+    this.#blocks ??= this.#memory.blocks();
     return this.#blocks;
   }
 
-  #expectMemory(): FrameMemory {
-    if (this.#memory) return this.#memory;
-    throw new CaptureError(
+  #releasedError(): CaptureError {
+    return new CaptureError(
       'ERR_FRAME_RELEASED',
       `Frame ${this.sequence} has been released. Call retain() to keep a frame while its capture runs, ` +
         'or clone() to keep it for longer.',

@@ -4,7 +4,7 @@ import type { CaptureRequest } from '../../drivers/driver.js';
 import type { Frame } from '../../pixel/frame.js';
 import type { Engine } from './engine.js';
 import type { Consumer, Session } from './session.js';
-import { Waiter } from './waiter.js';
+import { Waiter, type WakeListener } from './waiter.js';
 
 /** How long to wait for a frame, and how to cancel. */
 export interface WaitOptions {
@@ -59,9 +59,14 @@ export abstract class Reception implements Consumer {
     else await this.#starting?.then(() => this.stop(reason), ignore);
   }
 
+  /** Resolves to false if the time runs out. */
   protected wait(): Promise<boolean> {
+    return new Promise((resolve) => this.notify(resolve));
+  }
+
+  protected notify(listener: WakeListener): void {
     this.#damagedBefore = this.engine.tally.framesDamaged;
-    return this.waiter.wait();
+    this.waiter.notify(listener);
   }
 
   protected timeoutError(): CaptureError {

@@ -7,6 +7,8 @@ import type { Engine } from './engine.js';
 import { Reception } from './reception.js';
 import type { RingSettings } from './ring-options.js';
 
+type Resolve = (step: IteratorResult<Frame, undefined> | Promise<IteratorResult<Frame, undefined>>) => void;
+
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
 /** The frames of `captureFrames`. The capture starts with the first `next()` and ends with the loop. */
@@ -32,6 +34,7 @@ export class Ring extends Reception implements FrameIterator {
   /** The calls of `next` that have not settled, and the last of them. */
   #turns = 0;
   #pending: Promise<unknown> | undefined;
+  #resolveParked!: Resolve;
 
   /** `getSlots` is asked when the capture starts, so it sees every change made before. */
   constructor(
@@ -50,7 +53,8 @@ export class Ring extends Reception implements FrameIterator {
   next(): Promise<IteratorResult<Frame, undefined>> {
     for (let frame = this.#inHand.pop(); frame; frame = this.#inHand.pop())
       if (!frame.retained) frame.release();
-    const turn = this.#advance(this.#turns++ > 0 ? this.#pending : undefined);
+    const before = this.#turns++ > 0 ? this.#pending : undefined;
+    const turn = !before && this.#awaitsFrame() ? new Promise(this.#park) : this.#advance(before);
     this.#pending = turn;
     return turn;
   }
@@ -93,6 +97,29 @@ export class Ring extends Reception implements FrameIterator {
   discard(): void {
     for (const frame of this.#waiting.splice(0)) this.session.drop(frame, 'skipped');
   }
+
+  /** The usual state at a call of `next`, where one promise does the work of `#advance`. */
+  #awaitsFrame(): boolean {
+    const { count, copy } = this.settings;
+    return this.#running && !this.failure && this.#waiting.length === 0 && this.#handed !== count && !copy;
+  }
+
+  readonly #park = (resolve: Resolve): void => {
+    this.#resolveParked = resolve;
+    this.notify(this.#unpark);
+  };
+
+  readonly #unpark = (woken: boolean): void => {
+    const frame = this.failure ? undefined : this.#waiting.pop();
+    if (frame) {
+      this.#turns--;
+      this.#resolveParked({ value: this.#handOver(frame), done: false });
+      return;
+    }
+    if (!woken) this.fail(this.timeoutError());
+    // Whoever woke us has more to do first.
+    this.#resolveParked(this.#advance(Promise.resolve()));
+  };
 
   async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Frame, undefined>> {
     try {

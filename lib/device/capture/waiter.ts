@@ -5,6 +5,8 @@ const DEFAULT_TIMEOUT = 5000;
 const LONGEST_TICK = 250;
 const FEWEST_TICKS = 16;
 
+export type WakeListener = (woken: boolean) => void;
+
 export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
   expectNumber('timeout', value, 0, LONGEST_DELAY);
 
@@ -15,7 +17,7 @@ export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
 export class Waiter {
   readonly #limit: number;
   readonly #tickMs: number;
-  #resolve: ((woken: boolean) => void) | undefined;
+  #listener: WakeListener | undefined;
   #timer: NodeJS.Timeout | undefined;
   #ticks = 0;
 
@@ -27,9 +29,14 @@ export class Waiter {
 
   /** Resolves to false if the time runs out. */
   wait(): Promise<boolean> {
+    return new Promise((resolve) => this.notify(resolve));
+  }
+
+  /** As `wait`, but `listener` runs inside the call that wakes it. */
+  notify(listener: WakeListener): void {
     this.extend();
-    this.#timer ??= setInterval(() => this.#tick(), this.#tickMs);
-    return new Promise(this.#keep);
+    this.#timer ??= setInterval(this.#tick, this.#tickMs);
+    this.#listener = listener;
   }
 
   /** Starts the time again. A tick that is under way does not count. */
@@ -38,9 +45,9 @@ export class Waiter {
   }
 
   wake(woken = true): void {
-    const resolve = this.#resolve;
-    this.#resolve = undefined;
-    resolve?.(woken);
+    const listener = this.#listener;
+    this.#listener = undefined;
+    listener?.(woken);
   }
 
   /** Wakes the waiter, and drops the timer. */
@@ -50,13 +57,9 @@ export class Waiter {
     this.wake();
   }
 
-  readonly #keep = (resolve: (woken: boolean) => void): void => {
-    this.#resolve = resolve;
-  };
-
-  #tick(): void {
-    if (!this.#resolve) this.end();
+  readonly #tick = (): void => {
+    if (!this.#listener) this.end();
     // After a blocked event loop, timers run before I/O; the frames that came meanwhile get their turn first.
     else if (++this.#ticks >= this.#limit) setImmediate(() => this.#ticks >= this.#limit && this.wake(false));
-  }
+  };
 }
