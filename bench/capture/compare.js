@@ -46,7 +46,7 @@ function onHdmi(columns, rows) {
 const samples = new Map();
 const record = (name, value) => samples.set(name, [...(samples.get(name) ?? []), value]);
 for (let round = 0; round < ROUNDS; round++) {
-  for (const name of ['meteorcap', 'v4l2-camera-ts']) {
+  for (const name of ['meteorcap', 'v4l2-camera-ts', 'idle timer']) {
     const costs = library(name, 320, 180, WARM_UP_WINDOWS + 1);
     record(name, costs.at(-1));
     record(`${name}, early`, costs[1]);
@@ -54,6 +54,7 @@ for (let round = 0; round < ROUNDS; round++) {
   record('v4l2-ctl', await referenceTool());
   record('HDMI 320x180, early', onHdmi(320, 180));
   record('HDMI 1920x1080, early', onHdmi(1920, 1080));
+  record('HDMI 3840x2160, early', onHdmi(3840, 2160));
 }
 for (const [name, values] of samples) {
   const all = values.map((value) => value.toFixed(2)).join(', ');
@@ -68,3 +69,10 @@ function compare(ours, theirs, target) {
 compare('meteorcap', 'v4l2-camera-ts', PEER_TARGET);
 compare('meteorcap, early', 'v4l2-camera-ts, early');
 compare('HDMI 1920x1080, early', 'HDMI 320x180, early', SIZE_TARGET);
+compare('HDMI 3840x2160, early', 'HDMI 320x180, early', SIZE_TARGET);
+
+// What it costs to wake Node and to issue the ioctls. It differs much from one host to the next.
+const [timer, ioctls, peer] = ['idle timer', 'v4l2-ctl', 'v4l2-camera-ts'].map((name) =>
+  median(samples.get(name)),
+);
+console.log(`floor, (idle timer + v4l2-ctl) / v4l2-camera-ts: ${((timer + ioctls) / peer).toFixed(2)}`);
