@@ -2,8 +2,8 @@ import { expectNumber } from '../../base/expect.js';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
 const DEFAULT_TIMEOUT = 5000;
-const LONGEST_TICK = 250;
-const FEWEST_TICKS = 16;
+/** How long a timer that nobody needs any more can keep the process alive, where nothing else wakes the waiter. */
+const LONGEST_NAP = 1000;
 
 export type WakeListener = (woken: boolean) => void;
 
@@ -11,21 +11,18 @@ export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
   expectNumber('timeout', value, 0, LONGEST_DELAY);
 
 /**
- * Waits for a wake-up, and keeps the process alive meanwhile. It counts the ticks of one slow timer, since setting
- * a timer or even reading the clock for each frame would cost a good part of the frame path.
+ * Waits for a wake-up, and keeps the process alive meanwhile. One timer serves a run of waits, since setting one
+ * for each frame would cost a good part of the frame path.
  */
 export class Waiter {
-  readonly #limit: number;
-  readonly #tickMs: number;
+  /** The global is a getter. It is read for each capture, so that a test's fake timers reach it. */
+  readonly #clock = performance;
   #listener: WakeListener | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #ticks = 0;
+  #since = 0;
 
-  /** A timeout of 0 waits for ever. Any other may run one tick over. */
-  constructor(readonly timeout: number) {
-    this.#tickMs = Math.ceil(Math.min(LONGEST_TICK, timeout / FEWEST_TICKS)) || LONGEST_TICK;
-    this.#limit = timeout / this.#tickMs || Infinity;
-  }
+  /** A timeout of 0 waits for ever. */
+  constructor(readonly timeout: number) {}
 
   /** Resolves to false if the time runs out. */
   wait(): Promise<boolean> {
@@ -34,32 +31,45 @@ export class Waiter {
 
   /** As `wait`, but `listener` runs inside the call that wakes it. */
   notify(listener: WakeListener): void {
-    this.extend();
-    this.#timer ??= setInterval(this.#tick, this.#tickMs);
     this.#listener = listener;
+    this.extend();
+    this.#timer ??= this.#nap();
   }
 
-  /** Starts the time again. A tick that is under way does not count. */
+  /** Starts the time again. */
   extend(): void {
-    this.#ticks = this.#timer ? -1 : 0;
+    this.#since = this.#clock.now();
   }
 
   wake(woken = true): void {
     const listener = this.#listener;
     this.#listener = undefined;
-    listener?.(woken);
+    if (listener) listener(woken);
+    else this.#dropTimer();
   }
 
   /** Wakes the waiter, and drops the timer. */
   end(): void {
-    clearInterval(this.#timer);
-    this.#timer = undefined;
+    this.#dropTimer();
     this.wake();
   }
 
-  readonly #tick = (): void => {
-    if (!this.#listener) this.end();
+  #dropTimer(): void {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+  }
+
+  #timeLeft(): number {
+    return this.timeout === 0 ? Infinity : this.#since + this.timeout - this.#clock.now();
+  }
+
+  #nap(): NodeJS.Timeout {
+    return setTimeout(this.#check, Math.max(1, Math.min(LONGEST_NAP, Math.ceil(this.#timeLeft()))));
+  }
+
+  readonly #check = (): void => {
+    this.#timer = this.#listener && this.#nap();
     // After a blocked event loop, timers run before I/O; the frames that came meanwhile get their turn first.
-    else if (++this.#ticks >= this.#limit) setImmediate(() => this.#ticks >= this.#limit && this.wake(false));
+    if (this.#timeLeft() <= 0) setImmediate(() => this.#timeLeft() <= 0 && this.wake(false));
   };
 }
