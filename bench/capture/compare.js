@@ -9,11 +9,15 @@ const ROUNDS = 3;
 /** Ten seconds. V8 optimises a function that runs once a frame only after some three thousand frames. */
 const FRAMES = 600;
 const WARM_UP_WINDOWS = 6;
+/** One collection, or one busy moment of the host, moves a single window by a quarter. */
+const WARM_WINDOWS = 4;
 const PEER_TARGET = 1 / 3;
 const SIZE_TARGET = 1.5;
 
 const v4l2Ctl = (...args) => execFileSync('v4l2-ctl', args);
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const mean = (values) => values.reduce((sum, value) => sum + value) / values.length;
+const list = (values) => values.map((value) => value.toFixed(2)).join(', ');
 
 /** The cost in each window of frames. */
 function library(name, columns, rows, windows) {
@@ -47,8 +51,9 @@ const samples = new Map();
 const record = (name, value) => samples.set(name, [...(samples.get(name) ?? []), value]);
 for (let round = 0; round < ROUNDS; round++) {
   for (const name of ['meteorcap', 'v4l2-camera-ts', 'idle timer']) {
-    const costs = library(name, 320, 180, WARM_UP_WINDOWS + 1);
-    record(name, costs.at(-1));
+    const costs = library(name, 320, 180, WARM_UP_WINDOWS + WARM_WINDOWS);
+    console.log(`Round ${round + 1}, ${name}, each ${FRAMES} frames: ${list(costs)}`);
+    record(name, mean(costs.slice(WARM_UP_WINDOWS)));
     record(`${name}, early`, costs[1]);
   }
   record('v4l2-ctl', await referenceTool());
@@ -57,8 +62,7 @@ for (let round = 0; round < ROUNDS; round++) {
   record('HDMI 3840x2160, early', onHdmi(3840, 2160));
 }
 for (const [name, values] of samples) {
-  const all = values.map((value) => value.toFixed(2)).join(', ');
-  console.log(`${name.padEnd(24)} ${median(values).toFixed(2)} ms of CPU a frame (${all})`);
+  console.log(`${name.padEnd(24)} ${median(values).toFixed(2)} ms of CPU a frame (${list(values)})`);
 }
 
 function compare(ours, theirs, target) {
