@@ -15,6 +15,9 @@ const isRestart = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd7;
 const isFrameHeader = (marker: number): boolean =>
   marker >> 4 === 0xc && (marker === 0xc0 || marker % 4 !== 0);
 
+/** A USB camera that loses its first packets sends the rest of the JPEG all the same. */
+export const startsAsJpeg = (head: Buffer): boolean => head[0] === FILL && head[1] === START_OF_IMAGE;
+
 /**
  * Copies the JPEG out of an MJPEG frame, or both where a Zoran card stored a JPEG for each field. Fill and
  * padding are left behind, and missing Huffman tables are supplied; nothing is re-encoded.

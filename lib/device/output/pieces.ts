@@ -2,13 +2,13 @@
 import { isDeepStrictEqual } from 'node:util';
 import { misuse } from '../../base/expect.js';
 import type { Piece, Playback } from '../../drivers/output.js';
-import { startsAsJpeg } from '../../drivers/v4l2/payload.js';
 import { badFrame, wholePlanes } from '../../pixel/checks.js';
 import { convert, convertAsync } from '../../pixel/convert.js';
 import { createFrame } from '../../pixel/create-frame.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { Frame, type Plane } from '../../pixel/frame.js';
 import { type FrameLayout, layoutBytes, packedLayout, rowBytes, rowCount } from '../../pixel/layout.js';
+import { startsAsJpeg } from '../../pixel/mjpeg.js';
 import { CONVERT_TARGETS } from '../../pixel/plan.js';
 import { shapesOf } from '../../pixel/rows.js';
 

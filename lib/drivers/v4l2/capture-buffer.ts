@@ -1,8 +1,9 @@
 import type { Loan, Mapping } from '../../kernel/kernel.js';
 import type { FrameMemory } from '../../pixel/frame.js';
 import type { FrameLayout } from '../../pixel/layout.js';
+import { startsAsJpeg } from '../../pixel/mjpeg.js';
 import type { BufferArgument } from './buffer-argument.js';
-import { startsAsJpeg, usableBytes, wholeBlockBytes } from './payload.js';
+import { usableBytes, wholeBlockBytes } from './payload.js';
 
 interface Block {
   readonly mapping: Mapping;

@@ -23,6 +23,3 @@ export function usableBytes(used: number, whole: number | undefined): number {
   if (whole === undefined) return Math.max(0, used);
   return used < whole ? 0 : whole;
 }
-
-/** A USB camera that loses its first packets sends the rest of the JPEG all the same. */
-export const startsAsJpeg = (head: Buffer): boolean => head[0] === 0xff && head[1] === 0xd8;

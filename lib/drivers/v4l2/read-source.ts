@@ -1,10 +1,11 @@
 import { hasCode } from '../../base/errors.js';
 import type { FrameLayout } from '../../pixel/layout.js';
+import { startsAsJpeg } from '../../pixel/mjpeg.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
-import { type Payload, startsAsJpeg, usableBytes, wholeBlockBytes } from './payload.js';
+import { type Payload, usableBytes, wholeBlockBytes } from './payload.js';
 
 /** Capture by read(2), for devices that cannot stream. The driver tells neither of drops nor of times. */
 export class ReadSource implements FrameSource {
