@@ -27,7 +27,6 @@ function library(name, columns, rows, windows) {
 }
 
 async function referenceTool() {
-  v4l2Ctl('--set-fmt-video', 'width=320,height=180,pixelformat=YUYV', '--set-parm', '60');
   const child = spawn('v4l2-ctl', ['--stream-mmap'], { stdio: 'ignore' });
   const cpu = () => Number.parseInt(readFileSync(`/proc/${child.pid}/schedstat`, 'utf8'), 10) / 1e6;
   await sleep(2000);
@@ -50,12 +49,15 @@ function onHdmi(columns, rows) {
 const samples = new Map();
 const record = (name, value) => samples.set(name, [...(samples.get(name) ?? []), value]);
 for (let round = 0; round < ROUNDS; round++) {
-  for (const name of ['meteorcap', 'v4l2-camera-ts', 'idle timer']) {
+  v4l2Ctl('--set-fmt-video', 'width=320,height=180,pixelformat=YUYV', '--set-parm', '60');
+  for (const name of ['meteorcap', 'v4l2-camera-ts', 'bare loop']) {
     const costs = library(name, 320, 180, WARM_UP_WINDOWS + WARM_WINDOWS);
     console.log(`Round ${round + 1}, ${name}, each ${FRAMES} frames: ${list(costs)}`);
     record(name, mean(costs.slice(WARM_UP_WINDOWS)));
     record(`${name}, early`, costs[1]);
   }
+  // Node's timers are warm sooner.
+  record('idle timer', mean(library('idle timer', 320, 180, 5).slice(3)));
   record('v4l2-ctl', await referenceTool());
   record('HDMI 320x180, early', onHdmi(320, 180));
   record('HDMI 1920x1080, early', onHdmi(1920, 1080));
@@ -72,6 +74,7 @@ function compare(ours, theirs, target) {
 }
 compare('meteorcap', 'v4l2-camera-ts', PEER_TARGET);
 compare('meteorcap, early', 'v4l2-camera-ts, early');
+compare('bare loop', 'v4l2-camera-ts');
 compare('HDMI 1920x1080, early', 'HDMI 320x180, early', SIZE_TARGET);
 compare('HDMI 3840x2160, early', 'HDMI 320x180, early', SIZE_TARGET);
 

@@ -27,6 +27,9 @@ if (name === 'meteorcap') {
   await device.setFps(60);
   for await (const frame of device.captureFrames()) if (!take(frame.data)) break;
   await device.close();
+} else if (name === 'bare loop') {
+  const { bareFrames } = await import('./bare-loop.js');
+  for await (const data of await bareFrames(DEVICE)) if (!take(data)) break;
 } else if (name === 'idle timer') {
   const data = Buffer.alloc(1);
   const timer = setInterval(() => take(data) || clearInterval(timer), 1000 / 60);
