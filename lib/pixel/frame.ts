@@ -41,7 +41,7 @@ export class Frame implements Disposable {
   readonly timestamp: number;
 
   readonly #layout: FrameLayout;
-  readonly #onRelease: ((frame: Frame) => void) | undefined;
+  #onRelease: ((frame: Frame) => void) | undefined;
   #memory: FrameMemory | undefined;
   #blocks: readonly Buffer[] | undefined;
   #data: Buffer | undefined;
@@ -104,10 +104,10 @@ export class Frame implements Disposable {
   /** Gives the memory back. Buffers over borrowed memory become empty. Calling it again does nothing. */
   release(): void {
     const memory = this.#memory;
-    if (!memory) return;
-    this.#memory = this.#blocks = this.#data = this.#planes = undefined;
-    memory.release();
-    this.#onRelease?.(this);
+    const onRelease = this.#onRelease;
+    this.#memory = this.#onRelease = this.#blocks = this.#data = this.#planes = undefined;
+    memory?.release();
+    onRelease?.(this);
   }
 
   /** A copy that owns its memory: it outlives the capture, and `data.buffer` can move to a worker. */

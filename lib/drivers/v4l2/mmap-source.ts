@@ -51,7 +51,11 @@ export class MmapSource implements FrameSource {
   }
 
   free(): Promise<void> {
-    return this.#background.run(() => this.queue.free());
+    return this.#background.run(() => {
+      // A mapping keeps its addresses for as long as anything can reach it.
+      this.#buffers.length = 0;
+      return this.queue.free();
+    });
   }
 
   #wrap(index: number): CaptureBuffer {
