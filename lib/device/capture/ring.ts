@@ -110,7 +110,7 @@ export class Ring extends Reception implements FrameIterator {
   };
 
   readonly #unpark = (woken: boolean): void => {
-    const frame = this.failure ? undefined : this.#waiting.pop();
+    const frame = this.#waiting.pop();
     if (frame) {
       this.#turns--;
       this.#resolveParked({ value: this.#handOver(frame), done: false });
