@@ -3,16 +3,15 @@
 import { requestNumber } from '../../dist/abi/request.js';
 import { V4L2 } from '../../dist/abi/v4l2/constants.js';
 import { VIDIOC } from '../../dist/abi/v4l2/requests.js';
+import { DEFAULT_FRAMES } from '../../dist/drivers/driver.js';
 import { DeviceNode } from '../../dist/drivers/node.js';
 import { BufferQueue } from '../../dist/drivers/v4l2/buffer-queue.js';
 import { nativeKernel } from '../../dist/kernel/native/kernel.js';
 
-const SLOTS = 8;
-
 /** The bytes of each frame, in the format that the device has now. */
 export async function bareFrames(path) {
   const node = await DeviceNode.open(nativeKernel, path);
-  const queue = await BufferQueue.allocate(node, V4L2.BUF_TYPE_VIDEO_CAPTURE, SLOTS);
+  const queue = await BufferQueue.allocate(node, V4L2.BUF_TYPE_VIDEO_CAPTURE, DEFAULT_FRAMES);
   const { argument } = queue;
   const mappings = queue.buffers.flat();
   const [dequeue, requeue] = [VIDIOC.DQBUF, VIDIOC.QBUF].map((request) =>
