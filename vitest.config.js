@@ -35,7 +35,7 @@ const suites = {
   package: { include: ['test/package/*.test.js'], maxWorkers: 3, testTimeout: 600_000, hookTimeout: 600_000 },
   // Needs outside programs and libraries.
   reference: { include: ['test/reference/**/*.test.js'], maxWorkers: 2, alias, ...slow },
-  // Needs the vivid driver.
+  // Needs the guest's real drivers.
   kernel: { include: ['test/kernel/**/*.test.js'], ...onDevice },
   // Needs the user's own card.
   hardware: { include: ['test/hardware/**/*.test.js'], ...onDevice },

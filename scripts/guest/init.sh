@@ -13,8 +13,7 @@ mount -t sysfs sys /host/sys
 mkdir /host/dev/shm
 mount -t tmpfs shm /host/dev/shm
 ln -s /proc/self/fd /host/dev/fd
-# Tests load the driver again, with other options or after a simulated unplugging.
-cp /modules/*-vivid.ko /host/dev/shm/vivid.ko
+ip link set lo up
 
 stty -F /host/dev/ttyS1 raw
 {

@@ -1,5 +1,6 @@
-// Runs a command in a throw-away Linux guest that has the kernel's vivid driver, and exits with its status.
+// Runs a command in a throw-away Linux guest, and exits with its status. The kernel is 6.12, or 6.1 with KERNEL=6.1.
 //   node scripts/guest/run.js v4l2-ctl --list-devices
+// vivid is loaded, and modprobe has every other module of Debian's kernel, and v4l2loopback.
 // The guest has no network and cannot write to the host's files. Its scratch space is $TMPDIR.
 import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -8,7 +9,7 @@ import { dirname, join } from 'node:path';
 import { guestImage } from './image.js';
 
 const TIME_LIMIT_MINUTES = 30;
-const PACKAGES = 'qemu-system-x86 busybox-static cpio kmod v4l-utils';
+const PACKAGES = 'qemu-system-x86 busybox-static cpio kmod v4l-utils xz-utils gcc make libelf1';
 
 const quote = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
 const share = (tag, path, extra = '') => [
@@ -19,8 +20,14 @@ const share = (tag, path, extra = '') => [
 function boot(command, job) {
   const image = guestImage();
   const path = `${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/usr/sbin:/bin:/sbin`;
-  const setup = `cd ${quote(process.cwd())} && export PATH=${quote(path)} HOME=/dev/shm TMPDIR=/dev/shm NO_COLOR=1`;
-  writeFileSync(join(job, 'command'), `${setup} && exec ${command.map(quote).join(' ')}`);
+  const steps = [
+    `cd ${quote(process.cwd())}`,
+    `export PATH=${quote(path)} HOME=/dev/shm TMPDIR=/dev/shm NO_COLOR=1`,
+    `export MODPROBE_OPTIONS=${quote(`--dirname=${image}`)}`,
+    'modprobe vivid',
+    `exec ${command.map(quote).join(' ')}`,
+  ];
+  writeFileSync(join(job, 'command'), steps.join(' && '));
   const { error } = spawnSync(
     'qemu-system-x86_64',
     [

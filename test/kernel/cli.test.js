@@ -25,7 +25,7 @@ test('list --watch names vivid once, and follows it out and in', async () => {
   // The watch may still be looking at vivid's other nodes.
   await eventually(() => execFileSync('rmmod', ['vivid'], { stdio: 'pipe' }));
   await watch.says(/^- /m);
-  execFileSync('insmod', ['/dev/shm/vivid.ko']);
+  execFileSync('modprobe', ['vivid']);
   await watch.says(/^- .*\n\+ .*\n/m);
   const { stdout } = await watch.interrupt();
   expect(stdout.replaceAll(/ +/g, ' ')).toBe(
@@ -71,7 +71,6 @@ test('a disk that fills up leaves whole frames, and says how many', async () => 
 });
 
 test('the viewer serves vivid, also after a change of input and of a control', async () => {
-  execFileSync('busybox', ['ip', 'link', 'set', 'lo', 'up']);
   const { urls, interrupt } = await startViewer(`${SMALL} --fps 2`);
   for (const change of [
     { what: 'control', name: 'hue', value: '9' },
