@@ -4,6 +4,7 @@ export type { LiveCapture } from './device/capture/live.js';
 export type { WaitOptions } from './device/capture/reception.js';
 export type { FrameIterator } from './device/capture/ring.js';
 export type { RingOptions, StillOptions } from './device/capture/ring-options.js';
+export type { FieldOrder } from './device/capture/session.js';
 export type {
   CommonControls,
   ControlChange,
@@ -13,12 +14,14 @@ export type {
   Subscription,
   ValueOfControl,
 } from './device/controls/controls.js';
+export { parseEdid } from './device/edid.js';
 export type { GeometryOptions, GrantedGeometry } from './device/geometry.js';
 export { type ListedDevice, listDevices } from './device/list.js';
+export type { DeviceId } from './device/locate.js';
 export { openOutput } from './device/open-output.js';
 export { openVbi, type VbiOptions } from './device/open-vbi.js';
 export type { OutputDevice, WriteOptions } from './device/output/output-device.js';
-export type { TimingsRequest } from './device/timings.js';
+export type { TimingsOptions, TimingsRequest } from './device/timings.js';
 export type { Audio } from './device/tuning/audio.js';
 export type { RdsListenOptions } from './device/tuning/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuning/tuner.js';

@@ -26,7 +26,7 @@ function lend(count) {
       const loan = mapping.lend(0, BYTES);
       if (loan.data.length === BYTES && loan.end() && loan.data.length === 0) revoked++;
       if (++turns < count) return;
-      pipe.unwatch();
+      pipe.unwatch('writable');
       clearInterval(keepAlive);
       resolve(revoked);
     }),

@@ -4,8 +4,9 @@ import { type Device, listDevices, open, openTuner, type TunerDevice } from '../
 import { isCaptureError, tolerate } from './errors.js';
 import type { Options } from './options.js';
 
-export const noneFound = (what: string, mock = 'mock:bktr'): string =>
-  `No ${what} was found. To try without hardware, add -d ${mock}`;
+const tryMock = (mock = 'mock:bktr'): string => `To try without hardware, add -d ${mock}`;
+
+export const noneFound = (what: string, mock?: string): string => `No ${what} was found. ${tryMock(mock)}`;
 
 /** The device that the user chose, if any. */
 export const namedDevice = ({ device }: Options): string | undefined =>
@@ -19,13 +20,13 @@ export async function nodesNamed(stem: string): Promise<string[]> {
   return names.sort(new Intl.Collator('en', { numeric: true }).compare).map((name) => `/dev/${name}`);
 }
 
-export async function videoPath(options: Options): Promise<string> {
+/** Opens the video device that the user chose, or else the library's default. */
+export function openVideo(options: Options): Promise<Device> {
   const named = namedDevice(options);
-  if (named) return named;
-  const devices = await listDevices();
-  const usable = devices.find(({ error }) => !error);
-  if (usable) return usable.path;
-  throw devices[0]?.error ?? new Error(noneFound('capture device'));
+  if (named) return open(named);
+  return open().catch((error: unknown) => {
+    throw isCaptureError(error, 'ERR_DEVICE_NOT_FOUND') ? new Error(`${error.message} ${tryMock()}`) : error;
+  });
 }
 
 /** Opens the device that the user chose, or else the first real one that has a tuner. */
@@ -48,11 +49,17 @@ export async function findTuner(options: Options, purpose: 'tv' | 'radio'): Prom
 }
 
 /** Opens a video node. A radio, a tuner node and a bktr card in use still have their tuner and controls. */
-export async function openAny(path: string): Promise<Device | TunerDevice> {
+export async function openAny(options: Options): Promise<Device | TunerDevice> {
   try {
-    return await open(path);
+    return await openVideo(options);
   } catch (error) {
-    if (!isCaptureError(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_BUSY')) throw error;
+    const path = namedDevice(options);
+    // A radio's id is none of a video device.
+    if (
+      !path ||
+      !isCaptureError(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_BUSY', 'ERR_DEVICE_NOT_FOUND')
+    )
+      throw error;
     return openTuner(path).catch(() => Promise.reject(error));
   }
 }

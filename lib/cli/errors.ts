@@ -14,6 +14,8 @@ const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/, or use openVbi\(path, .*?\)/, ''],
   [/or list the devices/, 'or run meteorcap list'],
   [/raise the timeout/, 'raise --timeout'],
+  [/Give it one with setEdid\(\)/, 'Give it one with --edid'],
+  [/Start the capture again/, 'Run the command again'],
   [/Close it, and open it again once it is back/, 'Plug it in and try again'],
 ];
 
@@ -24,6 +26,7 @@ const FILE_FAULTS: Partial<Record<string, string>> = {
   ENOENT: 'its folder does not exist',
   ENOTDIR: 'its folder does not exist',
   EACCES: 'permission was denied',
+  EISDIR: 'it is a folder',
   EROFS: 'the file system is read-only',
   EEXIST: 'it exists. Add --force to overwrite it',
 };
@@ -53,9 +56,16 @@ export function explain(error: unknown): string {
   return ADVICE.reduce((text, [pattern, advice]) => text.replace(pattern, advice), message);
 }
 
+/** Why a file could not be used, as the end of a sentence. */
+export function fileFault(cause: unknown, use: 'read' | 'write'): string {
+  const code = codeOf(cause) ?? '';
+  const reason = code === 'ENOENT' && use === 'read' ? 'there is no such file' : FILE_FAULTS[code];
+  return (reason ?? explain(cause)).replace(/\.?$/, '.');
+}
+
 /** A failed write in plain words. It keeps the system's code. */
 export function writeError(name: string, cause: unknown): Error {
-  const code = codeOf(cause);
-  const reason = FILE_FAULTS[code ?? ''] ?? explain(cause);
-  return Object.assign(new Error(`Cannot write ${name}: ${reason}.`, { cause }), { code });
+  return Object.assign(new Error(`Cannot write ${name}: ${fileFault(cause, 'write')}`, { cause }), {
+    code: codeOf(cause),
+  });
 }

@@ -42,7 +42,11 @@ function parseSettle(text: string): number | undefined {
 
 /** Every option of every command. An option means the same wherever it is taken. */
 export const OPTIONS = {
-  device: { short: 'd', ...word('PATH', 'a path or a mock'), help: 'A node such as /dev/video0, or a mock' },
+  device: {
+    short: 'd',
+    ...word('DEVICE', 'a path, an id or a mock'),
+    help: 'A node such as /dev/video0, an id from list, or a mock',
+  },
   json: { help: 'Print the result as JSON' },
   help: { short: 'h', help: 'Show this help' },
   version: { short: 'V', help: 'Show the version' },
@@ -56,6 +60,7 @@ export const OPTIONS = {
     ...valued('NORM', 'PAL, NTSC, SECAM, a variant such as PAL-M, or auto', parseNorm),
     help: 'PAL, NTSC, SECAM, a variant such as PAL-M, or auto',
   },
+  edid: { ...word('FILE', 'a file'), help: 'Give an HDMI input this EDID, binary or hexadecimal' },
   crop: {
     ...valued('WxH+X+Y', 'an area such as 320x240+16+8, or none', parseCrop),
     help: 'The part of the source to capture, or none',
@@ -67,6 +72,10 @@ export const OPTIONS = {
   },
   format: { ...word('FORMAT', 'a pixel format'), help: "The device's pixel format: yuyv422, YUYV, mjpeg" },
   fps: { ...valued('RATE', 'a rate such as 25 or 30000/1001', parseRate), help: 'Frames a second' },
+  'field-order': {
+    ...oneOf('ORDER', ['top-first', 'bottom-first', 'progressive', 'auto']),
+    help: 'Where the driver has it wrong: top-first, bottom-first, progressive',
+  },
   channel: {
     short: 'c',
     ...valued('CHANNEL', 'a channel such as 21 or E5, or a frequency such as 471.25', parseStation),
@@ -151,4 +160,13 @@ export type Options = { readonly [Name in OptionName]?: ValueOf<(typeof OPTIONS)
 /** What to receive. */
 export const SOURCE_OPTIONS = ['input', 'norm', 'channel', 'channel-set'] as const;
 /** What to receive, and how to capture it. */
-export const CAPTURE_OPTIONS = [...SOURCE_OPTIONS, 'size', 'format', 'fps', 'crop', 'set'] as const;
+export const CAPTURE_OPTIONS = [
+  ...SOURCE_OPTIONS,
+  'size',
+  'format',
+  'fps',
+  'crop',
+  'edid',
+  'field-order',
+  'set',
+] as const;

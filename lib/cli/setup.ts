@@ -1,7 +1,15 @@
 /** The capture options, applied in the one order in which none undoes another. */
-import { Device, open, type PixelFormat, type Rectangle, type Tuner, type TunerDevice } from '../index.js';
-import { videoPath, withDevice } from './devices.js';
-import { isCaptureError, tolerate, UsageError } from './errors.js';
+import { readFile, stat } from 'node:fs/promises';
+import {
+  Device,
+  type PixelFormat,
+  parseEdid,
+  type Rectangle,
+  type Tuner,
+  type TunerDevice,
+} from '../index.js';
+import { openVideo, withDevice } from './devices.js';
+import { fileFault, isCaptureError, tolerate, UsageError } from './errors.js';
 import type { Options } from './options.js';
 import { applySettings } from './settings.js';
 import { say } from './terminal.js';
@@ -20,7 +28,10 @@ const FORMAT_ALIASES = new Map<string, PixelFormat>([
   ['mjpg', 'mjpeg'],
   ['jpeg', 'mjpeg'],
 ]);
-const VIDEO_ONLY = ['input', 'norm', 'crop', 'size', 'format', 'fps'] as const;
+const VIDEO_ONLY = ['input', 'norm', 'crop', 'size', 'format', 'fps', 'edid', 'field-order'] as const;
+/** A source that has been given a new EDID reads it, and starts again. */
+const HOTPLUG_MS = 5000;
+const MAX_EDID_FILE_BYTES = 2 ** 20;
 
 const isDecodable = (format: PixelFormat): boolean => format !== 'h264' && !format.startsWith('fourcc:');
 
@@ -33,13 +44,27 @@ export async function selectTuner(device: Source): Promise<void> {
 
 /** The input and the norm. A channel implies the tuner's input. */
 export async function applySource(device: Source, { input, norm, channel }: Options): Promise<void> {
-  if (input !== undefined) {
-    const { kind } = await device.setInput(input);
-    // A digital input shows nothing until it is set to the mode that its source sends.
-    if (kind === 'hdmi' && device instanceof Device)
-      await device.setTimings('auto').catch(tolerate('ERR_NO_SIGNAL', 'ERR_UNSUPPORTED'));
-  } else if (channel) await selectTuner(device);
+  if (input !== undefined) await device.setInput(input);
+  else if (channel) await selectTuner(device);
   if (norm) await device.setNorm(norm);
+}
+
+async function readEdid(file: string): Promise<Buffer> {
+  try {
+    if ((await stat(file)).size > MAX_EDID_FILE_BYTES) throw new Error('it is far too large');
+    return parseEdid(await readFile(file));
+  } catch (cause) {
+    throw new UsageError(`Cannot use ${file} as an EDID: ${fileFault(cause, 'read')}`, { cause });
+  }
+}
+
+/** A digital input shows nothing until it is set to the mode that its source sends. */
+async function applyDigital(device: Device, edid: Buffer | undefined): Promise<void> {
+  if (edid) await device.setEdid(edid);
+  else if (!(await device.getTimings())) return;
+  await device
+    .setTimings('auto', { timeout: edid && HOTPLUG_MS })
+    .catch(tolerate('ERR_NO_SIGNAL', 'ERR_UNSUPPORTED', 'ERR_DEVICE_BUSY'));
 }
 
 export async function applyTuning(device: Pick<Source, 'info' | 'tuner'>, options: Options): Promise<void> {
@@ -50,7 +75,7 @@ export async function applyTuning(device: Pick<Source, 'info' | 'tuner'>, option
 
 /** The area counts from the picture's corner, wherever the driver puts that. */
 async function applyCrop(device: Device, area: Rectangle | 'none'): Promise<void> {
-  const bounds = await device.getCropBounds();
+  const bounds = await device.getDefaultCrop();
   if (area === 'none' || !bounds) {
     if (bounds || area !== 'none') await device.setCrop({});
     return;
@@ -95,8 +120,11 @@ async function applyPicture(device: Device, { crop, size, format, fps }: Options
 
 export async function applyCaptureOptions(device: Device | TunerDevice, options: Options): Promise<void> {
   if (device instanceof Device) {
+    const edid = options.edid === undefined ? undefined : await readEdid(options.edid);
     await applySource(device, options);
+    await applyDigital(device, edid);
     await applyPicture(device, options);
+    if (options['field-order']) await device.setFieldOrder(options['field-order']);
   } else {
     const stray = VIDEO_ONLY.find((name) => options[name] !== undefined);
     if (stray)
@@ -127,7 +155,7 @@ export async function withCapture<Result>(
   options: Options,
   work: (device: Device) => Promise<Result>,
 ): Promise<Result> {
-  return withDevice(open(await videoPath(options)), async (device) => {
+  return withDevice(openVideo(options), async (device) => {
     await applyCaptureOptions(device, options);
     return work(device);
   });

@@ -6,7 +6,7 @@ import { MeteorDriver } from '../drivers/meteor/driver.js';
 import { DeviceNode } from '../drivers/node.js';
 import { kindOfNode, siblingPath } from '../drivers/node-names.js';
 import { V4l2Driver } from '../drivers/v4l2/driver.js';
-import type { Location } from './locate.js';
+import type { Location } from './nodes.js';
 
 /** Opens a video node with the driver that fits it. */
 export async function attachDriver({ kernel, path }: Location, io?: 'mmap' | 'read'): Promise<Driver> {

@@ -12,10 +12,12 @@ import {
 import { Engine } from './capture/engine.js';
 import { choose } from './choose.js';
 import { Lifetime } from './lifetime.js';
+import { infoOf, type Target } from './locate.js';
 import { expectOfferedNorm } from './settings.js';
 
-export function noSignal(path: string, what: string): CaptureError {
-  const message = `${path} has no signal from which to detect the ${what}. Check the input and its cable, or name the ${what}.`;
+export function noSignal(path: string, what: string, cause?: string): CaptureError {
+  const advice = cause ? `: ${cause}` : `. Check the input and its cable, or name the ${what}.`;
+  const message = `${path} has no signal from which to detect the ${what}${advice}`;
   return new CaptureError('ERR_NO_SIGNAL', message, { path });
 }
 
@@ -29,9 +31,9 @@ export abstract class InputDevice implements AsyncDisposable {
   readonly #inputs: InputDriver;
 
   /** @internal */
-  constructor(driver: SourceDriver & { readonly inputs: InputDriver }, path: string) {
-    this.info = Object.freeze({ ...driver.info, path });
-    this.lifetime = new Lifetime(path);
+  constructor(driver: SourceDriver & { readonly inputs: InputDriver }, target: Target) {
+    this.info = infoOf(target, driver.info);
+    this.lifetime = new Lifetime(this.info.path);
     this.engine = new Engine(driver, this.lifetime);
     this.#inputs = driver.inputs;
     // Kept out of console.log and JSON.

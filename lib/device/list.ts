@@ -1,57 +1,46 @@
-import { posix } from 'node:path';
 import { CaptureError, hasCode } from '../base/errors.js';
-import type { Api, DeviceInfo } from '../drivers/types.js';
-import type { Kernel } from '../kernel/kernel.js';
-import { nativeKernel } from '../kernel/native/kernel.js';
-import { mountedKernels } from '../kernel/registry.js';
+import { kindOfNode } from '../drivers/node-names.js';
+import type { DeviceInfo } from '../drivers/types.js';
+import { type Inspection, inspectV4l2 } from '../drivers/v4l2/inspect.js';
 import { attachDriver } from './attach.js';
-import type { Location } from './locate.js';
+import { identityOf } from './identity.js';
+import { candidateNodes, type Location } from './nodes.js';
 
 /** A device that was found. */
 export interface ListedDevice extends DeviceInfo {
-  /** Why it could not be opened, such as `ERR_PERMISSION`. Its driver and card are then empty. */
+  /** Why it could not be opened, such as `ERR_PERMISSION`. Its driver and card are then empty, and its id may be. */
   readonly error?: CaptureError;
 }
 
-const APIS: Partial<Record<string, Api>> = { video: 'v4l2', bktr: 'bktr', meteor: 'meteor' };
-
-const apiOf = (path: string): Api | undefined =>
-  APIS[/^(video|bktr|meteor)\d+$/.exec(posix.basename(path))?.[1] ?? ''];
-
-async function nodesOf(kernel: Kernel): Promise<Location[]> {
-  const paths = (await kernel.listNodes()).filter(apiOf);
-  return paths.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).map((path) => ({ kernel, path }));
+export interface Sighting extends Pick<Inspection, 'loopback'> {
+  /** Undefined for a node that captures no video, or has no card behind it. */
+  readonly device?: ListedDevice;
 }
 
-/** The nodes that may be capture devices, by their names. */
-export async function candidateNodes(): Promise<Location[]> {
-  const mocks = [...mountedKernels.values()].filter(({ listed }) => listed).map(({ kernel }) => kernel);
-  return (await Promise.all([nativeKernel, ...mocks].map(nodesOf))).flat();
+async function inspectBsd(location: Location): Promise<Inspection> {
+  const driver = await attachDriver(location);
+  await driver.close();
+  return { info: driver.info, captures: true };
 }
 
-/** Undefined for a node that captures no video, or has no card behind it. */
-export async function probe(location: Location): Promise<ListedDevice | undefined> {
+export async function probe(location: Location): Promise<Sighting> {
+  const { kernel, path } = location;
+  const [kind, origin] = await Promise.all([kindOfNode(kernel, path), kernel.originOf(path)]);
   try {
-    const driver = await attachDriver(location);
-    await driver.close();
-    return driver.info;
+    const { info, captures, loopback } = await (kind === 'v4l2'
+      ? inspectV4l2(kernel, path)
+      : inspectBsd(location));
+    return { device: captures ? { ...info, ...identityOf(origin, info) } : undefined, loopback };
   } catch (error) {
-    if (hasCode(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_NOT_FOUND', 'ERR_DISCONNECTED'))
-      return undefined;
+    if (hasCode(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_NOT_FOUND', 'ERR_DISCONNECTED')) return {};
     if (!(error instanceof CaptureError) || error.code === 'ERR_MISSING_DEPENDENCY') throw error;
-    return {
-      path: location.path,
-      api: apiOf(location.path) as Api,
-      driver: '',
-      card: '',
-      zeroCopy: false,
-      error,
-    };
+    const api = kind === 'bktr' || kind === 'meteor' ? kind : 'v4l2';
+    return { device: { path, api, driver: '', card: '', zeroCopy: false, ...identityOf(origin), error } };
   }
 }
 
 /** The capture devices of this machine, each once, in the order of their paths. */
 export async function listDevices(): Promise<ListedDevice[]> {
-  const found = await Promise.all((await candidateNodes()).map(probe));
-  return found.filter((device) => device !== undefined);
+  const found = await Promise.all((await candidateNodes('video')).map(probe));
+  return found.flatMap(({ device }) => device ?? []);
 }

@@ -1,5 +1,5 @@
 import { expectBoolean, expectOptions } from '../base/expect.js';
-import { locate } from './locate.js';
+import { type DeviceId, locate } from './locate.js';
 import type { VbiDevice } from './vbi-device.js';
 
 /** Options of {@link openVbi}. */
@@ -12,11 +12,11 @@ export interface VbiOptions {
 }
 
 /** Opens `/dev/vbi0`, on V4L2 or bktr, or that node of `mock:v4l2` or `mock:bktr`. */
-export async function openVbi(path: string, options?: VbiOptions): Promise<VbiDevice> {
+export async function openVbi(path: string | DeviceId, options?: VbiOptions): Promise<VbiDevice> {
   const { standalone = false } = expectOptions('options', options, ['standalone']);
   expectBoolean('standalone', standalone);
-  const location = await locate(path, 'vbi');
+  const target = await locate(path, 'vbi');
   // Only now, so that a program which captures video never loads any of it.
   const { attachVbi, VbiDevice } = await import('./vbi-device.js');
-  return new VbiDevice(await attachVbi(location, standalone), path);
+  return new VbiDevice(await attachVbi(target, standalone), target);
 }

@@ -12,7 +12,7 @@ import { type FrameIterator, Ring } from './capture/ring.js';
 import { RING_KEYS, type RingOptions, ringSettings } from './capture/ring-options.js';
 import { Panel } from './controls/panel.js';
 import { InputDevice } from './input-device.js';
-import type { Location } from './locate.js';
+import type { Target } from './locate.js';
 import { Tuner } from './tuning/tuner.js';
 
 /** Half a second. The frames are small, and a lost one spoils a caption or a page. */
@@ -35,7 +35,7 @@ export interface VbiLines {
 }
 
 /** @internal */
-export async function attachVbi({ kernel, path }: Location, standalone: boolean): Promise<VbiDriver> {
+export async function attachVbi({ kernel, path }: Target, standalone: boolean): Promise<VbiDriver> {
   const kind = await kindOfNode(kernel, path);
   if (kind === 'v4l2') return (await DeviceNode.open(kernel, path)).adopt(V4l2Vbi.attach);
   if (kind === 'bktr-vbi')
@@ -51,11 +51,11 @@ export class VbiDevice extends InputDevice {
   readonly #driver: VbiDriver;
 
   /** @internal */
-  constructor(driver: VbiDriver, path: string) {
-    super(driver, path);
+  constructor(driver: VbiDriver, target: Target) {
+    super(driver, target);
     this.#driver = driver;
     const { tuner, controls } = driver.accessories;
-    this.tuner = tuner && new Tuner(tuner, new Panel(controls, path), this.lifetime);
+    this.tuner = tuner && new Tuner(tuner, new Panel(controls, this.info.path), this.lifetime);
   }
 
   /** How raw frames are sampled in the current norm. */

@@ -1,4 +1,4 @@
-import { expectNumber } from '../base/expect.js';
+import { expectNumber, expectOneOf } from '../base/expect.js';
 import type { Driver } from '../drivers/driver.js';
 import type { FormatInfo, Geometry, RateInfo, Rectangle, SizeInfo, Timings } from '../drivers/types.js';
 import type { PixelFormat } from '../pixel/formats.js';
@@ -7,11 +7,18 @@ import type { Counts } from './capture/counts.js';
 import { type LiveCapture, startLive } from './capture/live.js';
 import type { WaitOptions } from './capture/reception.js';
 import { type FrameIterator, Ring } from './capture/ring.js';
-import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
+import {
+  type RingOptions,
+  type RingSettings,
+  ringSettings,
+  type StillOptions,
+} from './capture/ring-options.js';
+import type { FieldOrder } from './capture/session.js';
 import { captureStill } from './capture/still.js';
 import { Controls } from './controls/controls.js';
 import { Panel } from './controls/panel.js';
-import { applyCrop } from './crop.js';
+import { applyCrop, defaultCropOf } from './crop.js';
+import { parseEdid } from './edid.js';
 import {
   expectExact,
   expectGeometry,
@@ -21,8 +28,15 @@ import {
   negotiate,
 } from './geometry.js';
 import { InputDevice } from './input-device.js';
+import type { Target } from './locate.js';
 import { applyFps } from './settings.js';
-import { applyTimings, type TimingsRequest } from './timings.js';
+import {
+  applyEdid,
+  applyTimings,
+  awaitingSignal,
+  type TimingsOptions,
+  type TimingsRequest,
+} from './timings.js';
 import { Audio } from './tuning/audio.js';
 import { Tuner } from './tuning/tuner.js';
 
@@ -37,11 +51,11 @@ export class VideoDevice extends InputDevice {
   readonly #driver: Driver;
 
   /** @internal */
-  constructor(driver: Driver, path: string) {
-    super(driver, path);
+  constructor(driver: Driver, target: Target) {
+    super(driver, target);
     this.#driver = driver;
     const { controls, tuner, audio } = driver.accessories;
-    const panel = new Panel(controls, path);
+    const panel = new Panel(controls, this.info.path);
     this.controls = new Controls(panel, this.lifetime);
     this.tuner = tuner && new Tuner(tuner, panel, this.lifetime);
     this.audio = audio && new Audio(audio, panel, this.lifetime);
@@ -72,11 +86,14 @@ export class VideoDevice extends InputDevice {
     return this.lifetime.run(() => this.#driver.getGeometry());
   }
 
-  /** Sets the size and format; METEORSETGEO. What is left out keeps its value. */
+  /** Sets the size and format; METEORSETGEO. What is left out keeps its value, and so does the rate if it can. */
   async setGeometry(geometry: Partial<Geometry>, options?: GeometryOptions): Promise<GrantedGeometry> {
     const wanted = expectGeometry(geometry);
     const exact = expectExact(options);
-    return await this.engine.reconfigure('change the geometry', () => negotiate(this.#driver, wanted, exact));
+    return await this.engine.reconfigure('change the geometry', async () => {
+      await this.#driver.timings?.catchUp();
+      return negotiate(this.#driver, wanted, exact);
+    });
   }
 
   /** Frames a second, or undefined where the driver does not say. */
@@ -102,9 +119,36 @@ export class VideoDevice extends InputDevice {
     return this.lifetime.run(async () => this.#driver.timings?.get());
   }
 
-  /** Sets the mode of a digital input. `auto` adopts what the source sends now. */
-  setTimings(timings: TimingsRequest | 'auto'): Promise<Timings> {
-    return this.engine.reconfigure('change the timings', () => applyTimings(this.#driver, timings));
+  /** Sets the mode of a digital input. `auto` adopts what the source sends, as each capture does until one is named. */
+  setTimings(timings: TimingsRequest | 'auto', options?: TimingsOptions): Promise<Timings> {
+    const attempt = (): Promise<Timings> =>
+      this.engine.reconfigure('change the timings', () => applyTimings(this.#driver, timings));
+    return awaitingSignal(attempt, options);
+  }
+
+  /** The EDID with which a digital input tells its source what to send, or undefined where it has none. */
+  getEdid(): Promise<Buffer | undefined> {
+    return this.lifetime.run(async () => this.#driver.timings?.getEdid());
+  }
+
+  /** Sets the EDID, from the contents of a binary or hexadecimal file. The source then takes seconds to send again. */
+  async setEdid(edid: Uint8Array | string): Promise<Buffer> {
+    const bytes = parseEdid(edid);
+    return await this.engine.reconfigure('change the EDID', () => applyEdid(this.#driver, bytes));
+  }
+
+  /** What `setFieldOrder` was given last. */
+  getFieldOrder(): Promise<FieldOrder | 'auto'> {
+    return this.lifetime.run(async () => this.engine.fieldOrder ?? 'auto');
+  }
+
+  /** Says which field is the older, or that there are none, where the driver has it wrong. `auto` believes it again. */
+  async setFieldOrder(order: FieldOrder | 'auto'): Promise<FieldOrder | 'auto'> {
+    expectOneOf('order', order, ['top-first', 'bottom-first', 'progressive', 'auto']);
+    return await this.engine.reconfigure('change the field order', async () => {
+      this.engine.fieldOrder = order === 'auto' ? undefined : order;
+      return order;
+    });
   }
 
   /** The largest area that can be captured, or undefined where the current input cannot crop. */
@@ -112,12 +156,17 @@ export class VideoDevice extends InputDevice {
     return this.lifetime.run(async () => this.#driver.crop?.getBounds());
   }
 
+  /** The whole picture, which is less than the bounds on a card that can capture the blanking too. */
+  getDefaultCrop(): Promise<Rectangle | undefined> {
+    return this.lifetime.run(() => defaultCropOf(this.#driver));
+  }
+
   /** The area that is captured, or undefined where the current input cannot crop. */
   getCrop(): Promise<Rectangle | undefined> {
     return this.lifetime.run(async () => (await this.#driver.crop?.getBounds()) && this.#driver.crop?.get());
   }
 
-  /** Captures part of the source; `{}` is all of it. This can change the geometry. */
+  /** Captures part of the source; `{}` is the whole picture. This can change the geometry. */
   setCrop(area: Partial<Rectangle>): Promise<Rectangle> {
     return this.engine.reconfigure('change the crop', () => applyCrop(this.#driver, area));
   }
@@ -152,7 +201,12 @@ export class VideoDevice extends InputDevice {
 
   /** Mode 3: every frame, in order, through meteor's ring. The loop releases each frame as it advances. */
   captureFrames(options?: RingOptions): FrameIterator {
-    return new Ring(this.engine, ringSettings(options), () => this.#slots());
+    return this.ring(ringSettings(options));
+  }
+
+  /** @internal */
+  protected ring(settings: RingSettings): FrameIterator {
+    return new Ring(this.engine, settings, () => this.#slots());
   }
 
   async #slots(): Promise<number> {

@@ -1,7 +1,10 @@
 import { EventEmitter, on } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expectNumber, expectOptions, expectSignal } from '../base/expect.js';
-import { candidateNodes, type ListedDevice, probe } from './list.js';
+import { ignore } from '../base/serial.js';
+import { loopbackCaptures } from '../drivers/v4l2/inspect.js';
+import { type ListedDevice, probe } from './list.js';
+import { candidateNodes, type Location } from './nodes.js';
 
 /** Options of {@link watchDevices}. */
 export interface WatchOptions {
@@ -11,7 +14,7 @@ export interface WatchOptions {
   readonly signal?: AbortSignal;
 }
 
-/** A device that has come or gone. */
+/** A device that has come or gone. One that came with an `error` comes again, without it, once it opens. */
 export interface DeviceChange {
   readonly type: 'add' | 'remove';
   readonly device: ListedDevice;
@@ -26,31 +29,55 @@ export interface DeviceWatcher extends AsyncIterableIterator<DeviceChange>, Asyn
 /** A fresh node is root's alone until udev or devd has set its mode. */
 const GRACE_MS = 2000;
 
-/** Compares the nodes with those of the last look. It opens only new ones, since opening resets a BSD card. */
+interface Entry {
+  readonly firstSeen: number;
+  /** What was announced last, if anything. */
+  device?: ListedDevice;
+  /** What another look at the node could change. */
+  awaits: 'opening' | 'producer' | undefined;
+}
+
+/** Compares the nodes with those of the last look. It opens as few as it can, since opening resets a BSD card. */
 class Census {
-  /** Undefined for a node that captures no video. */
-  readonly #known = new Map<string, ListedDevice | undefined>();
-  readonly #firstSeen = new Map<string, number>();
+  readonly #entries = new Map<string, Entry>();
   #isFirstLook = true;
 
-  async look(report: (change: DeviceChange) => void): Promise<void> {
-    const nodes = await candidateNodes();
-    for (const path of this.#firstSeen.keys()) {
+  constructor(private readonly report: (change: DeviceChange) => void) {}
+
+  async look(): Promise<void> {
+    const nodes = await candidateNodes('video');
+    for (const [path, entry] of this.#entries) {
       if (nodes.some((node) => node.path === path)) continue;
-      const device = this.#known.get(path);
-      this.#known.delete(path);
-      this.#firstSeen.delete(path);
-      if (device) report({ type: 'remove', device });
+      this.#entries.delete(path);
+      this.#announce(entry, undefined);
     }
-    for (const node of nodes.filter(({ path }) => !this.#known.has(path))) {
-      const since = this.#firstSeen.get(node.path) ?? performance.now();
-      this.#firstSeen.set(node.path, since);
-      const device = await probe(node);
-      if (device?.error && !this.#isFirstLook && performance.now() - since < GRACE_MS) continue;
-      this.#known.set(node.path, device);
-      if (device) report({ type: 'add', device });
+    for (const node of nodes) {
+      const entry = this.#entries.get(node.path) ?? { firstSeen: performance.now(), awaits: 'opening' };
+      this.#entries.set(node.path, entry);
+      if (entry.awaits === 'opening') await this.#probe(node, entry);
+      else if (entry.awaits === 'producer') await this.#followProducer(node, entry);
     }
     this.#isFirstLook = false;
+  }
+
+  async #probe(node: Location, entry: Entry): Promise<void> {
+    const { device, loopback } = await probe(node);
+    entry.awaits = device?.error ? 'opening' : loopback && 'producer';
+    const isEarly = !this.#isFirstLook && performance.now() - entry.firstSeen < GRACE_MS;
+    if (!device?.error || !(isEarly || entry.device)) this.#announce(entry, device);
+  }
+
+  async #followProducer(node: Location, entry: Entry): Promise<void> {
+    // A node that will not open just now stays as it was.
+    const captures = await loopbackCaptures(node.kernel, node.path).catch(ignore);
+    if (captures === false) this.#announce(entry, undefined);
+    else if (captures && !entry.device) await this.#probe(node, entry);
+  }
+
+  #announce(entry: Entry, device: ListedDevice | undefined): void {
+    if (device) this.report({ type: 'add', device });
+    else if (entry.device) this.report({ type: 'remove', device: entry.device });
+    entry.device = device;
   }
 }
 
@@ -70,11 +97,11 @@ export function watchDevices(options?: WatchOptions): DeviceWatcher {
 
   // Polling, since BSD's devfs tells of no changes, and neither do the mocks.
   async function poll(): Promise<void> {
-    const census = new Census();
+    const census = new Census((change) => emitter.emit('change', change));
     try {
       for (;;) {
         signal.throwIfAborted();
-        await census.look((change) => emitter.emit('change', change));
+        await census.look();
         await sleep(interval, undefined, { signal });
       }
     } catch (error) {

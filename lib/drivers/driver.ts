@@ -6,7 +6,7 @@ import type { FrameLayout } from '../pixel/layout.js';
 import type { Accessories } from './accessories.js';
 import type {
   CardErrors,
-  DeviceInfo,
+  DriverInfo,
   FormatInfo,
   Geometry,
   Input,
@@ -34,8 +34,6 @@ export interface FrameSource {
   readonly layout: FrameLayout;
   /** How many buffers were granted. At least one must stay with the driver. */
   readonly slots: number;
-  /** What else to check when no frame comes. */
-  readonly silenceHint?: string;
   start(sink: FrameSink): Promise<void>;
   /** Hands over the frames that are ready now. */
   poll(): void;
@@ -53,7 +51,9 @@ export interface CaptureRequest {
 }
 
 export interface SourceDriver {
-  readonly info: DeviceInfo;
+  readonly info: DriverInfo;
+  /** What to check when no frame comes, as of the last `prepare`. */
+  readonly silenceHint?: string;
   /** The clock of the frames' timestamps. */
   now(): number;
   prepare(request: CaptureRequest): Promise<FrameSource>;
@@ -79,11 +79,20 @@ export interface TimingsDriver {
   set(index: number): Promise<void>;
   /** Adopts what the source sends. False without a signal. */
   follow(): Promise<boolean>;
+  /** Adopts it only if it is another mode, and the program has named none. */
+  catchUp(): Promise<void>;
+  /** Undefined where the input has none. */
+  getEdid(): Promise<Buffer | undefined>;
+  setEdid(edid: Buffer): Promise<void>;
+  /** Why the source may be sending nothing, where the cause is on our side. */
+  explainSilence(): Promise<string | undefined>;
 }
 
 export interface CropDriver {
   /** Undefined where the current input cannot crop. */
   getBounds(): Promise<Rectangle | undefined>;
+  /** The picture, where the bounds take in blanking too. */
+  getDefault?(): Promise<Rectangle | undefined>;
   get(): Promise<Rectangle>;
   set(area: Rectangle): Promise<void>;
 }

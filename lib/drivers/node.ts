@@ -3,8 +3,11 @@ import { type Request, requestNumber } from '../abi/request.js';
 import { encode, type Input } from '../abi/types.js';
 import { VIDIOC } from '../abi/v4l2/requests.js';
 import { CaptureError, hasCode, hasErrno } from '../base/errors.js';
+import { ignore } from '../base/serial.js';
 import type { Errno, IoctlArgument, Kernel, KernelFile, Mapping, OpenMode } from '../kernel/kernel.js';
 import { systemError } from '../kernel/system-error.js';
+import { filesOn, noteOpen, type OpenFile } from './open-files.js';
+import { type Quirks, SYSTEM_QUIRKS } from './quirks.js';
 
 /** A driver that never says "no more" must not keep an enumeration going for ever. */
 const MAX_ENTRIES = 1024;
@@ -17,27 +20,67 @@ export const isDeclined = (error: unknown): boolean => hasErrno(error, ...DECLIN
 
 /** An open device node that takes typed requests and throws CaptureErrors. */
 export class DeviceNode {
+  readonly kernel: Kernel;
+  readonly path: string;
+  readonly file: KernelFile;
   readonly abi: Abi;
+  /** The system's, until the driver has named itself. */
+  quirks: Quirks;
+  readonly #opened: OpenFile;
+  #closing: Promise<void> | undefined;
 
-  private constructor(
-    readonly kernel: Kernel,
-    readonly path: string,
-    readonly file: KernelFile,
-  ) {
-    this.abi = abiOf(kernel);
+  private constructor(opened: OpenFile) {
+    ({ kernel: this.kernel, path: this.path, file: this.file } = opened);
+    this.abi = abiOf(this.kernel);
+    this.quirks = SYSTEM_QUIRKS[this.abi.system] ?? {};
+    this.#opened = opened;
+    opened.users++;
   }
 
-  static async open(kernel: Kernel, path: string, mode: OpenMode = 'write'): Promise<DeviceNode> {
+  static open(kernel: Kernel, path: string, mode: OpenMode = 'write'): Promise<DeviceNode> {
+    return DeviceNode.#open(kernel, path, mode, true);
+  }
+
+  /** For V4L2 requests that need no descriptor of their own: joins one that is open, if there is any. */
+  static async share(kernel: Kernel, path: string): Promise<DeviceNode> {
+    for (const opened of filesOn(kernel, path)) {
+      if (!opened.isShared || !opened.users) continue;
+      const node = new DeviceNode(opened);
+      if (await node.#answers()) return node;
+      await node.close();
+    }
+    return DeviceNode.open(kernel, path);
+  }
+
+  static async #open(kernel: Kernel, path: string, mode: OpenMode, isShared: boolean): Promise<DeviceNode> {
     // An unknown platform is refused before there is anything to close.
     abiOf(kernel);
-    return new DeviceNode(kernel, path, await kernel.open(path, mode));
+    const file = await kernel.open(path, mode);
+    const opened: OpenFile = { kernel, path, file, isShared, restorers: new Set(), users: 0 };
+    const node = new DeviceNode(opened);
+    noteOpen(opened);
+    await node.restore();
+    return node;
   }
 
   /** A second descriptor on the same node. */
-  reopen(mode?: OpenMode): Promise<DeviceNode> {
-    return DeviceNode.open(this.kernel, this.path, mode).catch((error: unknown) => {
+  async reopen(mode: OpenMode = 'write'): Promise<DeviceNode> {
+    const node = await DeviceNode.#open(this.kernel, this.path, mode, false).catch((error: unknown) => {
       throw hasCode(error, 'ERR_DEVICE_NOT_FOUND') ? this.error('ENODEV', 'reopen') : error;
     });
+    node.quirks = this.quirks;
+    return node;
+  }
+
+  /** On a driver that needs it, `restorer` runs whenever another descriptor may have undone the set-up. */
+  keep(restorer: () => Promise<void>): void {
+    if (this.quirks.resetsOnOpen) this.#opened.restorers.add(restorer);
+  }
+
+  /** Never fails: the request that needs the set-up will say what is wrong. */
+  async restore(): Promise<void> {
+    for (const { restorers } of filesOn(this.kernel, this.path))
+      for (const restorer of restorers) await restorer().catch(ignore);
   }
 
   /** Builds something on this node, and closes the node if that fails. */
@@ -63,7 +106,8 @@ export class DeviceNode {
     for (let tries = 0; errno === 'EINTR' && tries < MAX_RETRIES; tries++) {
       errno = await this.file.ioctl(number, argument);
     }
-    if (errno === 'ENXIO' && (await this.#isBehindWebcamd(request))) errno = 'EIO';
+    const isVague = errno === 'ENXIO' && this.quirks.errorsAreEnxio && request.name.startsWith('VIDIOC_');
+    if (isVague && (await this.#answers())) errno = 'EIO';
     if (errno) throw this.error(errno, request.name);
   }
 
@@ -94,6 +138,9 @@ export class DeviceNode {
   }
 
   error(errno: Errno, syscall: string, advice?: string): CaptureError {
+    const { explanation } = this.quirks;
+    if (explanation?.request === syscall && explanation.errnos.includes(errno))
+      return systemError(errno, syscall, this.path, explanation.advice, explanation.code);
     return systemError(errno, syscall, this.path, advice);
   }
 
@@ -111,12 +158,13 @@ export class DeviceNode {
   }
 
   close(): Promise<void> {
-    return this.file.close();
+    this.#closing ??=
+      --this.#opened.users > 0 ? Promise.resolve() : this.file.close().then(() => this.restore());
+    return this.#closing;
   }
 
-  /** webcamd reports most of a driver's errors as ENXIO. If the node still answers, it has not been unplugged. */
-  async #isBehindWebcamd({ name }: Request<unknown>): Promise<boolean> {
-    if (this.abi.system !== 'freebsd' || !name.startsWith('VIDIOC_')) return false;
+  /** Whether a V4L2 device is still behind the descriptor. */
+  async #answers(): Promise<boolean> {
     const blocks = [encode(VIDIOC.QUERYCAP.type, undefined, this.abi)];
     return !(await this.file.ioctl(requestNumber(VIDIOC.QUERYCAP, this.abi), { blocks, links: [] }));
   }

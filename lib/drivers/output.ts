@@ -1,5 +1,5 @@
 /** What the device layer needs of a video output. */
-import type { FrameLayout } from '../pixel/layout.js';
+import type { Field, FrameLayout } from '../pixel/layout.js';
 import type { ControlDriver } from './accessories.js';
 import type { Driver, InputDriver } from './driver.js';
 
@@ -41,5 +41,6 @@ export interface OutputDriver
   listOutputs(): Promise<Output[]>;
   getOutput(): Promise<number>;
   setOutput(index: number): Promise<void>;
-  prepare(): Promise<Playback>;
+  /** `field` is that of the first frame, where it has one. */
+  prepare(field: Field | undefined): Promise<Playback>;
 }

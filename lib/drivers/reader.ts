@@ -7,11 +7,14 @@ const RETRY_MS = 10;
 export interface ReadListener {
   data(bytes: Buffer): void;
   fail(error: CaptureError): void;
+  /** True pauses the reading, until `resume`. */
+  isFull?(): boolean;
 }
 
 /** Reads a non-blocking node for as long as it gives data. */
 export class Reader {
   #stopped = false;
+  #paused = false;
   #timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -24,15 +27,21 @@ export class Reader {
     void this.#readAll();
   }
 
+  resume(): void {
+    if (this.#paused && !this.#stopped) void this.#readAll();
+  }
+
   stop(): void {
     this.#stopped = true;
     clearTimeout(this.#timer);
-    this.node.file.unwatch();
+    this.node.file.unwatch('readable');
     this.node.file.interrupt();
   }
 
   async #readAll(pollFailed = false): Promise<void> {
-    this.node.file.unwatch();
+    this.node.file.unwatch('readable');
+    this.#paused = this.listener.isFull?.() === true;
+    if (this.#paused) return;
     const result = await this.node.file.read(this.length);
     if (this.#stopped) return;
     const isEmpty = result === 'EAGAIN' || result === 'EINTR' || result.length === 0;

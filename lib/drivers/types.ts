@@ -8,12 +8,23 @@ export type Api = 'v4l2' | 'bktr' | 'meteor';
 /** What a device is. */
 export interface DeviceInfo {
   readonly path: string;
+  /** Names the same device after a replug, a reboot or a change of path. Give it to `open({ id })`. */
+  readonly id: string;
   readonly api: Api;
   readonly driver: string;
   readonly card: string;
   /** Whether `captureFrames` lends the kernel's own memory, with no copy. */
   readonly zeroCopy: boolean;
+  /** Where a V4L2 driver says that the device is plugged in. */
+  readonly busInfo?: string;
+  /** A USB device's serial number, where the system tells it. Cheap cameras of one model often share one. */
+  readonly serial?: string;
+  /** Set on a stage of a pipeline that media-ctl or libcamera must set up. It is never the default device. */
+  readonly needsPipeline?: true;
 }
+
+/** The part of it that a driver knows. */
+export type DriverInfo = Omit<DeviceInfo, 'id' | 'serial'>;
 
 /** The kind of socket or sensor behind an input. */
 export type InputKind = 'camera' | 'composite' | 'svideo' | 'tuner' | 'hdmi';
@@ -49,6 +60,8 @@ export type Norm = (typeof NORMS)[number];
 
 export const has525Lines = (norm: Norm): boolean =>
   norm.startsWith('ntsc') || norm === 'pal-m' || norm === 'pal-60';
+/** The rows of the whole picture. */
+export const rowsOf = (norm: Norm): number => (has525Lines(norm) ? 480 : 576);
 export const frameRateOf = (norm: Norm): number => (has525Lines(norm) ? 30000 / 1001 : 25);
 
 /** The mode of a digital input such as HDMI. */
@@ -103,6 +116,8 @@ export interface Status {
   readonly color: boolean | undefined;
   /** Fields a second on an analogue input: 50 or 60. */
   readonly fieldRate: 50 | 60 | undefined;
+  /** Set while a digital source sends another mode than the input is set to: that mode. */
+  readonly newTimings?: Timings;
 }
 
 /** The faults that the card itself counts. Only meteor ever reports any. */

@@ -15,7 +15,27 @@ export interface Kernel {
   resolve(path: string): Promise<string>;
   /** The paths of all device nodes. */
   listNodes(): Promise<string[]>;
+  /** What the system knows of the hardware behind a node, without opening it. */
+  originOf(path: string): Promise<NodeOrigin>;
   open(path: string, mode: OpenMode): Promise<KernelFile>;
+}
+
+export interface UsbOrigin {
+  /** Vendor and product, as in `046d:0825`. */
+  readonly model: string;
+  readonly serial: string | undefined;
+  /** Whether another device of this model, with this serial number, is plugged in. */
+  readonly hasTwin: boolean;
+  /** The controller and the chain of ports. Unlike a bus number, it is the same after a reboot. */
+  readonly port: string;
+}
+
+export interface NodeOrigin {
+  readonly usb?: UsbOrigin;
+  /** A lasting name for the device, where the system has one. */
+  readonly name?: string;
+  /** Tells the nodes of one device apart. The first has none. */
+  readonly unit?: string;
 }
 
 /** Only `blocking`, which can also write, leaves out O_NONBLOCK. */
@@ -53,9 +73,9 @@ export interface KernelFile {
   /** Runs `task` as soon as the file is idle: at once, if it is. */
   whenIdle(task: () => void): void;
   isReady(readiness: Readiness): boolean;
-  /** Calls `listener` for as long as the file is ready. A file has one watch; a failure ends it. */
+  /** Calls `listener` for as long as the file is ready. A file has one watch of each kind; a failure ends it. */
   watch(readiness: Readiness, listener: WatchListener): void;
-  unwatch(): void;
+  unwatch(readiness: Readiness): void;
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump;
   close(): Promise<void>;

@@ -34,10 +34,16 @@ const MEANINGS: Partial<Record<Errno, Meaning>> = {
   EMFILE: ['ERR_IO', 'the process has too many open files. Close some, or raise the limit.'],
 };
 
-/** The error for a failed system call. `advice` replaces the general explanation. */
-export function systemError(errno: Errno, syscall: string, path: string, advice?: string): CaptureError {
+/** The error for a failed system call. `advice` and `code` replace the general explanation. */
+export function systemError(
+  errno: Errno,
+  syscall: string,
+  path: string,
+  advice?: string,
+  code?: CaptureErrorCode,
+): CaptureError {
   const meaning = MEANINGS[errno] ?? FAULT;
-  const [code, general] = meaning === GONE && syscall === 'open' ? MISSING : meaning;
+  const [usual, general] = meaning === GONE && syscall === 'open' ? MISSING : meaning;
   const message = `${syscall} failed on ${path} (${errno}): ${advice ?? general}`;
-  return new CaptureError(code, message, { path, syscall, errno });
+  return new CaptureError(code ?? usual, message, { path, syscall, errno });
 }

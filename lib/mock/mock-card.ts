@@ -12,11 +12,13 @@ import {
 import { didYouMean } from '../base/suggest.js';
 import type { Errno } from '../kernel/kernel.js';
 import { mountedKernels } from '../kernel/registry.js';
-import { buildCard, VIDEO_NODES } from './build.js';
+import { buildCard, powerOn, VIDEO_NODES } from './build.js';
 import type { Board, SoundState, TraceEntry } from './core/board.js';
 import { FRAME_FAULTS, type FrameFault } from './core/faults.js';
 import type { MockKernel } from './core/kernel.js';
 import { type MockCardOptions, mockSettings } from './options.js';
+import { expectMode, type MockMode } from './v4l2/hdmi-model.js';
+import { PLAIN_PROFILE } from './v4l2/profiles.js';
 
 /** What a program has left a card doing. */
 export interface MockState {
@@ -27,6 +29,17 @@ export interface MockState {
   readonly frequency: number;
   readonly sound: Readonly<SoundState>;
 }
+
+/** Options of `replug`. */
+export interface ReplugOptions {
+  /** The nodes come back under other numbers, as they do while a program still has the old ones open. */
+  readonly renumber?: boolean;
+  /** The card has lost its settings. By default it has if it imitates a real driver. */
+  readonly reset?: boolean;
+}
+
+/** More than any card has nodes of one kind. */
+const RENUMBERING_STEP = 4;
 
 const CALLS = [
   'open',
@@ -42,17 +55,15 @@ function expectCall(call: string): string {
 
 /** A simulated card, and the means to steer it. */
 export class MockCard implements Disposable {
-  /** The video node, for `open`. */
+  /** The video node, for `open`. It follows a `replug` that renumbers. */
   readonly path: string;
-  readonly #folder: string;
   readonly #board: Board;
 
   /** @internal */
   constructor(kernel: MockKernel) {
     this.#board = kernel.board;
-    this.#folder = kernel.folder;
-    this.path = `${kernel.folder}/${VIDEO_NODES[kernel.board.settings.api]}`;
-    mountedKernels.set(kernel.folder, { kernel, listed: kernel.board.settings.listed });
+    this.path = this.#firstPath();
+    mountedKernels.set(kernel.board.name, { kernel, listed: kernel.board.settings.listed });
   }
 
   /** The ioctls received, oldest first. At least the last 10,000 are kept. Set its `length` to 0 to clear it. */
@@ -74,7 +85,7 @@ export class MockCard implements Disposable {
 
   /** The path of another node of the card: `tuner0`, `vbi0`, `radio0`, `video1` for output, `video2` for metadata. */
   node(name: string): string {
-    return `${this.#folder}/${expectOneOf('name', name, [...this.#board.nodes.keys()])}`;
+    return this.#board.pathOf(expectOneOf('name', name, [...this.#board.nodes.keys()]));
   }
 
   /**
@@ -101,8 +112,18 @@ export class MockCard implements Disposable {
   }
 
   /** Puts the card back. */
-  replug(): void {
-    this.#board.plugged = true;
+  replug(options?: ReplugOptions): void {
+    const board = this.#board;
+    const isReal = board.settings.profile !== PLAIN_PROFILE && !board.settings.loopback;
+    const { renumber = false, reset = isReal } = expectOptions('options', options, ['renumber', 'reset']);
+    expectBoolean('renumber', renumber);
+    expectBoolean('reset', reset);
+    if (board.plugged && !options) return;
+    if (board.plugged) this.unplug();
+    if (renumber) board.renumbering += RENUMBERING_STEP;
+    if (reset) powerOn(board);
+    Object.assign(this, { path: this.#firstPath() });
+    board.plugged = true;
   }
 
   /** Stops frames from coming, as from a hung camera or one that waits for a trigger. */
@@ -117,13 +138,16 @@ export class MockCard implements Disposable {
 
   /**
    * Pulls the source's cable, so that the card reports no signal and shows snow, or connects it. With a norm's
-   * name the source sends that norm, and with `true` whichever the card is set to.
+   * name the source sends that norm, and with `true` whichever the card is set to. A mode is for the HDMI source to
+   * send. On a virtual camera, the signal is its producer.
    */
-  setSignal(signal: boolean | 'ntsc' | 'pal'): void {
+  setSignal(signal: boolean | 'ntsc' | 'pal' | MockMode): void {
     const { camera } = this.#board;
-    if (typeof signal !== 'boolean') expectOneOf('signal', signal, ['ntsc', 'pal']);
+    if (typeof signal === 'object' && signal !== null) camera.hdmiMode = expectMode(signal);
+    else if (typeof signal !== 'boolean') expectOneOf('signal', signal, ['ntsc', 'pal']);
     camera.connected = signal !== false;
     camera.lines = signal === 'ntsc' ? 525 : signal === 'pal' ? 625 : undefined;
+    this.#board.sourceChanged();
   }
 
   /** Spoils the next frames. */
@@ -162,11 +186,17 @@ export class MockCard implements Disposable {
   /** Unplugs the card for good, and lets its memory go. */
   remove(): void {
     this.unplug();
-    mountedKernels.delete(this.#folder);
+    mountedKernels.delete(this.#board.name);
   }
 
   [Symbol.dispose](): void {
     this.remove();
+  }
+
+  /** A radio has no video node. */
+  #firstPath(): string {
+    const { nodes, settings } = this.#board;
+    return this.#board.pathOf(nodes.has(VIDEO_NODES[settings.api]) ? VIDEO_NODES[settings.api] : 'radio0');
   }
 }
 

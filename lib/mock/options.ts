@@ -12,6 +12,7 @@ import { expectFormat, type PixelFormat } from '../pixel/formats.js';
 import { fourccsOf } from '../pixel/fourcc.js';
 import { DEFAULT_STATIONS, type Station } from './core/antenna.js';
 import { canDraw } from './picture/encode.js';
+import { type MockProfile, PLAIN_PROFILE, PROFILES, type Profile } from './v4l2/profiles.js';
 
 /** The frame that a card wants from a `pictures` function. */
 export interface PictureRequest {
@@ -37,6 +38,8 @@ export interface MockCardOptions {
   readonly listed?: boolean;
   /** The sequence number of the first frame: of each capture on V4L2, and after opening on the others. */
   readonly firstSequence?: number;
+  /** A serial number, which makes the card a USB device and gives it its id. */
+  readonly serial?: string;
 
   /** The transmitters within reach. */
   readonly stations?: readonly Station[];
@@ -45,6 +48,10 @@ export interface MockCardOptions {
   /** bktr and meteor: the nodes cannot be opened for writing, as bktr's are on FreeBSD for all but root. */
   readonly readOnly?: boolean;
 
+  /** V4L2: a real driver to imitate, with its inputs, its formats and its quirks. */
+  readonly like?: MockProfile;
+  /** V4L2: the name that `info.card` gives, of up to 31 bytes. */
+  readonly card?: string;
   /** V4L2: the input in use at first: `camera` by default. */
   readonly input?: 'camera' | 'tuner';
   /** V4L2: the formats on offer. Those that the mock cannot draw, such as `mjpeg`, need `pictures`. */
@@ -61,16 +68,25 @@ export interface MockCardOptions {
   readonly maxBuffers?: number;
   /** V4L2: a virtual camera. Its one node is an output until a program writes to it, and then shows those frames. */
   readonly loopback?: boolean;
+  /** With `like: 'v4l2loopback'`: the node is a camera only while it has a producer, as with `exclusive_caps=1`. */
+  readonly exclusiveCaps?: boolean;
   /** V4L2: called with the bytes of each frame that the output plays. */
   readonly onPlay?: (data: Buffer) => void;
 }
 
-export interface MockSettings extends Required<Omit<MockCardOptions, 'pictures' | 'onPlay'>> {
+export interface MockSettings
+  extends Required<Omit<MockCardOptions, 'pictures' | 'onPlay' | 'serial' | 'like'>> {
+  readonly profile: Profile;
+  readonly serial: string | undefined;
+  /** The length of the first of a list of `pictures`. */
+  readonly pictureBytes: number | undefined;
   readonly onPlay: MockCardOptions['onPlay'];
   readonly pictures: ((request: PictureRequest) => Uint8Array) | undefined;
 }
 
-const DEFAULTS: MockSettings = {
+const MAX_NAME_BYTES = 31;
+
+const DEFAULTS = {
   api: 'v4l2',
   system: 'linux',
   arch: 'x64',
@@ -82,19 +98,7 @@ const DEFAULTS: MockSettings = {
   tuner: true,
   readOnly: false,
   input: 'camera',
-  formats: [
-    'yuyv422',
-    'uyvy422',
-    'yuv422p',
-    'yuv420p',
-    'nv12',
-    'rgb24',
-    'bgr0',
-    'rgba',
-    'rgb555le',
-    'rgb565le',
-    'gray',
-  ],
+  formats: PLAIN_PROFILE.formats,
   sizes: [
     { columns: 640, rows: 480 },
     { columns: 320, rows: 180 },
@@ -107,8 +111,12 @@ const DEFAULTS: MockSettings = {
   padding: 0,
   maxBuffers: 32,
   loopback: false,
+  exclusiveCaps: false,
   onPlay: undefined,
-};
+  like: undefined,
+  card: PLAIN_PROFILE.card,
+  serial: undefined,
+} satisfies Record<keyof MockCardOptions, unknown> & MockCardOptions;
 
 export function expectList<T>(name: string, list: readonly T[], minimum = 1): readonly T[] {
   if (Array.isArray(list) && list.length >= minimum) return [...list];
@@ -136,12 +144,32 @@ function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pic
   return ({ number }) => list[number % list.length] as Uint8Array;
 }
 
+function profileOf({ like, loopback }: MockCardOptions, api: MockSettings['api']): Profile {
+  if (like === undefined)
+    return loopback ? { ...PROFILES.v4l2loopback, card: PLAIN_PROFILE.card } : PLAIN_PROFILE;
+  if (api !== 'v4l2') throw new RangeError(misuse('api', "'v4l2' together with like", api));
+  return PROFILES[expectOneOf('like', like, Object.keys(PROFILES) as MockProfile[])];
+}
+
 export function mockSettings(options: MockCardOptions | undefined): MockSettings {
   const given = expectOptions('options', options, Object.keys(DEFAULTS) as (keyof MockCardOptions)[]);
   const api = expectOneOf('api', given.api ?? 'v4l2', ['v4l2', 'bktr', 'meteor'] as const);
   const defined = Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined));
   const system: System = api === 'v4l2' ? 'linux' : 'freebsd';
-  const settings: MockSettings = { ...DEFAULTS, system, ...defined, pictures: pictureSource(given.pictures) };
+  const profile = profileOf(given, api);
+  const settings: MockSettings = {
+    ...DEFAULTS,
+    system,
+    profile,
+    card: profile.card,
+    formats: profile.formats,
+    streaming: profile.io !== 'read',
+    // v4l2loopback's own default.
+    ...(given.like === 'v4l2loopback' && { maxBuffers: 2 }),
+    ...defined,
+    pictures: pictureSource(given.pictures),
+    pictureBytes: Array.isArray(given.pictures) ? given.pictures[0].length : undefined,
+  };
 
   expectOneOf(
     'system',
@@ -154,8 +182,11 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
   expectInteger('firstSequence', settings.firstSequence, 0, 2 ** 32 - 1);
   expectInteger('padding', settings.padding, 0, 4096);
   expectInteger('maxBuffers', settings.maxBuffers, 1, 32);
-  for (const name of ['listed', 'readOnly', 'multiplanar', 'streaming', 'loopback'] as const)
+  for (const name of ['listed', 'readOnly', 'multiplanar', 'streaming', 'loopback', 'exclusiveCaps'] as const)
     expectBoolean(name, settings[name]);
+  if (Buffer.byteLength(expectString('card', settings.card)) > MAX_NAME_BYTES)
+    throw new RangeError(misuse('card', `a name of at most ${MAX_NAME_BYTES} bytes`, settings.card));
+  if (settings.serial !== undefined) expectString('serial', settings.serial);
   if (settings.onPlay !== undefined && typeof settings.onPlay !== 'function')
     throw new TypeError(misuse('onPlay', 'a function', settings.onPlay));
   if (typeof settings.tuner !== 'boolean') expectOneOf('tuner', settings.tuner, ['ntsc', 'pal']);
@@ -178,7 +209,7 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
   for (const format of expectList('formats', settings.formats)) {
     if (
       fourccsOf(expectFormat('each format', format)).length === 0 ||
-      !(settings.pictures || canDraw(format))
+      !(settings.pictures || canDraw(format) || profile.formats.includes(format))
     ) {
       throw new RangeError(
         misuse(

@@ -18,5 +18,5 @@ export function cardByShortName(name: string, purpose: string): { kernel: Kernel
   if (!nodes)
     throw systemError('ENOENT', 'open', name, `the mocks are ${[...SHORT_NAMES.keys()].join(', ')}.`);
   const kernel = buildCard(mockSettings({ api: nodes.api, input: purpose === 'vbi' ? 'tuner' : 'camera' }));
-  return { kernel, path: `${kernel.folder}/${nodes[purpose] ?? VIDEO_NODES[nodes.api]}` };
+  return { kernel, path: kernel.board.pathOf(nodes[purpose] ?? VIDEO_NODES[nodes.api]) };
 }

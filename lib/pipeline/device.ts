@@ -1,6 +1,6 @@
 import { expectOneOf, expectOptions } from '../base/expect.js';
 import { attachDriver } from '../device/attach.js';
-import { locate } from '../device/locate.js';
+import { type DeviceId, locate, locateDefault } from '../device/locate.js';
 import { VideoDevice } from '../device/video-device.js';
 import { CaptureStream, type ReadStreamOptions } from './read-stream.js';
 
@@ -12,11 +12,16 @@ export class Device extends VideoDevice {
    */
   createReadStream(options?: ReadStreamOptions): CaptureStream {
     const { tally } = this.engine;
-    return new CaptureStream(this, options, () => {
-      // The ring had counted the frame as handed over.
-      tally.framesCaptured--;
-      tally.drop('damaged');
-    });
+    return new CaptureStream(
+      this,
+      options,
+      (settings) => this.ring(settings),
+      () => {
+        // The ring had counted the frame as handed over.
+        tally.framesCaptured--;
+        tally.drop('damaged');
+      },
+    );
   }
 }
 
@@ -26,9 +31,23 @@ export interface OpenOptions {
   readonly io?: 'mmap' | 'read';
 }
 
-/** Opens `/dev/video0`, `/dev/bktr0`, `/dev/meteor0`, or a mock: `mock:v4l2`, `mock:bktr`, `mock:meteor`. */
-export async function open(path: string, options?: OpenOptions): Promise<Device> {
+/** Opens $METEORCAP_DEVICE, or else the first device that can give pictures. */
+export function open(): Promise<Device>;
+/**
+ * Opens `/dev/video0`, `/dev/bktr0`, `/dev/meteor0`, a link to one, a device by its id, or a mock: `mock:v4l2`,
+ * `mock:bktr`, `mock:meteor`.
+ */
+export function open(path: string, options?: OpenOptions): Promise<Device>;
+/** Opens the device with this `info.id`, wherever it is now. */
+export function open(device: DeviceId, options?: OpenOptions): Promise<Device>;
+/** Opens the default device, with options. */
+export function open(device: undefined, options: OpenOptions): Promise<Device>;
+export async function open(...args: [device?: string | DeviceId, options?: OpenOptions]): Promise<Device> {
+  const [device, options] = args;
   const { io } = expectOptions('options', options, ['io']);
   if (io !== undefined) expectOneOf('io', io, ['mmap', 'read']);
-  return new Device(await attachDriver(await locate(path, 'video'), io), path);
+  // A lone undefined is a setting that is missing, and must not open some other camera.
+  const isDefault = args.length === 0 || (device === undefined && options !== undefined);
+  const target = await (isDefault ? locateDefault() : locate(device as string | DeviceId, 'video'));
+  return new Device(await attachDriver(target, io), target);
 }

@@ -2,7 +2,12 @@ import { Readable } from 'node:stream';
 import { hasCode } from '../base/errors.js';
 import { expectOneOf, expectOptions } from '../base/expect.js';
 import type { FrameIterator } from '../device/capture/ring.js';
-import { RING_KEYS, type RingOptions, ringSettings } from '../device/capture/ring-options.js';
+import {
+  RING_KEYS,
+  type RingOptions,
+  type RingSettings,
+  ringSettings,
+} from '../device/capture/ring-options.js';
 import type { VideoDevice } from '../device/video-device.js';
 import type { Frame } from '../pixel/frame.js';
 import { packedBytes, shapesOf } from '../pixel/rows.js';
@@ -41,13 +46,19 @@ export class CaptureStream extends Readable {
   #stopped = false;
 
   /** @internal */
-  constructor(device: VideoDevice, options: ReadStreamOptions | undefined, onDamaged: () => void) {
+  constructor(
+    device: VideoDevice,
+    options: ReadStreamOptions | undefined,
+    makeRing: (settings: RingSettings) => FrameIterator,
+    onDamaged: () => void,
+  ) {
     const {
       format = 'raw',
       quality,
       ...ring
     } = expectOptions('options', options, ['format', 'quality', ...RING_KEYS]);
-    const { count, step, signal } = ringSettings(ring);
+    const settings = ringSettings(ring);
+    const { count, step, signal } = settings;
     expectOneOf('format', format, FORMATS);
     const jpegQuality = expectQuality(quality);
     // One chunk at most is buffered: the ring is the queue, and read() never joins two frames.
@@ -59,11 +70,12 @@ export class CaptureStream extends Readable {
     this.#count = count ?? Infinity;
     this.#onDamaged = onDamaged;
     // A JPEG that proves corrupt leaves no chunk, so then the ring cannot know how many frames are needed.
-    this.#frames = device.captureFrames({
-      ...ring,
+    this.#frames = makeRing({
+      ...settings,
       count: format === 'mjpeg' ? undefined : count,
       copy: false,
       signal: undefined,
+      maxBrokenJpegs: format === 'mjpeg' || format === 'y4m' ? MAX_DAMAGED_RUN : undefined,
     });
     this.#chunks = this.#produce();
   }
@@ -105,12 +117,11 @@ export class CaptureStream extends Readable {
   }
 
   async *#produce(): AsyncGenerator<Chunk, void> {
-    if (this.#format === 'y4m') {
-      const [fps, pixelAspect] = await Promise.all([this.#device.getFps(), this.#device.getPixelAspect()]);
-      this.#y4m = new Y4mEncoder({ fps: fps || ASSUMED_FPS, step: this.#step, pixelAspect });
-    }
     let damagedRun = 0;
     for await (const frame of this.#frames) {
+      // No sooner: starting a capture adopts the mode of an HDMI source.
+      if (this.#format === 'y4m') this.#y4m ??= await this.#startY4m();
+      if (this.#stopped) return;
       const encoding = this.#encode(frame);
       frame.release();
       try {
@@ -121,6 +132,11 @@ export class CaptureStream extends Readable {
         this.#onDamaged();
       }
     }
+  }
+
+  async #startY4m(): Promise<Y4mEncoder> {
+    const [fps, pixelAspect] = await Promise.all([this.#device.getFps(), this.#device.getPixelAspect()]);
+    return new Y4mEncoder({ fps: fps || ASSUMED_FPS, step: this.#step, pixelAspect });
   }
 
   /** Reads the frame before its first `await`. */

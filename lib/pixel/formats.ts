@@ -95,3 +95,8 @@ export function expectFormat(option: string, value: unknown): PixelFormat {
   if (typeof value === 'string' && /^fourcc:[ -~]{1,4}(-BE)?$/.test(value)) return value as PixelFormat;
   return expectOneOf(option, value, FORMAT_NAMES);
 }
+
+const BYTE_STREAMS = /^(h264|fourcc:(MPEG|MPG[124]|HEVC))$/;
+
+/** Whether a format's buffers are pieces of one stream, which the loss of any would spoil. */
+export const isByteStream = (format: PixelFormat): boolean => BYTE_STREAMS.test(format);

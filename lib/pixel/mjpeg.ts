@@ -1,6 +1,17 @@
 import { badFrame, wholePlanes } from './checks.js';
 import type { Frame, Plane } from './frame.js';
 import { STANDARD_HUFFMAN_TABLES } from './huffman-tables.js';
+import { endsInWholeScan } from './jpeg-scan.js';
+import {
+  END_OF_IMAGE,
+  FILL,
+  HUFFMAN_TABLES,
+  isFrameHeader,
+  type Segment,
+  START_OF_IMAGE,
+  START_OF_SCAN,
+  segmentsOf,
+} from './jpeg-segments.js';
 
 /** A complete JPEG file, in an ArrayBuffer of its own. */
 export interface Jpeg {
@@ -9,18 +20,23 @@ export interface Jpeg {
   readonly height: number;
 }
 
-const FILL = 0xff;
-const [HUFFMAN_TABLES, START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN] = [0xc4, 0xd8, 0xd9, 0xda];
-const isRestart = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd7;
-const isFrameHeader = (marker: number): boolean =>
-  marker >> 4 === 0xc && (marker === 0xc0 || marker % 4 !== 0);
-
 /** A USB camera that loses its first packets sends the rest of the JPEG all the same. */
 export const startsAsJpeg = (head: Buffer): boolean => head[0] === FILL && head[1] === START_OF_IMAGE;
+export const endsAsJpeg = (tail: Buffer): boolean => tail.at(-2) === FILL && tail.at(-1) === END_OF_IMAGE;
+
+const hasEndMarker = (segments: readonly Segment[]): boolean => segments.at(-1)?.marker === END_OF_IMAGE;
+
+/** Whether a frame has the start and the end of its JPEG. It may be padded, or lack only the end marker. */
+export function isWholeJpeg(data: Buffer): boolean {
+  if (!startsAsJpeg(data)) return false;
+  if (endsAsJpeg(data)) return true;
+  const segments = segmentsOf(data, 0);
+  return hasEndMarker(segments) || endsInWholeScan(segments);
+}
 
 /**
  * Copies the JPEG out of an MJPEG frame, or both where a Zoran card stored a JPEG for each field. Fill and
- * padding are left behind, and missing Huffman tables are supplied; nothing is re-encoded.
+ * padding are left behind, and missing Huffman tables and a missing end marker are supplied; nothing is re-encoded.
  */
 export function jpegsOf(frame: Frame): [Jpeg] | [Jpeg, Jpeg] {
   const { data } = wholePlanes(frame)[0] as Plane;
@@ -35,62 +51,30 @@ export function jpegsOf(frame: Frame): [Jpeg] | [Jpeg, Jpeg] {
 }
 
 function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end: number } {
-  const truncated = (): Error => badFrame(frame, 'is truncated: its JPEG has no end marker');
-  const parts: Uint8Array[] = [];
-  let [width, height, hasTables, hasScan] = [0, 0, false, false];
-  for (let at = start; ; ) {
-    while (data[at] === FILL && data[at + 1] === FILL) at++;
-    const marker = data[at + 1];
-    if (marker === undefined) throw truncated();
-    if (data[at] !== FILL || (marker === START_OF_IMAGE) !== (parts.length === 0)) {
-      throw badFrame(frame, parts.length === 0 ? 'does not start as a JPEG' : `is corrupt at byte ${at}`);
-    }
-    let end = at + 2;
-    if (marker !== START_OF_IMAGE && marker !== END_OF_IMAGE && !isRestart(marker)) {
-      if (end + 2 > data.length) throw truncated();
-      end += data.readUInt16BE(end);
-      if (end > data.length) throw truncated();
-    }
-    if (isFrameHeader(marker) && end >= at + 9)
-      [height, width] = [data.readUInt16BE(at + 5), data.readUInt16BE(at + 7)];
-    if (marker === START_OF_SCAN && !hasTables) parts.push(STANDARD_HUFFMAN_TABLES);
-    hasTables ||= marker === HUFFMAN_TABLES || marker === START_OF_SCAN;
-    hasScan ||= marker === START_OF_SCAN;
-    if (marker === START_OF_SCAN || isRestart(marker)) end = endOfScan(data, end);
-    parts.push(data.subarray(at, end));
-    at = end;
-    if (marker !== END_OF_IMAGE) continue;
-    if (!hasScan || width === 0 || height === 0) throw badFrame(frame, 'holds a JPEG with no picture');
-    return { jpeg: { data: joinBytes(parts), width, height }, end };
-  }
+  const segments = segmentsOf(data, start);
+  if (data[start] !== FILL || segments[0]?.marker !== START_OF_IMAGE)
+    throw badFrame(frame, 'does not start as a JPEG');
+  const stray = segments.findLast(({ marker }) => marker === START_OF_IMAGE) as Segment;
+  if (stray !== segments[0]) throw badFrame(frame, `is corrupt at byte ${stray.end - 2}`);
+  const isEnded = hasEndMarker(segments);
+  if (!isEnded && !endsInWholeScan(segments)) throw badFrame(frame, 'is truncated: its JPEG stops short');
+
+  const header = segments.findLast(({ marker, bytes }) => isFrameHeader(marker) && bytes.length >= 9)?.bytes;
+  const [height, width] = header ? [header.readUInt16BE(5), header.readUInt16BE(7)] : [0, 0];
+  const scan = segments.findIndex(({ marker }) => marker === START_OF_SCAN);
+  if (scan < 0 || width === 0 || height === 0) throw badFrame(frame, 'holds a JPEG with no picture');
+  const parts: Uint8Array[] = segments.map(({ bytes }) => bytes);
+  if (!segments.slice(0, scan).some(({ marker }) => marker === HUFFMAN_TABLES))
+    parts.splice(scan, 0, STANDARD_HUFFMAN_TABLES);
+  if (!isEnded) parts.push(Uint8Array.of(FILL, END_OF_IMAGE));
+  return { jpeg: { data: joinBytes(parts), width, height }, end: (segments.at(-1) as Segment).end };
 }
 
 /** The length of the JPEG at the start of a stream, or 0 until its end has come. What is no JPEG has any length. */
 export function jpegLength(data: Buffer): number {
-  for (let at = 0; at + 1 < data.length; ) {
-    const marker = data[at + 1] as number;
-    if (data[at] !== FILL) return data.length;
-    if (marker === END_OF_IMAGE) return at + 2;
-    if (marker === FILL) at++;
-    else if (marker === START_OF_IMAGE) at += 2;
-    else if (isRestart(marker)) at = endOfScan(data, at + 2);
-    else if (at + 4 > data.length) break;
-    else at += 2 + data.readUInt16BE(at + 2);
-    if (marker === START_OF_SCAN) at = endOfScan(data, at);
-  }
-  return 0;
-}
-
-/** Where coded data meets fill or a marker. Within it, 0xFF is followed by zero or a restart number. */
-function endOfScan(data: Buffer, start: number): number {
-  for (let at = data.indexOf(FILL, start); at >= 0; at = data.indexOf(FILL, at + 2)) {
-    let next = at + 1;
-    while (data[next] === FILL) next++;
-    const isData = data[next] === 0 || (next === at + 1 && isRestart(data[next] ?? 0));
-    if (!isData) return at;
-    at = next - 1;
-  }
-  return data.length;
+  if (data.length > 1 && data[0] !== FILL) return data.length;
+  const last = segmentsOf(data, 0).at(-1);
+  return last?.marker === END_OF_IMAGE ? last.end : 0;
 }
 
 function joinBytes(parts: readonly Uint8Array[]): Buffer {

@@ -47,9 +47,15 @@ async function stepToStation(tuner: TunerDriver, from: number, plan: SeekPlan): 
 async function nextStation(tuner: TunerDriver, from: number, plan: SeekPlan): Promise<boolean> {
   const found = await tuner.seek?.(plan.upward, plan.signal);
   if (found === false) return false;
+  const { frequency = from } = found ? await tuner.getTuning() : {};
   // A driver can report success and stay where it was, as vivid does.
-  if (found && (await tuner.getTuning()).frequency !== from) return true;
-  return stepToStation(tuner, from, plan);
+  if (frequency === from) return stepToStation(tuner, from, plan);
+  // si470x reports it at the band's edge too. Short of that, the hardware may rightly stop at a weak station.
+  const { min, max, name } = plan.band;
+  const isAtEdge = plan.upward ? frequency > max - SPACING[name] : frequency < min + SPACING[name];
+  const { signal } = await tuner.getStatus();
+  if (signal >= STATION_SIGNAL || (signal > 0 && !isAtEdge)) return true;
+  return !isAtEdge && stepToStation(tuner, frequency, plan);
 }
 
 /** Leaves the tuner on the next station and returns true; otherwise it leaves it anywhere. */

@@ -71,7 +71,7 @@ export function captureContract(rig) {
     test.runIf(rig.bars)('each format that the tests can read holds the bars', async () => {
       const device = await openOn(rig);
       const formats = (await device.listFormats()).map(({ format }) => format).filter(canReadBars);
-      expect(formats.length).toBeGreaterThan(3);
+      expect(formats.length).toBeGreaterThan((rig.formats ?? 4) - 1);
       for (const oformat of formats) {
         await device.setGeometry({ oformat });
         expectBars(await device.read());
@@ -88,20 +88,35 @@ export function captureContract(rig) {
       expect(frames[2].sequence - frames[1].sequence).toBeGreaterThanOrEqual(3);
     });
 
-    test('the ring stalls at hiwat, drops meanwhile, and resumes with a fresh frame', async () => {
+    test.runIf(rig.byteStream)('the ring pauses at hiwat, and goes on with the very next piece', async () => {
       const device = await openOn(rig);
       const frames = device.captureFrames({ lowat: 1, hiwat: 3, timeout: 0 });
       const held = [];
       while (held.length < 3) held.push((await nextFrame(frames)).retain());
-      const dropped = (await device.getCounts()).framesDropped;
       const next = nextFrame(frames);
-      await until(async () => (await device.getCounts()).framesDropped >= dropped + 4);
-      held.forEach(expectPicture);
+      await sleep(300);
       held[0].release();
-      held[1].release();
-      expect((await next).sequence).toBeGreaterThan(held[2].sequence + 3);
-      await frames.return();
+      expect((await next).sequence).toBe(held[2].sequence + 1);
+      expect((await device.getCounts()).framesDropped).toBe(0);
     });
+
+    test.skipIf(rig.byteStream)(
+      'the ring stalls at hiwat, drops meanwhile, and resumes with a fresh frame',
+      async () => {
+        const device = await openOn(rig);
+        const frames = device.captureFrames({ lowat: 1, hiwat: 3, timeout: 0 });
+        const held = [];
+        while (held.length < 3) held.push((await nextFrame(frames)).retain());
+        const dropped = (await device.getCounts()).framesDropped;
+        const next = nextFrame(frames);
+        await until(async () => (await device.getCounts()).framesDropped >= dropped + 4);
+        held.forEach(expectPicture);
+        held[0].release();
+        held[1].release();
+        expect((await next).sequence).toBeGreaterThan(held[2].sequence + 3);
+        await frames.return();
+      },
+    );
 
     test('a timeout blames the frames that the program holds', async () => {
       const frames = (await openOn(rig)).captureFrames({ hiwat: 1, timeout: 2000 });
@@ -193,9 +208,9 @@ export function captureContract(rig) {
       const busy = withCode('ERR_DEVICE_BUSY');
       await expect(device.read()).rejects.toEqual(busy);
       await expect(device.setGeometry({ frames: 4 })).rejects.toEqual(busy);
-      await expect(
-        closing(open(device.info.path, rig.options)).then((other) => other.read()),
-      ).rejects.toEqual(busy);
+      const second = closing(open(device.info.path, rig.options)).then((other) => other.read());
+      if (rig.shared) expectPicture(await second);
+      else await expect(second).rejects.toEqual(busy);
       expectPicture(await nextFrame(frames));
     });
   });

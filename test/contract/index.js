@@ -8,7 +8,7 @@ export function contract(name, rig) {
   describe(name, () => {
     setupContract(rig);
     captureContract(rig);
-    controlsContract(rig);
+    if (!rig.noControls) controlsContract(rig);
     if (rig.radioPath) tunerContract(rig);
   });
 }

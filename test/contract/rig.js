@@ -11,6 +11,12 @@ import { closing, mockCard } from '../support/mock.js';
  *   radioPath() the node of its radio, if it has a tuner and the stations that tuning.js names
  *   emptyChannel  a channel of nabcst with no station
  *   options    for open(), if any
+ *   formats    how many of its formats the tests can read, if fewer than four
+ *   bothFields whether it cannot give one field alone
+ *   palOrder   the field order of its PAL frames, if it is not 'top-first'
+ *   noControls whether it lacks brightness, contrast and saturation
+ *   shared     whether several programs can capture at once
+ *   byteStream whether it gives one stream of bytes, and no frames
  */
 export async function openOn(rig, geometry) {
   const path = await rig.path();

@@ -1,5 +1,7 @@
+import { open } from 'meteorcap';
 import { describe, expect, test } from 'vitest';
 import { expectBars, failureOf, withCode } from '../support/frames.js';
+import { closing } from '../support/mock.js';
 import { openOn } from './rig.js';
 
 export function setupContract(rig) {
@@ -51,6 +53,21 @@ export function setupContract(rig) {
       expect((await device.listSizes()).some(fits)).toBe(true);
       expect((await device.listRates()).length).toBeGreaterThan(0);
       expect(await device.setFps(15)).toBe(await device.getFps());
+    });
+
+    test('the rate survives a change of anything else', async () => {
+      const device = await openOn(rig);
+      const fps = await device.setFps(10);
+      for (const change of [{}, { frames: 3 }, rig.geometry]) {
+        await device.setGeometry(change);
+        expect(await device.getFps()).toBe(fps);
+      }
+    });
+
+    test('the id opens the same node', async () => {
+      const device = await openOn(rig);
+      await device.close();
+      expect((await closing(open({ id: device.info.id }, rig.options))).info).toEqual(device.info);
     });
 
     test('an input is chosen by index, name or kind', async () => {
@@ -115,7 +132,16 @@ export function setupContract(rig) {
       expect(await device.getStatus()).toMatchObject({ signal: true, fieldRate: 50 });
     });
 
-    test('frames say which fields they hold', async () => {
+    test.runIf(rig.bothFields)(
+      'one field alone is not granted, and frames say that they hold both',
+      async () => {
+        const device = await openAnalog('pal');
+        expect(await device.setGeometry({ fields: 'odd' })).toMatchObject({ fields: 'both', adjusted: true });
+        expect((await device.read()).field).toBe(rig.palOrder ?? 'top-first');
+      },
+    );
+
+    test.skipIf(rig.bothFields)('frames say which fields they hold', async () => {
       const device = await openAnalog('pal');
       const { topField = 'odd' } = rig;
       for (const fields of ['both', 'odd', 'even']) {

@@ -196,9 +196,10 @@ export function controlsContract(rig) {
     });
 
     test.runIf(rig.bars)('change the picture', async () => {
-      const device = await openOn(rig, { oformat: 'bgr0' });
+      // A card with one format has YUYV, in which grey's two chroma levels are equal.
+      const device = await openOn(rig, rig.formats === 1 ? {} : { oformat: 'bgr0' });
       await device.controls.set('saturation', 0);
-      const [red, , blue] = barsOf(await device.read())[1];
+      const [red, blue] = barsOf(await device.read())[1].toSpliced(rig.formats === 1 ? 0 : 1, 1);
       expect(Math.abs(red - blue)).toBeLessThan(4);
     });
 

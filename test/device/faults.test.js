@@ -1,3 +1,4 @@
+import { dirname } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listDevices, open } from 'meteorcap';
 import { readFrameNumber } from 'meteorcap/mock';
@@ -189,7 +190,15 @@ describe('finding devices', () => {
   test('a camera is listed once, and its metadata node points to it', async () => {
     const card = mockCard({ listed: true });
     expect(await listedOn(card)).toEqual([
-      { path: card.path, api: 'v4l2', driver: 'mock', card: 'Mock V4L2 card', zeroCopy: true },
+      {
+        path: card.path,
+        api: 'v4l2',
+        driver: 'mock',
+        card: 'Mock V4L2 card',
+        zeroCopy: true,
+        id: dirname(card.path),
+        busInfo: `platform:${dirname(card.path)}`,
+      },
     ]);
     const error = await failureOf(open(card.node('video2')));
     expect(error).toEqual(withCode('ERR_NOT_A_CAPTURE_DEVICE'));

@@ -59,6 +59,17 @@ test('a node that stays shut is reported with its error, whether it was there or
   expect(await next()).toMatchObject(refused);
 });
 
+test('a node that was reported with its error is reported again once it opens', async () => {
+  const card = listedCard();
+  card.fail('open', 'EACCES', { times: Infinity });
+  const next = watch();
+  expect((await next()).device.error.code).toBe('ERR_PERMISSION');
+  card.clearFaults();
+  expect(await next()).toEqual({ type: 'add', device: expect.objectContaining({ driver: 'mock' }) });
+  card.unplug();
+  expect(await next()).toEqual(change('remove', card));
+});
+
 test('changes wait for a loop that is busy', async () => {
   const card = listedCard({ api: 'meteor' });
   const [slow, quick] = [watch(), watch()];

@@ -3,7 +3,7 @@ import { createFrame, open, openOutput } from 'meteorcap';
 import { expect, test } from 'vitest';
 import { failureOf, withCode } from '../support/frames.js';
 import { closing } from '../support/mock.js';
-import { mappingsOfDevice, reloadVivid, VIDEO, v4l2Ctl } from './vivid.js';
+import { loopSVideo, mappingsOfDevice, reloadVivid, VIDEO, v4l2Ctl } from './vivid.js';
 
 const SIZE = { columns: 720, rows: 576 };
 
@@ -17,7 +17,7 @@ test.each([
   ['nv12', 1.5, 'multiplanar=2'],
 ])('%s frames written to the output come back on the input', async (oformat, bytesPerPixel, option) => {
   reloadVivid(option);
-  v4l2Ctl('--set-ctrl', 'osd_text_mode=2,loop_video=1');
+  loopSVideo();
   const output = await closing(openOutput('/dev/video1'));
   const device = await closing(open(VIDEO));
   await output.setOutput('S-Video 0');
@@ -55,4 +55,15 @@ test('unplugging ends a run of writes with one clear error', async () => {
     }
   };
   expect(await failureOf(writing())).toEqual(withCode('ERR_DISCONNECTED'));
+});
+
+test('an output is told the field order of its frames', async () => {
+  reloadVivid();
+  const output = await closing(openOutput('/dev/video1'));
+  await output.setOutput(0);
+  const [width, height] = [720, 576];
+  await output.write(
+    createFrame({ data: Buffer.alloc(width * height), width, height, format: 'gray', field: 'bottom-first' }),
+  );
+  expect(v4l2Ctl('-d', '/dev/video1', '--get-fmt-video-out')).toContain('Interlaced Bottom-Top');
 });

@@ -7,7 +7,15 @@ import { reloadVivid, VIDEO, v4l2Ctl, vividRig } from './vivid.js';
 test('the card is listed once, and its other nodes say what they are', async () => {
   reloadVivid();
   expect(await listDevices()).toEqual([
-    { path: VIDEO, api: 'v4l2', driver: 'vivid', card: 'vivid', zeroCopy: true },
+    {
+      path: VIDEO,
+      api: 'v4l2',
+      driver: 'vivid',
+      card: 'vivid',
+      zeroCopy: true,
+      id: 'vivid@platform:vivid-000',
+      busInfo: 'platform:vivid-000',
+    },
   ]);
   const nodes = {
     video2: /metadata.*Open \/dev\/video0/,
@@ -101,4 +109,40 @@ test('a padded stride that another program set is followed', async () => {
   const frame = await device.read();
   expect(frame.planes.map((plane) => plane.stride)).toEqual([384, 192, 192]);
   expectBars(frame, 238);
+});
+
+test('single fields that another program chose are woven in the order of their norm, or left', async () => {
+  const device = await openOn(vividRig());
+  await device.setInput('svideo');
+  await device.setNorm('ntsc');
+  v4l2Ctl('--set-fmt-video', 'width=180,height=60,field=alternate');
+  expect(await device.read()).toMatchObject({ height: 120, field: 'bottom-first' });
+  expect(await device.setGeometry({ fields: 'both' })).toMatchObject({ rows: 120, adjusted: false });
+  expect(v4l2Ctl('--get-fmt-video')).toMatch(/180\/120.*Interlaced/s);
+});
+
+test('a size whose chroma the driver rounds down is adjusted, or refused at once if another program set it', async () => {
+  const device = await openOn(vividRig());
+  await device.setInput('svideo');
+  const odd = { columns: 362, rows: 240, oformat: 'yuv420p' };
+  await expect(device.setGeometry(odd, { exact: true })).rejects.toThrow(/columns 360 for 362/);
+  expect(await device.setGeometry(odd)).toMatchObject({ columns: 360, adjusted: true });
+  expectBars(await device.read());
+  v4l2Ctl('--set-fmt-video', 'width=362,height=240,pixelformat=YU12,bytesperline=362');
+  const error = await failureOf(device.read({ timeout: 0 }));
+  expect(error).toMatchObject({
+    code: 'ERR_UNSUPPORTED',
+    message: expect.stringMatching(/130080 bytes.*takes 130320/),
+  });
+});
+
+test('no whole frame of a format with no name is taken for a short one', async () => {
+  const device = await openOn(vividRig());
+  const unnamed = (await device.listFormats()).filter(({ format }) => format.startsWith('fourcc:'));
+  expect(unnamed.length).toBeGreaterThan(10);
+  for (const { format } of unnamed) {
+    await device.setGeometry({ oformat: format });
+    await device.read();
+  }
+  expect((await device.getCounts()).framesDamaged).toBe(0);
 });

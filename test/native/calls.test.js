@@ -122,7 +122,7 @@ test('readiness wakes the event loop, but not while a call is inside the driver'
     const events = [];
     const asleep = sleeper.read(1).then((errno) => events.push(errno));
     await sleep(10);
-    watched.watch('writable', () => { events.push('ready'); watched.unwatch(); });
+    watched.watch('writable', () => { events.push('ready'); watched.unwatch('writable'); });
     await sleep(50);
     events.push('waited');
     sleeper.interrupt();

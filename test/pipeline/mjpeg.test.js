@@ -46,9 +46,22 @@ test('markers inside a segment are not taken for the real ones', async () => {
   expect(file.length).toBe((await exported(withoutTables(jpeg))).length + comment.length);
 });
 
-test('a JPEG cut off at any byte is refused', async () => {
-  for (let length = 1; length < jpeg.length; length++) {
+test('a JPEG cut off at any byte before its end marker is refused', async () => {
+  for (let length = 1; length < jpeg.length - 2; length++) {
     await expect(exported(jpeg.subarray(0, length))).rejects.toMatchObject(badFrame);
+  }
+});
+
+test('a whole scan with no end marker gets one', async () => {
+  expect(await exported(jpeg.subarray(0, -2))).toEqual(jpeg);
+  expect(await exported(jpeg.subarray(0, -1))).toEqual(jpeg);
+  expect(await exported(withoutTables(jpeg).subarray(0, -2))).toEqual(await exported(withoutTables(jpeg)));
+});
+
+test('stray bytes between the segments of a header are left out', async () => {
+  for (const stray of [[0], [0, 0, 7], [0xff, 0]]) {
+    const [start, ...rest] = segmentsOf(jpeg);
+    expect(await exported(start, ...rest.flatMap((segment) => [Buffer.from(stray), segment]))).toEqual(jpeg);
   }
 });
 

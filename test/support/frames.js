@@ -1,4 +1,4 @@
-import { expect } from 'vitest';
+import { expect, vi } from 'vitest';
 
 // 75% bars from white to black: RGB, and BT.601 limited range as SMPTE publishes it.
 export const BARS_RGB = [
@@ -95,5 +95,5 @@ export function blockEventLoop(milliseconds) {
 }
 
 export async function until(condition) {
-  await expect.poll(condition, { timeout: 60_000, interval: 10 }).toBe(true);
+  await vi.waitFor(async () => expect(await condition()).toBe(true), { timeout: 60_000, interval: 10 });
 }

@@ -1,6 +1,6 @@
 /** The structs of videodev2.h that describe a device and its picture. */
 import { packedStruct, struct, union } from '../struct.js';
-import { array, s32, text, u8, u32, u64 } from '../types.js';
+import { array, pointer, s32, text, u8, u32, u64 } from '../types.js';
 
 export const v4l2_fract = struct('v4l2_fract', { numerator: u32, denominator: u32 });
 export const v4l2_rect = struct('v4l2_rect', { left: s32, top: s32, width: u32, height: u32 });
@@ -136,4 +136,12 @@ export const v4l2_enum_dv_timings = struct('v4l2_enum_dv_timings', {
   pad: u32,
   reserved: array(u32, 2),
   timings: v4l2_dv_timings,
+});
+
+export const v4l2_edid = struct('v4l2_edid', {
+  pad: u32,
+  start_block: u32,
+  blocks: u32,
+  reserved: array(u32, 5),
+  edid: pointer,
 });

@@ -1,5 +1,5 @@
 import type { Command } from '../command.js';
-import { openAny, videoPath, withDevice } from '../devices.js';
+import { openAny, withDevice } from '../devices.js';
 import { UsageError } from '../errors.js';
 import { CAPTURE_OPTIONS } from '../options.js';
 import { findSetting, formatValue, readSettings, type Setting } from '../settings.js';
@@ -26,9 +26,7 @@ export const get: Command = {
 
   async run({ operands, options }) {
     const names = operands.length > 0 ? operands.map(controlName) : undefined;
-    const settings = await withDevice(openAny(await videoPath(options)), (device) =>
-      readSettings(device, names),
-    );
+    const settings = await withDevice(openAny(options), (device) => readSettings(device, names));
     await report(options.json, valuesOf(settings), names ? asAssignments(settings) : settingsTable(settings));
   },
 };
@@ -53,7 +51,7 @@ export const set: Command = {
     if (assignments.length === 0 && CAPTURE_OPTIONS.every((name) => options[name] === undefined))
       throw new UsageError('set needs NAME=VALUE, as in: meteorcap set brightness=140');
 
-    await withDevice(openAny(await videoPath(options)), async (device) => {
+    await withDevice(openAny(options), async (device) => {
       await applyCaptureOptions(device, { ...options, set: assignments });
       const all = await readSettings(device);
       // A button has no value to show.

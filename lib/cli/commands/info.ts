@@ -1,6 +1,6 @@
 import { Device, type FormatInfo, type RateInfo, type SizeInfo, type Tuner } from '../../index.js';
 import type { Command } from '../command.js';
-import { openAny, videoPath, withDevice } from '../devices.js';
+import { openAny, withDevice } from '../devices.js';
 import { CAPTURE_OPTIONS } from '../options.js';
 import { readSettings } from '../settings.js';
 import { settingsTable } from '../settings-table.js';
@@ -76,7 +76,11 @@ async function videoPart(device: Device): Promise<Part> {
     formats: await offersOf(device),
   };
   const { status, geometry, fps, crop, input, inputs, norm, norms, formats } = facts;
-  const signal = [status.fieldRate && `${status.fieldRate} Hz`, status.color === false && 'no colour'];
+  const signal = [
+    status.fieldRate && `${status.fieldRate} Hz`,
+    status.color === false && 'no colour',
+    status.newTimings && `but in another mode, ${status.newTimings.columns}x${status.newTimings.rows}`,
+  ];
   const now = [
     [
       'Picture',
@@ -122,12 +126,18 @@ export const info: Command = {
   examples: ['info', 'info -d /dev/video2 --input hdmi --json'],
 
   async run({ options }) {
-    await withDevice(openAny(await videoPath(options)), async (device) => {
+    await withDevice(openAny(options), async (device) => {
       await applyCaptureOptions(device, options);
-      const { path, card, driver, api } = device.info;
+      const { path, id, card, driver, api } = device.info;
       const controls = await readSettings(device);
       const parts: Part[] = [
-        { facts: device.info, lines: [`${path}: ${card} (${driver === api ? api : `${driver}, ${api}`})`] },
+        {
+          facts: device.info,
+          lines: [
+            `${path}: ${card} (${driver === api ? api : `${driver}, ${api}`})`,
+            ...(id === path ? [] : [`  Id       ${id}`]),
+          ],
+        },
         ...(device instanceof Device ? [await videoPart(device)] : []),
         ...(device.tuner ? [await tunerPart(device.tuner)] : []),
         { facts: { controls }, lines: section('Controls', settingsTable(controls, '  ')) },

@@ -9,7 +9,27 @@ import { report, say, table } from '../terminal.js';
 const rowOf = ({ path, api, driver, card, error }: ListedDevice): string[] =>
   error ? [path, api, '-', explain(error)] : [path, api, driver, card];
 
-const describe = (path: string): Promise<ListedDevice> => withDevice(openAny(path), async ({ info }) => info);
+/** A mock's id is the start of its path, so where there are only mocks these columns are left out. */
+function listTable(devices: readonly ListedDevice[]): string[] {
+  const hasIds = devices.some(({ path, id }) => !path.startsWith(id));
+  const identity = ({ id, busInfo, serial }: ListedDevice): string[] =>
+    [id, busInfo, serial].map((text) => text || '-');
+  const rows = [
+    [
+      ['DEVICE', 'API', 'DRIVER', 'CARD'],
+      ['ID', 'BUS', 'SERIAL'],
+    ],
+    ...devices.map((device) => [rowOf(device), identity(device)]),
+  ];
+  const stages = devices.filter(({ needsPipeline }) => needsPipeline).map(({ path }) => path);
+  return [
+    ...table(rows.map((parts) => parts.slice(0, hasIds ? 2 : 1).flat())),
+    ...(stages.length > 0 ? ['', `These need media-ctl or libcamera: ${stages.join(', ')}`] : []),
+  ];
+}
+
+const describe = (device: string): Promise<ListedDevice> =>
+  withDevice(openAny({ device }), async ({ info }) => info);
 
 async function follow({ device: only, json }: Invocation['options'], signal: AbortSignal): Promise<void> {
   const show = (change: DeviceChange): Promise<void> =>
@@ -23,7 +43,7 @@ async function follow({ device: only, json }: Invocation['options'], signal: Abo
   for await (const change of watchDevices({ signal })) {
     // A link such as /dev/v4l/by-id/... comes and goes with its node.
     if (only) node = await realpath(only).catch(() => node);
-    if (!only || change.device.path === node) await show(change);
+    if (!only || change.device.path === node || change.device.id === only) await show(change);
   }
 }
 
@@ -39,7 +59,6 @@ export const list: Command = {
     }
     const devices = options.device ? [await describe(options.device)] : await listDevices();
     if (devices.length === 0) say(noneFound('capture device'));
-    const rows = devices.length > 0 ? [['DEVICE', 'API', 'DRIVER', 'CARD'], ...devices.map(rowOf)] : [];
-    await report(options.json, devices, table(rows));
+    await report(options.json, devices, devices.length > 0 ? listTable(devices) : []);
   },
 };

@@ -46,6 +46,13 @@ function showProgress(device: Device, sink: Sink, meter: RateMeter): () => void 
   };
 }
 
+/** The pieces of an MPEG stream are no frames, so their number says nothing of the time. */
+async function comesInFrames(device: Device): Promise<boolean> {
+  const { oformat } = await device.getGeometry();
+  const compressed = (await device.listFormats()).some((each) => each.format === oformat && each.compressed);
+  return !compressed || oformat === 'mjpeg' || oformat === 'sn9c10x';
+}
+
 async function streamOptions(
   device: Device,
   { format }: Sink,
@@ -81,7 +88,8 @@ export async function recordInto(
   try {
     const deviceRate = await device.getFps();
     fps = deviceRate && deviceRate / step;
-    const count = Math.min(frames, duration && fps ? Math.max(1, Math.round(duration * fps)) : Infinity);
+    const length = duration && fps && (await comesInFrames(device)) ? duration * fps : Infinity;
+    const count = Math.min(frames, Math.max(1, Math.round(length)));
     // Y4M fills its gaps, so there the count is the length. Elsewhere drops would draw the recording out.
     const seconds = sink.format === 'y4m' && fps ? undefined : duration;
     const stream = device.createReadStream(await streamOptions(device, sink, count, options));

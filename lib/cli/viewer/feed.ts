@@ -33,7 +33,9 @@ export class Feed {
   start(): void {
     // No timeout: the page says that there is no signal, and lets the user choose another input.
     this.#frames = this.device.captureFrames({ timeout: 0 });
-    this.#run(this.#frames).catch(this.onFailure);
+    this.#run(this.#frames).catch((error: unknown) =>
+      isCaptureError(error, 'ERR_SOURCE_CHANGED') ? this.start() : this.onFailure(error),
+    );
   }
 
   async stop(): Promise<void> {

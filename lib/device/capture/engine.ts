@@ -3,11 +3,13 @@ import { Serial } from '../../base/serial.js';
 import type { CaptureRequest, SourceDriver } from '../../drivers/driver.js';
 import type { Lifetime } from '../lifetime.js';
 import { Tally } from './counts.js';
-import { type Consumer, Session } from './session.js';
+import { type Consumer, type FieldOrder, Session } from './session.js';
 
 /** Lets one capture at a time run on a driver, and keeps changes of set-up out of its way. */
 export class Engine {
   readonly tally = new Tally();
+  /** What the user says of the source, against what the driver does. */
+  fieldOrder: FieldOrder | undefined;
   readonly #stills = new Serial();
   #pendingStills = 0;
   #session: Session | undefined;
@@ -63,7 +65,7 @@ export class Engine {
   ): Promise<void> {
     const start = async (): Promise<void> => {
       const source = await this.driver.prepare(await plan());
-      const session = new Session(source, this.tally, consumer);
+      const session = new Session(source, this.tally, consumer, this.fieldOrder);
       try {
         adopt(session);
         await source.start(session);

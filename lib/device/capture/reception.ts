@@ -99,7 +99,7 @@ export abstract class Reception implements Consumer {
     const damaged = this.engine.tally.framesDamaged - this.#damagedBefore;
     if (damaged > 0) return `the ${damaged} that it sent were damaged. Try a smaller size or a lower rate.`;
     return (
-      this.session.source.silenceHint ??
+      this.engine.driver.silenceHint ??
       'there is no signal, or the device has stalled. Check the input and its cable, or raise the timeout; 0 waits for ever.'
     );
   }

@@ -28,6 +28,8 @@ export interface RingSettings extends RingOptions {
   readonly timeout: number;
   readonly skip: number;
   readonly step: number;
+  /** So many damaged MJPEG frames in a row end the capture. */
+  readonly maxBrokenJpegs?: number;
 }
 
 const STILL_KEYS = ['skip', 'timeout', 'signal'] as const;

@@ -90,8 +90,16 @@ export class Ring extends Reception implements FrameIterator {
     this.waiter.wake();
   }
 
+  miss(run: number): void {
+    if (run !== this.settings.maxBrokenJpegs || this.session.source.layout.format !== 'mjpeg') return;
+    const { path } = this.engine.lifetime;
+    const message = `The last ${run} JPEGs from ${path} were all broken. Try a smaller size or a lower rate.`;
+    this.session.fail(new CaptureError('ERR_BAD_FRAME', message, { path }));
+  }
+
   protected get stalled(): boolean {
-    return this.#stalled;
+    // A byte stream pauses at the mark, so nothing arrives to stall the ring.
+    return this.#stalled || this.session.outCount >= this.#hiwat;
   }
 
   discard(): void {

@@ -1,11 +1,18 @@
 import type { FrameSink, FrameSource } from '../../drivers/driver.js';
+import { isWoven } from '../../pixel/field-order.js';
 import { Frame, type FrameMemory, type FrameStamp } from '../../pixel/frame.js';
+import type { Field } from '../../pixel/layout.js';
 import type { DropReason, Tally } from './counts.js';
+
+/** What a frame that holds a whole picture may be. */
+export type FieldOrder = Extract<Field, 'progressive' | 'top-first' | 'bottom-first'>;
 
 /** A capture mode's side of a session. */
 export interface Consumer {
   /** Takes charge of a frame: hands it over, or drops it. */
   arrive(frame: Frame): void;
+  /** So many frames in a row have come damaged. */
+  miss?(run: number): void;
   /** No more frames will come, for this reason. */
   fail(reason: unknown): void;
   /** Drops the frames that were never handed over. */
@@ -22,6 +29,7 @@ export class Session implements FrameSink {
   #halted = false;
   #stopsWhenEmpty = false;
   #stopping: Promise<void> | undefined;
+  #damagedRun = 0;
   #driverSequence = 0;
   #sequence: number | undefined;
 
@@ -29,6 +37,7 @@ export class Session implements FrameSink {
     readonly source: FrameSource,
     readonly tally: Tally,
     private readonly consumer: Consumer,
+    private readonly fieldOrder: FieldOrder | undefined,
   ) {}
 
   get running(): boolean {
@@ -42,7 +51,9 @@ export class Session implements FrameSink {
 
   deliver(stamp: FrameStamp, memory: FrameMemory): void {
     const sequence = this.#advance(stamp.sequence);
-    const { timestamp, field } = stamp;
+    const { timestamp, field: stated } = stamp;
+    const field = this.fieldOrder && (stated === 'progressive' || isWoven(stated)) ? this.fieldOrder : stated;
+    this.#damagedRun = 0;
     const frame = new Frame(this.source.layout, { sequence, timestamp, field }, memory, this.#forget);
     this.#out.push(frame);
     this.consumer.arrive(frame);
@@ -51,6 +62,7 @@ export class Session implements FrameSink {
   lose(sequence: number): void {
     this.#advance(sequence);
     this.tally.drop('damaged');
+    this.consumer.miss?.(++this.#damagedRun);
   }
 
   fail(reason: unknown): void {

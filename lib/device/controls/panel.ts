@@ -61,10 +61,24 @@ export class Panel {
       const isFree =
         isReadable(control) && control.flags.every((flag) => flag === 'dynamic' || flag === 'volatile');
       if (control.default === undefined || (!names && !isFree)) continue;
-      if (isFree && isDeepStrictEqual(await this.driver.read(control.name), control.default)) continue;
+      // A control whose value cannot be read may still take one.
+      const value = isFree ? await this.driver.read(control.name).catch(ignore) : undefined;
+      if (isDeepStrictEqual(value, control.default)) continue;
       if (names || !(await this.#modeHolding(control.name))) defaults[control.name] = control.default;
     }
-    await this.set(defaults);
+    await this.set(defaults).catch(async (error: unknown) => {
+      if (names) throw error;
+      await this.#setEach(defaults, error);
+    });
+  }
+
+  /** A camera may refuse one of its own defaults. That fails a reset of everything only if it refuses them all. */
+  async #setEach(values: Readonly<Record<string, ControlValue>>, failure: unknown): Promise<void> {
+    const isMode = (name: string): number => Number(AUTOMATIC_MODES.has(name));
+    let isAnySet = false;
+    for (const name of Object.keys(values).sort((a, b) => isMode(a) - isMode(b)))
+      isAnySet = (await this.set({ [name]: values[name] }).catch(ignore)) !== undefined || isAnySet;
+    if (!isAnySet) throw failure;
   }
 
   /** Automatic modes go off first and come on last, so that the manual values between are taken. */

@@ -20,7 +20,7 @@ import {
   negotiate,
 } from '../geometry.js';
 import { Lifetime } from '../lifetime.js';
-import type { Location } from '../locate.js';
+import { infoOf, type Target } from '../locate.js';
 import { applyFps, expectOfferedNorm } from '../settings.js';
 import { Player } from './player.js';
 import { OutputStream } from './write-stream.js';
@@ -38,7 +38,7 @@ function writeSettings(options: WriteOptions | undefined): { timeout: number; si
 }
 
 /** @internal */
-export async function attachOutput({ kernel, path }: Location): Promise<OutputDriver> {
+export async function attachOutput({ kernel, path }: Target): Promise<OutputDriver> {
   if ((await kindOfNode(kernel, path)) === 'v4l2')
     return (await DeviceNode.open(kernel, path)).adopt(V4l2Output.attach);
   throw new CaptureError('ERR_UNSUPPORTED', `${path} is not a video output. Give a V4L2 node.`, { path });
@@ -54,8 +54,9 @@ export class OutputDevice implements AsyncDisposable {
   #hasGeometry = false;
 
   /** @internal */
-  constructor(driver: OutputDriver, path: string) {
-    this.info = Object.freeze({ ...driver.info, path });
+  constructor(driver: OutputDriver, target: Target) {
+    this.info = infoOf(target, driver.info);
+    const { path } = this.info;
     this.#driver = driver;
     this.#lifetime = new Lifetime(path);
     this.#player = new Player(driver, this.#lifetime);

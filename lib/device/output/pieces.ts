@@ -5,6 +5,7 @@ import type { Piece, Playback } from '../../drivers/output.js';
 import { badFrame, wholePlanes } from '../../pixel/checks.js';
 import { convert, convertAsync } from '../../pixel/convert.js';
 import { createFrame } from '../../pixel/create-frame.js';
+import { asPicture } from '../../pixel/fields.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { Frame, type Plane } from '../../pixel/frame.js';
 import { type FrameLayout, layoutBytes, packedLayout, rowBytes, rowCount } from '../../pixel/layout.js';
@@ -17,16 +18,18 @@ export const packedLength = (format: PixelFormat, width: number, height: number)
   layoutBytes(packedLayout(format, width, height).planes);
 
 /** The picture in the output's format. */
-export async function adapt(picture: Frame | Buffer, layout: FrameLayout): Promise<Frame> {
+export async function adapt(given: Frame | Buffer, layout: FrameLayout): Promise<Frame> {
   const { format, width, height, colorSpace } = layout;
-  if (!(picture instanceof Frame)) {
+  if (!(given instanceof Frame)) {
     const expected = packedLength(format, width, height);
-    if (expected > 0 && picture.length !== expected) {
+    if (expected > 0 && given.length !== expected) {
       const what = `${expected}, which is one ${width}x${height} ${format} frame`;
-      throw new RangeError(misuse('the number of bytes', what, picture.length));
+      throw new RangeError(misuse('the number of bytes', what, given.length));
     }
-    return createFrame({ data: picture, width, height, format });
+    return createFrame({ data: given, width, height, format });
   }
+  // The output was set up for woven fields.
+  const picture = given.format === 'mjpeg' ? given : asPicture(given);
   if (picture.width !== width || picture.height !== height)
     throw badFrame(picture, `does not fit an output of ${width}x${height}; see setGeometry()`);
   const target = CONVERT_TARGETS.find((name) => name === format);

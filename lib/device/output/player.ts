@@ -1,7 +1,8 @@
 import { CaptureError, hasCode } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { OutputDriver, Playback } from '../../drivers/output.js';
-import type { Frame } from '../../pixel/frame.js';
+import { wovenField } from '../../pixel/field-order.js';
+import { Frame } from '../../pixel/frame.js';
 import type { Lifetime } from '../lifetime.js';
 import { adapt, piecesOf } from './pieces.js';
 
@@ -35,7 +36,9 @@ export class Player {
 
   async play(picture: Frame | Buffer, timeout: number, signal: AbortSignal | undefined): Promise<void> {
     signal?.throwIfAborted();
-    this.#playback ??= await this.driver.prepare();
+    this.#playback ??= await this.driver.prepare(
+      picture instanceof Frame ? wovenField(picture.field) : undefined,
+    );
     const playback = this.#playback;
     const frame = await adapt(picture, playback.layout);
     try {

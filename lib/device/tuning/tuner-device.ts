@@ -5,18 +5,18 @@ import { TunerNode } from '../../drivers/bktr/tuner-node.js';
 import { bsdInfo } from '../../drivers/bsd/family.js';
 import { DeviceNode } from '../../drivers/node.js';
 import { kindOfNode, siblingPath } from '../../drivers/node-names.js';
-import type { DeviceInfo } from '../../drivers/types.js';
+import type { DeviceInfo, DriverInfo } from '../../drivers/types.js';
 import { v4l2Accessories } from '../../drivers/v4l2/accessories.js';
 import { describe, queryCapabilities } from '../../drivers/v4l2/capabilities.js';
 import { Controls } from '../controls/controls.js';
 import { Panel } from '../controls/panel.js';
 import { Lifetime } from '../lifetime.js';
-import { type Location, locate } from '../locate.js';
+import { type DeviceId, infoOf, locate, type Target } from '../locate.js';
 import { Audio } from './audio.js';
 import { Tuner } from './tuner.js';
 
 interface Opened {
-  readonly info: DeviceInfo;
+  readonly info: DriverInfo;
   readonly accessories: Accessories;
   close(): Promise<void>;
 }
@@ -29,11 +29,12 @@ export class TunerDevice extends Tuner implements AsyncDisposable {
   readonly #lifetime: Lifetime;
 
   /** @internal */
-  constructor({ info, accessories, close }: Opened, path: string) {
+  constructor({ info, accessories, close }: Opened, target: Target) {
+    const path = target.shownPath;
     const lifetime = new Lifetime(path);
     const panel = new Panel(accessories.controls, path);
     super(accessories.tuner as TunerDriver, panel, lifetime);
-    this.info = Object.freeze({ ...info, path });
+    this.info = infoOf(target, info);
     this.audio = new Audio(accessories.audio as AudioDriver, panel, lifetime);
     this.controls = new Controls(panel, lifetime);
     this.#lifetime = lifetime;
@@ -58,11 +59,11 @@ export class TunerDevice extends Tuner implements AsyncDisposable {
 const noTuner = (path: string): CaptureError =>
   new CaptureError('ERR_UNSUPPORTED', `${path} has no tuner. Give a TV card or a radio.`, { path });
 
-async function openNode({ kernel, path }: Location): Promise<Opened> {
+async function openNode({ kernel, path }: Target): Promise<Opened> {
   const kind = await kindOfNode(kernel, path);
   if (kind === 'meteor') throw noTuner(path);
   if (kind === 'v4l2') {
-    return (await DeviceNode.open(kernel, path)).adopt(async (node) => {
+    return (await DeviceNode.share(kernel, path)).adopt(async (node) => {
       const capabilities = await queryCapabilities(node);
       const accessories = await v4l2Accessories(node, capabilities);
       if (!accessories.tuner) throw noTuner(path);
@@ -80,6 +81,7 @@ async function openNode({ kernel, path }: Location): Promise<Opened> {
 }
 
 /** Opens `/dev/tuner0`, `/dev/radio0`, `mock:radio`, or the tuner of a video node without touching its capture. */
-export async function openTuner(path: string): Promise<TunerDevice> {
-  return new TunerDevice(await openNode(await locate(path, 'tuner')), path);
+export async function openTuner(path: string | DeviceId): Promise<TunerDevice> {
+  const target = await locate(path, 'tuner');
+  return new TunerDevice(await openNode(target), target);
 }

@@ -22,7 +22,6 @@ export interface Carrier {
 /** Cuts the byte stream of /dev/vbiN into its records. */
 export class BktrVbiSource implements FrameSource {
   readonly layout: FrameLayout;
-  readonly silenceHint: string | undefined;
   readonly #record = Buffer.alloc(VBI_RECORD.bytes);
   #filled = 0;
   #reader: Reader | undefined;
@@ -34,7 +33,6 @@ export class BktrVbiSource implements FrameSource {
     private readonly carrier: Carrier,
   ) {
     this.layout = rawLayout(sampling);
-    this.silenceHint = carrier.silenceHint;
   }
 
   async start(sink: FrameSink): Promise<void> {

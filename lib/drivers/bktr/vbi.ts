@@ -4,15 +4,16 @@ import type { Accessories } from '../accessories.js';
 import { bsdInfo } from '../bsd/family.js';
 import type { CaptureRequest, FrameSource, InputDriver } from '../driver.js';
 import type { DeviceNode } from '../node.js';
-import { type DeviceInfo, has525Lines } from '../types.js';
+import { type DriverInfo, has525Lines } from '../types.js';
 import type { VbiDriver, VbiSampling } from '../vbi.js';
 import { ownCard, sharedCard, type VbiCard } from './vbi-card.js';
 import { BktrVbiSource } from './vbi-source.js';
 
 export class BktrVbi implements VbiDriver {
-  readonly info: DeviceInfo;
+  readonly info: DriverInfo;
   readonly inputs: InputDriver;
   readonly accessories: Accessories;
+  readonly silenceHint: string | undefined;
   #chosen!: VbiSampling;
 
   private constructor(
@@ -22,6 +23,7 @@ export class BktrVbi implements VbiDriver {
     this.info = bsdInfo('bktr', node.path);
     this.inputs = card.inputs;
     this.accessories = card.accessories;
+    this.silenceHint = card.carrier.silenceHint;
   }
 
   static async attach(node: DeviceNode, standalone: boolean): Promise<BktrVbi> {

@@ -13,7 +13,7 @@ import {
 import type { DeviceNode } from '../node.js';
 import {
   type CardErrors,
-  type DeviceInfo,
+  type DriverInfo,
   type FormatInfo,
   frameRateOf,
   type Geometry,
@@ -31,7 +31,7 @@ import { SingleSource } from './single-source.js';
 
 /** What bktr and meteor share. The geometry is remembered here, since bktr cannot be asked for it. */
 export abstract class BsdDriver implements Driver {
-  readonly info: DeviceInfo;
+  readonly info: DriverInfo;
   readonly inputs: BsdInputs;
   abstract readonly accessories: Accessories;
   readonly crop?: CropDriver;

@@ -5,7 +5,7 @@ import type { Kernel } from '../../kernel/kernel.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import type { Field } from '../../pixel/layout.js';
 import { DeviceNode } from '../node.js';
-import type { DeviceInfo, Geometry, InputKind, Norm } from '../types.js';
+import type { DriverInfo, Geometry, InputKind, Norm } from '../types.js';
 
 /** Where bktr and meteor differ. All the rest is written once. */
 export interface Family {
@@ -25,7 +25,7 @@ export interface Family {
 const CARDS = { bktr: 'Brooktree Bt848 family', meteor: 'Matrox Meteor' };
 
 /** The drivers cannot say more about a card than this. Their streams are always copied once. */
-export const bsdInfo = (api: Family['api'], path: string): DeviceInfo => ({
+export const bsdInfo = (api: Family['api'], path: string): DriverInfo => ({
   path,
   api,
   driver: api,

@@ -5,9 +5,7 @@ import { ignore } from '../../base/serial.js';
 import type { Errno, Mapping, PreparedIoctl } from '../../kernel/kernel.js';
 import type { DeviceNode } from '../node.js';
 import { BufferArgument } from './buffer-argument.js';
-
-/** OpenBSD refuses a count of 0, and a second request; there STREAMOFF frees the buffers. */
-export const freesOnStreamOff = (node: DeviceNode): boolean => node.abi.system === 'openbsd';
+import { sharedBuffers } from './loopback.js';
 
 async function requestBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
   return (await node.call(VIDIOC.REQBUFS, { type, count, memory: V4L2.MEMORY_MMAP })).count;
@@ -15,7 +13,9 @@ async function requestBuffers(node: DeviceNode, type: number, count: number): Pr
 
 /** How many of `count` buffers the driver would grant. */
 export async function probeBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
-  if (freesOnStreamOff(node)) return count;
+  if (node.quirks.freesOnStreamOff) return count;
+  const shared = (await sharedBuffers(node, type)).length;
+  if (shared > 0) return Math.min(shared, count);
   const granted = await requestBuffers(node, type, count);
   await requestBuffers(node, type, 0).catch(ignore);
   return granted;
@@ -32,24 +32,24 @@ export class BufferQueue {
   #queuedCount = 0;
   readonly #queue: PreparedIoctl;
   readonly #dequeue: PreparedIoctl;
-  /** OpenBSD ignores O_NONBLOCK, and would sleep for ten seconds. */
-  readonly #dequeueSleeps: boolean;
 
   private constructor(
     private readonly node: DeviceNode,
     private readonly type: number,
+    /** Whether the buffers are a loopback's, which were never ours to request or to free. */
+    private readonly isShared: boolean,
   ) {
     this.argument = new BufferArgument(node.abi, type);
     this.#queue = node.file.prepareIoctl(requestNumber(VIDIOC.QBUF, node.abi), this.argument);
     this.#dequeue = node.file.prepareIoctl(requestNumber(VIDIOC.DQBUF, node.abi), this.argument);
-    this.#dequeueSleeps = node.abi.system === 'openbsd';
   }
 
   static async allocate(node: DeviceNode, type: number, count: number): Promise<BufferQueue> {
-    const granted = await requestBuffers(node, type, count);
-    const queue = new BufferQueue(node, type);
+    const shared = (await sharedBuffers(node, type)).length;
+    const granted = shared > 0 ? Math.min(shared, count) : await requestBuffers(node, type, count);
+    const queue = new BufferQueue(node, type, shared > 0);
     try {
-      if (granted < 2) throw node.error('ENOMEM', VIDIOC.REQBUFS.name);
+      if (granted < 2 && !shared) throw node.error('ENOMEM', VIDIOC.REQBUFS.name);
       for (let index = 0; index < granted; index++) await queue.map(index);
       return queue;
     } catch (error) {
@@ -94,7 +94,7 @@ export class BufferQueue {
 
   /** Leaves the driver's answer in `argument`. */
   dequeueNow(): Errno | undefined {
-    if (this.#dequeueSleeps && !this.node.file.isReady('readable')) return 'EAGAIN';
+    if (this.node.quirks.dequeueSleeps && !this.node.file.isReady('readable')) return 'EAGAIN';
     this.argument.reset(0);
     const errno = this.#dequeue();
     return errno === 'EINTR' ? 'EAGAIN' : errno;
@@ -106,6 +106,12 @@ export class BufferQueue {
     this.#queuedAt[index] = 0;
     this.#queuedCount--;
     return true;
+  }
+
+  /** Hands the driver every buffer, and starts it. */
+  async startCapture(): Promise<void> {
+    for (const index of this.buffers.keys()) await this.queue(this.argument.reset(index));
+    await this.streamOn();
   }
 
   async streamOn(): Promise<void> {
@@ -123,7 +129,8 @@ export class BufferQueue {
   async free(): Promise<void> {
     for (const mapping of this.buffers.splice(0).flat()) mapping.retire();
     await this.streamOff();
-    if (!freesOnStreamOff(this.node)) await requestBuffers(this.node, this.type, 0).catch(ignore);
+    if (!this.isShared && !this.node.quirks.freesOnStreamOff)
+      await requestBuffers(this.node, this.type, 0).catch(ignore);
   }
 
   #noteQueued(index: number): void {

@@ -3,7 +3,9 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { CaptureError } from '../../base/errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { DeviceNode } from '../node.js';
-import type { DeviceInfo } from '../types.js';
+import { DRIVER_QUIRKS, PIPELINE_STAGE } from '../quirks.js';
+import type { DriverInfo } from '../types.js';
+import { reviveLoopback } from './loopback.js';
 
 export interface Capabilities {
   readonly driver: string;
@@ -13,8 +15,7 @@ export interface Capabilities {
   has(flags: number): boolean;
 }
 
-/** Never cached across opens: a loopback device changes its answer when a producer starts. */
-export async function queryCapabilities(node: DeviceNode): Promise<Capabilities> {
+async function askCapabilities(node: DeviceNode): Promise<Capabilities> {
   const answer = await node.ask(VIDIOC.QUERYCAP);
   if (!answer) throw wrongNode(node, 'is not a video device. Give a node such as /dev/video0.');
   // `capabilities` covers all nodes of the card, so a webcam's metadata node would pass for a camera.
@@ -28,12 +29,36 @@ export async function queryCapabilities(node: DeviceNode): Promise<Capabilities>
   };
 }
 
+/** Also gives the node its driver's quirks. Never cached: a loopback's answer changes with its producer. */
+export async function queryCapabilities(node: DeviceNode): Promise<Capabilities> {
+  const capabilities = await askCapabilities(node);
+  const { driver, has } = capabilities;
+  node.quirks = { ...node.quirks, ...(has(V4L2.CAP_IO_MC) && PIPELINE_STAGE), ...DRIVER_QUIRKS.get(driver) };
+  if (!node.quirks.isLoopback || has(V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_VIDEO_OUTPUT)) return capabilities;
+  await reviveLoopback(node);
+  return askCapabilities(node);
+}
+
 export function wrongNode({ path }: DeviceNode, why: string): CaptureError {
   return new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', `${path} ${why}`, { path });
 }
 
-export function describe(node: DeviceNode, { driver, card }: Capabilities, streams: boolean): DeviceInfo {
-  return { path: node.path, api: 'v4l2', driver, card, zeroCopy: streams && node.kernel.lendsMemory };
+export function describe(
+  node: DeviceNode,
+  { driver, card, bus }: Capabilities,
+  streams: boolean,
+): DriverInfo {
+  const { isLoopback, needsPipeline } = node.quirks;
+  const zeroCopy = streams && !isLoopback && node.kernel.lendsMemory;
+  return {
+    path: node.path,
+    api: 'v4l2',
+    driver,
+    card,
+    zeroCopy,
+    ...(bus && { busInfo: bus }),
+    ...(needsPipeline && { needsPipeline }),
+  };
 }
 
 export function capturesVideo({ has }: Capabilities): boolean {
@@ -43,7 +68,7 @@ export function capturesVideo({ has }: Capabilities): boolean {
 
 async function findCaptureSibling(kernel: Kernel, bus: string): Promise<string | undefined> {
   for (const path of (await kernel.listNodes()).filter((name) => /\/video\d+$/.test(name))) {
-    const node = await DeviceNode.open(kernel, path).catch(() => undefined);
+    const node = await DeviceNode.share(kernel, path).catch(() => undefined);
     const sibling = node && (await queryCapabilities(node).catch(() => undefined));
     await node?.close();
     if (sibling?.bus === bus && capturesVideo(sibling)) return path;

@@ -1,13 +1,13 @@
 import type { Loan, Mapping } from '../../kernel/kernel.js';
 import type { FrameMemory } from '../../pixel/frame.js';
-import type { FrameLayout } from '../../pixel/layout.js';
-import { startsAsJpeg } from '../../pixel/mjpeg.js';
+import { endsAsJpeg, isWholeJpeg, startsAsJpeg } from '../../pixel/mjpeg.js';
 import type { BufferArgument } from './buffer-argument.js';
-import { usableBytes, wholeBlockBytes } from './payload.js';
+import { type Payload, usableBytes, wholeBlockBytes } from './payload.js';
 
 interface Block {
   readonly mapping: Mapping;
   readonly whole: number | undefined;
+  readonly least: number | undefined;
   offset: number;
   length: number;
   loan: Loan | undefined;
@@ -22,7 +22,7 @@ export class CaptureBuffer implements FrameMemory {
   constructor(
     private readonly index: number,
     mappings: readonly Mapping[],
-    layout: FrameLayout,
+    { layout, leastBytes }: Payload,
     private readonly giveBack: (index: number, aliased: boolean) => void,
   ) {
     const wholeBytes = wholeBlockBytes(layout);
@@ -30,6 +30,7 @@ export class CaptureBuffer implements FrameMemory {
     this.#blocks = mappings.map((mapping, at) => ({
       mapping,
       whole: wholeBytes?.[at],
+      least: leastBytes?.[at],
       offset: 0,
       length: 0,
       loan: undefined,
@@ -44,9 +45,10 @@ export class CaptureBuffer implements FrameMemory {
       const length = usableBytes(
         Math.min(dequeued.bytesUsed(at), block.mapping.length) - offset,
         block.whole,
+        block.least,
       );
       if (length === 0) return false;
-      if (this.#isJpeg && !startsAsJpeg(block.mapping.copy(offset, Math.min(length, 2)))) return false;
+      if (this.#isJpeg && !holdsJpeg(block.mapping, offset, length)) return false;
       block.offset = offset;
       block.length = length;
     }
@@ -67,6 +69,12 @@ export class CaptureBuffer implements FrameMemory {
     }
     this.giveBack(this.index, aliased);
   }
+}
+
+/** Its two ends settle it for most cameras, with no copy of the rest. */
+function holdsJpeg(mapping: Mapping, offset: number, length: number): boolean {
+  if (length < 2 || !startsAsJpeg(mapping.copy(offset, 2))) return false;
+  return endsAsJpeg(mapping.copy(offset + length - 2, 2)) || isWholeJpeg(mapping.copy(offset, length));
 }
 
 function lend(block: Block): Buffer {

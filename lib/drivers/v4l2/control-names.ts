@@ -45,10 +45,10 @@ export const nameOfLabel = (label: string): string =>
     .replace(/[^a-z0-9]+/g, '_')
     .replace(/^_|_$/g, '');
 
-export function controlName(id: number, label: string, system: string): string {
+export function controlName(id: number, label: string, hasOwnCameraIds = false): string {
   return (
     COMMON_NAMES[id] ??
-    (system === 'freebsd' ? undefined : CAMERA_NAMES[id]) ??
+    (hasOwnCameraIds ? undefined : CAMERA_NAMES[id]) ??
     (nameOfLabel(label) || `control_${id.toString(16)}`)
   );
 }

@@ -2,7 +2,7 @@ import type { ValueOf } from '../../abi/types.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { v4l2_query_ext_ctrl } from '../../abi/v4l2/controls.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
-import { hasErrno } from '../../base/errors.js';
+import { CaptureError } from '../../base/errors.js';
 import type { ControlFlag, ControlInfo, ControlValue } from '../accessories.js';
 import type { DeviceNode } from '../node.js';
 
@@ -64,31 +64,36 @@ export async function queryControl(node: DeviceNode, id: number): Promise<Query 
   );
 }
 
-/** uvcvideo passes on the error of a camera that will not describe one of its controls. */
-const queryIfSound = (node: DeviceNode, id: number): Promise<Query | 'broken' | undefined> =>
-  queryControl(node, id).catch((error: unknown) => {
-    if (hasErrno(error, 'EIO', 'EPIPE', 'ETIMEDOUT')) return 'broken';
-    throw error;
-  });
+/** For `catch`. uvc_query_ctrl passes on whatever reason a camera gives for not describing a control. */
+export function orBroken(error: unknown): 'broken' {
+  if (error instanceof CaptureError && error.code !== 'ERR_DISCONNECTED') return 'broken';
+  throw error;
+}
+
+/** Asks for the next control, from `start` on. False if a broken one was in the way. */
+async function walkControls(node: DeviceNode, start: number, found: Map<number, Query>): Promise<boolean> {
+  for (let last = start; ; ) {
+    const next = await queryControl(node, (last | NEXT) >>> 0).catch(orBroken);
+    if (typeof next !== 'object' || next.id <= last || next.id >= V4L2.CTRL_FLAG_NEXT_COMPOUND)
+      return next !== 'broken';
+    found.set(next.id, next);
+    last = next.id;
+  }
+}
 
 /** Every control, without the class headings, the disabled ones and the broken ones. */
 export async function queryAllControls(node: DeviceNode): Promise<Query[]> {
-  const found: Query[] = [];
-  let next: Query | 'broken' | undefined;
-  for (let last = 0; ; last = next.id) {
-    next = await queryIfSound(node, (last | NEXT) >>> 0);
-    if (typeof next !== 'object' || next.id <= last || next.id >= V4L2.CTRL_FLAG_NEXT_COMPOUND) break;
-    found.push(next);
-  }
-  // The BSDs know no "next", and it cannot pass a broken control. Then the ids are tried one by one.
-  const isWhole = found.length > 0 && next !== 'broken';
+  const found = new Map<number, Query>();
+  const isWhole = (await walkControls(node, 0, found)) && found.size > 0;
+  // The BSDs know no "next", and it cannot pass a broken control. Then the usual ids are tried one by one.
   for (const base of isWhole ? [] : [V4L2.CID_BASE, CAMERA_CLASS_BASE, V4L2.CID_PRIVATE_BASE]) {
     for (let id = base; id < base + IDS_PER_CLASS; id++) {
-      const query = await queryIfSound(node, id);
-      if (typeof query === 'object' && !found.some((known) => known.id === query.id)) found.push(query);
+      const query = await queryControl(node, id).catch(orBroken);
+      if (typeof query === 'object') found.set(query.id, query);
     }
+    await walkControls(node, base + IDS_PER_CLASS, found);
   }
-  return found.filter(
+  return [...found.values()].filter(
     ({ type, flags }) => type !== V4L2.CTRL_TYPE_CTRL_CLASS && !(flags & V4L2.CTRL_FLAG_DISABLED),
   );
 }
@@ -123,16 +128,19 @@ async function queryMenu(
     : new Map(indexes.map((index) => [index, { value: index, name: `${index}` }]));
 }
 
+/** Cameras state defaults outside their own limits, and those are no defaults. */
 function defaultOf(
   type: ControlInfo['type'],
-  { default_value, minimum, elems }: Query,
+  { default_value, minimum, maximum, elems }: Query,
 ): ControlValue | undefined {
   if (type === 'button' || type === 'bytes') return undefined;
-  if (type === 'integer64') return default_value;
-  if (type === 'boolean') return default_value !== 0n;
   if (type === 'string') return ' '.repeat(Number(minimum));
   const value = Number(default_value);
-  return type === 'array' ? new Array<number>(elems).fill(value) : type === 'bitmask' ? value >>> 0 : value;
+  if (type === 'bitmask') return value & ~Number(maximum) ? undefined : value >>> 0;
+  if (default_value < minimum || default_value > maximum) return undefined;
+  if (type === 'integer64') return default_value;
+  if (type === 'boolean') return default_value !== 0n;
+  return type === 'array' ? new Array<number>(elems).fill(value) : value;
 }
 
 export async function describeControl(node: DeviceNode, name: string, query: Query): Promise<V4l2Control> {
@@ -155,7 +163,7 @@ export async function describeControl(node: DeviceNode, name: string, query: Que
     min: type === 'integer-menu' ? Math.min(...values) : limit(query.minimum),
     max: type === 'integer-menu' ? Math.max(...values) : limit(query.maximum),
     step: limit(BigInt(query.step || 1)),
-    default: menu?.get(Number(query.default_value))?.value ?? defaultOf(type, query),
+    default: menu ? menu.get(Number(query.default_value))?.value : defaultOf(type, query),
     flags: (Object.keys(FLAGS) as ControlFlag[]).filter((flag) => query.flags & FLAGS[flag]),
     ...(items && { items }),
     ...((type === 'array' || type === 'bytes') && { dimensions }),

@@ -6,10 +6,10 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { hasErrno } from '../../base/errors.js';
 import type { Assignment, ControlDriver, ControlInfo, ControlValue } from '../accessories.js';
 import type { DeviceNode } from '../node.js';
-import { watchControlEvents } from './control-events.js';
 import { controlName, nameOfLabel } from './control-names.js';
 import {
   describeControl,
+  orBroken,
   plainQuery,
   type Query,
   queryAllControls,
@@ -17,6 +17,7 @@ import {
   type V4l2Control,
 } from './control-query.js';
 import { emptyWire, fromWire, toWire, type Wire } from './control-values.js';
+import { subscribe } from './events.js';
 
 /** Older drivers, Zoran's among them, keep JPEG quality behind a request of its own. No real control has id 0. */
 const OLD_JPEG_QUALITY = plainQuery(0, 'JPEG Quality', V4L2.CTRL_TYPE_INTEGER, [0, 100, 1, 50]);
@@ -32,7 +33,10 @@ export class V4l2Controls implements ControlDriver {
 
   async list(): Promise<ControlInfo[]> {
     const infos: ControlInfo[] = [];
-    for (const [name, query] of await this.#scan()) infos.push(await this.#remember(name, query));
+    for (const [name, query] of await this.#scan()) {
+      const info = await this.#remember(name, query).catch(orBroken);
+      if (info !== 'broken') infos.push(info);
+    }
     return infos;
   }
 
@@ -72,13 +76,15 @@ export class V4l2Controls implements ControlDriver {
 
   async watch(onChange: (name: string) => void): Promise<(() => Promise<void>) | undefined> {
     const names = new Map([...(await this.#scan())].map(([name, { id }]) => [id, name]));
-    return watchControlEvents(this.node, [...names.keys()], (id) => onChange(names.get(id) ?? ''));
+    return subscribe(this.node, V4L2.EVENT_CTRL, [...names.keys()], ({ id, u }) => {
+      if (u.ctrl.changes & V4L2.EVENT_CTRL_CH_VALUE) onChange(names.get(id) ?? '');
+    });
   }
 
   async #scan(): Promise<Map<string, Query>> {
     const queries = new Map<string, Query>();
     for (const query of await queryAllControls(this.node)) {
-      const name = controlName(query.id, query.name, this.node.abi.system);
+      const name = controlName(query.id, query.name, this.node.quirks.ownCameraControlIds);
       queries.set(queries.has(name) ? `${name}_${query.id.toString(16)}` : name, query);
     }
     if (!queries.has('jpeg_quality') && (await this.node.ask(VIDIOC.G_JPEGCOMP)))
@@ -113,7 +119,7 @@ export class V4l2Controls implements ControlDriver {
     try {
       await this.node.send(request, { blocks, links });
     } catch (error) {
-      if (hasErrno(error, 'ENOTTY') || (abi.system === 'netbsd' && hasErrno(error, 'EINVAL')))
+      if (hasErrno(error, 'ENOTTY') || (this.node.quirks.unknownIsInvalid && hasErrno(error, 'EINVAL')))
         return undefined;
       throw error;
     }

@@ -1,12 +1,11 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { PixelFormat } from '../../pixel/formats.js';
-import { layoutBytes } from '../../pixel/layout.js';
 import type { Accessories } from '../accessories.js';
 import { type CaptureRequest, DEFAULT_FRAMES, type Driver, type FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
 import {
   type CardErrors,
-  type DeviceInfo,
+  type DriverInfo,
   type FormatInfo,
   frameRateOf,
   type Geometry,
@@ -24,19 +23,23 @@ import {
   queryCapabilities,
   wrongNode,
 } from './capabilities.js';
+import { CaptureFormat } from './capture-format.js';
 import { V4l2Crop } from './crop.js';
-import { V4l2Inputs } from './inputs.js';
-import { getFps, listRates, listSizes, setFps } from './modes.js';
-import { fieldNames, geometryOf, layoutOf, PictureFormat } from './picture-format.js';
+import { DigitalSource } from './digital-source.js';
+import { getFps, listRates, listSizes } from './modes.js';
+import { alternates, geometryOf, isWovenHere } from './picture-format.js';
 import { prepareSource } from './source.js';
 import { V4l2Timings } from './timings.js';
+import { VideoInputs } from './video-inputs.js';
+import { WovenSource } from './woven-source.js';
 
 export class V4l2Driver implements Driver {
-  readonly info: DeviceInfo;
-  readonly inputs: V4l2Inputs;
+  readonly info: DriverInfo;
+  readonly inputs: VideoInputs;
   readonly timings: V4l2Timings;
   readonly crop: V4l2Crop;
-  readonly #picture: PictureFormat;
+  readonly #picture: CaptureFormat;
+  silenceHint: string | undefined;
   #frames = DEFAULT_FRAMES;
 
   private constructor(
@@ -46,14 +49,14 @@ export class V4l2Driver implements Driver {
     readonly accessories: Accessories,
   ) {
     this.info = describe(node, capabilities, streams);
-    this.inputs = new V4l2Inputs(node);
-    this.timings = new V4l2Timings(node);
-    this.crop = new V4l2Crop(node);
     const isSingle = capabilities.has(V4L2.CAP_VIDEO_CAPTURE);
-    this.#picture = new PictureFormat(
+    this.#picture = new CaptureFormat(
       node,
       isSingle ? V4L2.BUF_TYPE_VIDEO_CAPTURE : V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE,
     );
+    this.timings = new V4l2Timings(node);
+    this.crop = new V4l2Crop(node, this.#picture);
+    this.inputs = new VideoInputs(node, this.#picture, this.crop, this.timings);
   }
 
   static async attach(node: DeviceNode, io?: 'mmap' | 'read'): Promise<V4l2Driver> {
@@ -70,8 +73,11 @@ export class V4l2Driver implements Driver {
     return this.node.kernel.now();
   }
 
-  listFormats(): Promise<FormatInfo[]> {
-    return this.#picture.list();
+  async listFormats(): Promise<FormatInfo[]> {
+    const formats = await this.#picture.list();
+    // A loopback with no producer lists none, and this request says why.
+    if (formats.length === 0 && this.node.quirks.isLoopback) await this.#picture.get();
+    return formats;
   }
 
   async listSizes(format: PixelFormat): Promise<SizeInfo[]> {
@@ -93,7 +99,10 @@ export class V4l2Driver implements Driver {
   }
 
   async listRates(format: PixelFormat, columns: number, rows: number): Promise<RateInfo[]> {
-    return listRates(this.node, await this.#picture.fourccOf(format), columns, rows);
+    const rates = await listRates(this.node, await this.#picture.fourccOf(format), columns, rows);
+    // TV cards and HDMI receivers list none, and run at their source's.
+    const fps = rates.length === 0 ? await this.#sourceFps() : undefined;
+    return fps ? [{ type: 'discrete', fps }] : rates;
   }
 
   async getGeometry(): Promise<Geometry> {
@@ -110,9 +119,11 @@ export class V4l2Driver implements Driver {
   async setGeometry(changes: Partial<Geometry>): Promise<Geometry> {
     const picture = await this.#picture.set(await this.#picture.changed(changes));
     if (changes.frames !== undefined) {
-      const granted = this.streams
-        ? await probeBuffers(this.node, this.#picture.type, changes.frames)
-        : Infinity;
+      // Copies need none of the driver's buffers.
+      const granted =
+        this.streams && !this.node.quirks.isLoopback
+          ? await probeBuffers(this.node, this.#picture.type, changes.frames)
+          : Infinity;
       // A driver with a minimum grants more than was asked, and the extra ones stay with it.
       this.#frames = Math.min(changes.frames, granted) || 1;
     }
@@ -120,46 +131,55 @@ export class V4l2Driver implements Driver {
   }
 
   async getFps(): Promise<number | undefined> {
-    const fps = (await getFps(this.node, this.#picture.type)) ?? (await this.timings.get())?.fps;
-    if (fps) return fps;
-    const norm = await this.inputs.getNorm();
-    return norm && frameRateOf(norm);
+    return (await getFps(this.node, this.#picture.type)) ?? this.#sourceFps();
   }
 
   setFps(fps: number): Promise<void> {
-    return setFps(this.node, this.#picture.type, fps);
+    return this.#picture.setFps(fps);
   }
 
   async getPixelAspect(): Promise<number> {
-    if (!(await this.inputs.getNorm())) return 1;
-    const { width, height } = await this.#picture.get();
-    return this.crop.pixelAspect(width, height);
+    const norm = await this.inputs.getNorm();
+    if (!norm) return 1;
+    const { columns, rows } = await this.getGeometry();
+    return this.crop.pixelAspect(norm, columns, rows);
   }
 
   async getCardErrors(): Promise<CardErrors> {
     return { fifoErrors: 0, dmaErrors: 0 };
   }
 
-  async prepare({ mode, slots }: CaptureRequest): Promise<FrameSource> {
-    const picture = await this.#picture.get();
+  async prepare({ mode, slots, hiwat }: CaptureRequest): Promise<FrameSource> {
+    const { node, streams } = this;
+    await node.restore();
+    await this.timings.catchUp();
     const norm = await this.inputs.getNorm();
-    const names = fieldNames(norm !== undefined && has525Lines(norm));
-    const layout = layoutOf(picture);
-    const source = await prepareSource(this.node, {
-      type: this.#picture.type,
-      streams: this.streams,
-      slots,
-      payload: {
-        layout,
-        maxBytes: Math.max(picture.blocks[0]?.sizeimage ?? 0, layoutBytes(layout.planes)),
-        field: (value = picture.field) => names[value] ?? names[picture.field] ?? 'progressive',
-      },
-    });
+    const picture = await this.#picture.settle(norm);
+    if (alternates(picture) && !streams)
+      throw node.unsupported('gives single fields, and read() cannot tell which is which. Capture by mmap.');
+    const fps = await this.getFps();
+    const payload = {
+      ...(await this.#picture.payloadOf(picture, norm)),
+      fps: fps && alternates(picture) ? 2 * fps : fps,
+    };
+    const isDigital = (await this.timings.get()) !== undefined;
+    this.silenceHint = isDigital ? await this.timings.explainSilence() : undefined;
+    this.silenceHint ??= node.quirks.silenceHint;
+
+    let source = await prepareSource(node, { type: this.#picture.type, streams, slots, hiwat, payload });
+    if (isWovenHere(picture)) source = new WovenSource(source, norm && has525Lines(norm) ? 'bottom' : 'top');
     if (mode === 'ring') this.#frames = Math.min(this.#frames, source.slots);
-    return source;
+    return isDigital ? new DigitalSource(source, node, this.timings) : source;
   }
 
   close(): Promise<void> {
     return this.node.close();
+  }
+
+  async #sourceFps(): Promise<number | undefined> {
+    const fps = (await this.timings.get())?.fps;
+    if (fps) return fps;
+    const norm = await this.inputs.getNorm();
+    return norm && frameRateOf(norm);
   }
 }

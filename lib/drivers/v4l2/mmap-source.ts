@@ -6,8 +6,9 @@ import type { Mapping } from '../../kernel/kernel.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
-import { type BufferQueue, freesOnStreamOff } from './buffer-queue.js';
+import type { BufferQueue } from './buffer-queue.js';
 import { CaptureBuffer } from './capture-buffer.js';
+import { GapFinder } from './gap-finder.js';
 import type { Payload } from './payload.js';
 
 const { BUF_FLAG_ERROR, BUF_FLAG_TIMESTAMP_MASK, BUF_FLAG_TIMESTAMP_MONOTONIC } = V4L2;
@@ -17,6 +18,9 @@ export class MmapSource implements FrameSource {
   readonly layout: FrameLayout;
   readonly slots: number;
   readonly #buffers: CaptureBuffer[];
+  /** When each buffer last went back to the driver. */
+  readonly #queuedAt: number[];
+  readonly #gaps: GapFinder;
   readonly #background = new Serial();
   #sink: FrameSink | undefined;
   #watching = false;
@@ -25,15 +29,18 @@ export class MmapSource implements FrameSource {
     private readonly node: DeviceNode,
     private readonly queue: BufferQueue,
     private readonly payload: Payload,
+    /** With so many frames out, the next ones stay with the driver. */
+    private readonly pauseAt: number,
   ) {
     this.layout = payload.layout;
     this.slots = queue.buffers.length;
     this.#buffers = queue.buffers.map((_, index) => this.#wrap(index));
+    this.#queuedAt = queue.buffers.map(() => 0);
+    this.#gaps = new GapFinder(payload.fps);
   }
 
   async start(sink: FrameSink): Promise<void> {
-    for (let index = 0; index < this.slots; index++) await this.queue.queue(this.queue.argument.reset(index));
-    await this.queue.streamOn();
+    await this.queue.startCapture();
     this.#sink = sink;
     // No sooner: on NetBSD and OpenBSD, a poll before streaming starts read() mode.
     this.#updateWatch();
@@ -47,7 +54,7 @@ export class MmapSource implements FrameSource {
     if (!this.#sink) return;
     this.#sink = undefined;
     this.#updateWatch();
-    if (!freesOnStreamOff(this.node)) void this.#background.run(() => this.queue.streamOff());
+    if (!this.node.quirks.freesOnStreamOff) void this.#background.run(() => this.queue.streamOff());
   }
 
   free(): Promise<void> {
@@ -59,12 +66,12 @@ export class MmapSource implements FrameSource {
   }
 
   #wrap(index: number): CaptureBuffer {
-    return new CaptureBuffer(index, this.queue.buffers[index] as Mapping[], this.layout, this.#giveBack);
+    return new CaptureBuffer(index, this.queue.buffers[index] as Mapping[], this.payload, this.#giveBack);
   }
 
   readonly #drain = (failed: boolean): void => {
-    // Bounded, since a loopback driver may always have one more.
-    for (let turn = 0; turn < this.slots && this.#sink; turn++) {
+    // Bounded, since a driver may always have one more.
+    for (let turn = 0; turn < this.slots && this.#sink && !this.#isPaused; turn++) {
       const errno = this.queue.dequeueNow();
       if (errno === 'EAGAIN') break;
       if (errno) this.#sink.fail(this.node.fault(errno, VIDIOC.DQBUF.name));
@@ -85,16 +92,18 @@ export class MmapSource implements FrameSource {
 
   #accept(sink: FrameSink): void {
     const { argument } = this.queue;
-    const { index, sequence, flags } = argument;
+    const { index, flags } = argument;
+    // NetBSD stamps buffers with the time of day.
+    const isMonotonic = (flags & BUF_FLAG_TIMESTAMP_MASK) === BUF_FLAG_TIMESTAMP_MONOTONIC;
+    const timestamp = isMonotonic ? argument.timestamp : this.node.kernel.now();
+    const queuedAt = (isMonotonic && this.#queuedAt[index]) || 0;
+    const sequence = this.#gaps.renumber(argument.sequence, timestamp, queuedAt);
     const buffer = this.queue.take(index) ? this.#buffers[index] : undefined;
     if (!buffer || flags & BUF_FLAG_ERROR || !buffer.locate(argument)) {
       buffer?.release();
       sink.lose(sequence);
       return;
     }
-    // NetBSD stamps buffers with the time of day, and a loopback device with whatever its producer gave.
-    const isMonotonic = (flags & BUF_FLAG_TIMESTAMP_MASK) === BUF_FLAG_TIMESTAMP_MONOTONIC;
-    const timestamp = isMonotonic ? argument.timestamp : this.node.kernel.now();
     sink.deliver({ sequence, timestamp, field: this.payload.field(argument.field) }, buffer);
   }
 
@@ -118,17 +127,22 @@ export class MmapSource implements FrameSource {
   }
 
   #requeue(index: number): void {
+    this.#queuedAt[index] = this.node.kernel.now();
     const errno = this.#sink && this.queue.queueNow(index);
     if (errno) this.#sink?.fail(this.node.fault(errno, VIDIOC.QBUF.name));
     this.#updateWatch();
   }
 
+  get #isPaused(): boolean {
+    return this.slots - this.queue.queuedCount >= this.pauseAt;
+  }
+
   // With nothing queued, some drivers report an error to every poll.
   #updateWatch(): void {
-    const wanted = this.#sink !== undefined && this.queue.queuedCount > 0;
+    const wanted = this.#sink !== undefined && this.queue.queuedCount > 0 && !this.#isPaused;
     if (wanted === this.#watching) return;
     this.#watching = wanted;
     if (wanted) this.node.file.watch('readable', this.#drain);
-    else this.node.file.unwatch();
+    else this.node.file.unwatch('readable');
   }
 }

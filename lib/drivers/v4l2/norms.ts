@@ -22,6 +22,16 @@ const STANDARDS: Record<Norm, number> = {
   'secam-lc': V4L2.STD_SECAM_LC,
 };
 
+/**
+ * What to send for a norm whose set holds a different kind of signal, which drivers test for first: cx88_set_tvnorm
+ * the black level of Japan, and simple_std_setup the positive modulation of SECAM-L. PAL's set goes whole, since
+ * drivers take B/G from it, and saa7134_s_std searches for the sound only then.
+ */
+const PLAIN: Partial<Record<Norm, number>> = {
+  ntsc: V4L2.STD_NTSC_M,
+  secam: V4L2.STD_SECAM & ~(V4L2.STD_SECAM_L | V4L2.STD_SECAM_LC),
+};
+
 /** The narrowest norm that covers a set of standards, else the first that overlaps it. */
 export function normOf(standards: number | undefined): Norm | undefined {
   if (!standards) return undefined;
@@ -36,5 +46,7 @@ export async function getNorm(node: DeviceNode): Promise<Norm | undefined> {
 }
 
 export async function setNorm(node: DeviceNode, norm: Norm): Promise<void> {
-  await node.call(VIDIOC.S_STD, STANDARDS[norm]);
+  const plain = PLAIN[norm];
+  // A card may have nothing but the variant.
+  if (!plain || !(await node.ask(VIDIOC.S_STD, plain))) await node.call(VIDIOC.S_STD, STANDARDS[norm]);
 }

@@ -1,25 +1,32 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { isWoven } from '../../pixel/field-order.js';
+import type { Field } from '../../pixel/layout.js';
 import type { DeviceNode } from '../node.js';
 import type { Output, OutputDriver, Playback } from '../output.js';
-import { type DeviceInfo, type FormatInfo, frameRateOf, type Geometry, type Norm } from '../types.js';
+import { type DriverInfo, type FormatInfo, frameRateOf, type Geometry, type Norm } from '../types.js';
 import { BufferQueue, probeBuffers } from './buffer-queue.js';
 import { type Capabilities, describe, queryCapabilities } from './capabilities.js';
 import { V4l2Controls } from './controls.js';
+import { isBeingWritten } from './loopback.js';
 import { getFps, setFps } from './modes.js';
 import { getNorm, normsIn, setNorm } from './norms.js';
-import { geometryOf, PictureFormat } from './picture-format.js';
+import { geometryOf, type Picture, PictureFormat } from './picture-format.js';
+import { FIELD_VALUES } from './picture-layout.js';
 import { V4l2Playback } from './playback.js';
 
 /** Each buffer adds a frame of delay. */
 const DEFAULT_FRAMES = 4;
-const LOOPBACK_DRIVER = 'v4l2 loopback';
+
+/** The nodes that this thread writes to. */
+const producing = new Set<string>();
 
 export class V4l2Output implements OutputDriver {
-  readonly info: DeviceInfo;
+  readonly info: DriverInfo;
   readonly controls: V4l2Controls;
   readonly #picture: PictureFormat;
   #frames = DEFAULT_FRAMES;
+  #hasPlayed = false;
 
   private constructor(
     private readonly node: DeviceNode,
@@ -27,7 +34,8 @@ export class V4l2Output implements OutputDriver {
   ) {
     this.info = describe(node, capabilities, false);
     this.controls = new V4l2Controls(node);
-    const isSingle = capabilities.has(V4L2.CAP_VIDEO_OUTPUT);
+    const isSingle =
+      !capabilities.has(V4L2.CAP_VIDEO_OUTPUT_MPLANE) || capabilities.has(V4L2.CAP_VIDEO_OUTPUT);
     this.#picture = new PictureFormat(
       node,
       isSingle ? V4L2.BUF_TYPE_VIDEO_OUTPUT : V4L2.BUF_TYPE_VIDEO_OUTPUT_MPLANE,
@@ -37,9 +45,9 @@ export class V4l2Output implements OutputDriver {
   static async attach(node: DeviceNode): Promise<V4l2Output> {
     const capabilities = await queryCapabilities(node);
     if (!capabilities.has(V4L2.CAP_VIDEO_OUTPUT | V4L2.CAP_VIDEO_OUTPUT_MPLANE)) {
-      throw node.unsupported(
-        'is not a video output. A loopback device stops being one while another producer writes to it.',
-      );
+      if (!node.quirks.isLoopback) throw node.unsupported('is not a video output. Give a node that is one.');
+      if (producing.has(node.path) || (await isBeingWritten(node)))
+        throw node.unsupported('is not a video output while another producer writes to it. Stop that first.');
     }
     if (!capabilities.has(V4L2.CAP_STREAMING)) throw node.unsupported('cannot play by mmap().');
     return new V4l2Output(node, capabilities);
@@ -104,15 +112,31 @@ export class V4l2Output implements OutputDriver {
     return setFps(this.node, this.#picture.type, fps);
   }
 
-  async prepare(): Promise<Playback> {
+  async prepare(field: Field | undefined): Promise<Playback> {
     // A loopback device becomes a producer only when its format is set, even to what it was.
-    const picture = await this.#picture.set(await this.#picture.get());
+    const picture = await this.#picture.set(await this.#withField(field));
     const queue = await BufferQueue.allocate(this.node, this.#picture.type, this.#frames);
     this.#frames = Math.min(this.#frames, queue.buffers.length);
-    return new V4l2Playback(this.node, queue, picture, this.info.driver === LOOPBACK_DRIVER);
+    this.#hasPlayed = true;
+    producing.add(this.node.path);
+    return new V4l2Playback(this.node, queue, picture);
   }
 
   close(): Promise<void> {
+    if (this.#hasPlayed) producing.delete(this.node.path);
     return this.node.close();
+  }
+
+  /** The current picture, with the nearest thing to `field` that the driver takes at that size. */
+  async #withField(field: Field | undefined): Promise<Picture> {
+    const current = await this.#picture.get();
+    if (!field || geometryOf(current, 1).fields !== 'both') return current;
+    for (const value of isWoven(field)
+      ? [FIELD_VALUES[field], V4L2.FIELD_INTERLACED]
+      : [FIELD_VALUES[field]]) {
+      const offer = await this.#picture.try({ ...current, field: value });
+      if (offer.field === value && offer.height === current.height) return offer;
+    }
+    return current;
   }
 }

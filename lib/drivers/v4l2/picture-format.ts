@@ -4,17 +4,9 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_format } from '../../abi/v4l2/streaming.js';
 import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
 import { formatOfFourcc, fourccsOf } from '../../pixel/fourcc.js';
-import {
-  contiguousPlanes,
-  type Field,
-  type FrameLayout,
-  type PlaneLayout,
-  rowBytes,
-  rowCount,
-} from '../../pixel/layout.js';
 import type { DeviceNode } from '../node.js';
 import type { FormatInfo, Geometry } from '../types.js';
-import { type ColorFields, resolveColorSpace } from './color.js';
+import type { ColorFields } from './color.js';
 
 type RawFormat = ValueOf<typeof v4l2_format>;
 
@@ -33,7 +25,7 @@ export const isMultiPlanar = (type: number): boolean =>
 /** The picture format of one queue, capture or output. */
 export class PictureFormat {
   constructor(
-    private readonly node: DeviceNode,
+    protected readonly node: DeviceNode,
     readonly type: number,
   ) {}
 
@@ -69,17 +61,26 @@ export class PictureFormat {
     return this.#read(await this.node.call(VIDIOC.S_FMT, this.#write(wanted)));
   }
 
+  /** Whether the driver calls a format compressed. */
+  async isCompressed(code: number): Promise<boolean> {
+    const entry = (await this.#offered()).find(({ pixelformat }) => pixelformat === code);
+    return ((entry?.flags ?? 0) & V4L2.FMT_FLAG_COMPRESSED) !== 0;
+  }
+
   /** The current picture with `changes` made to it. */
   async changed({ columns, rows, oformat, fields }: Partial<Geometry>): Promise<Picture> {
     const current = await this.get();
-    const keepsField = fields === undefined || fields === fieldsOf(current.field);
-    return {
+    const keepsField = fields === undefined || (fields === fieldsOf(current.field) && !alternates(current));
+    const wanted = {
       ...current,
       width: columns ?? current.width,
-      height: rows ?? current.height,
+      height: rows ?? geometryOf(current, 1).rows,
       pixelformat: oformat ? await this.fourccOf(oformat) : current.pixelformat,
       field: keepsField ? current.field : FIELD_REQUESTS[fields],
     };
+    // Where fields come one by one, whatever is asked for, the height is a field's.
+    const isByField = alternates(current) && isWovenHere(await this.try(wanted));
+    return isByField ? { ...wanted, height: Math.ceil(wanted.height / 2), field: current.field } : wanted;
   }
 
   #offered(): Promise<{ pixelformat: number; description: string; flags: number }[]> {
@@ -119,41 +120,18 @@ function fieldsOf(field: number): Geometry['fields'] {
   return field === V4L2.FIELD_TOP ? 'odd' : field === V4L2.FIELD_BOTTOM ? 'even' : 'both';
 }
 
-export function geometryOf({ width, height, pixelformat, field }: Picture, frames: number): Geometry {
+export const alternates = ({ field }: Picture): boolean => field === V4L2.FIELD_ALTERNATE;
+
+/** Whether the driver gives single fields, of which we can make frames. */
+export const isWovenHere = (picture: Picture): boolean =>
+  alternates(picture) && Boolean(describeFormat(formatOfFourcc(picture.pixelformat))?.planes.length);
+
+export function geometryOf(picture: Picture, frames: number): Geometry {
   return {
-    rows: height,
-    columns: width,
+    rows: isWovenHere(picture) ? 2 * picture.height : picture.height,
+    columns: picture.width,
     frames,
-    oformat: formatOfFourcc(pixelformat),
-    fields: fieldsOf(field),
+    oformat: formatOfFourcc(picture.pixelformat),
+    fields: fieldsOf(picture.field),
   };
-}
-
-/** What each of V4L2's field values means, by index. Plain "interlaced" is bottom first on 525 lines. */
-export function fieldNames(has525Lines: boolean): readonly (Field | undefined)[] {
-  const names: Field[] = [];
-  names[V4L2.FIELD_NONE] = 'progressive';
-  names[V4L2.FIELD_TOP] = 'top';
-  names[V4L2.FIELD_BOTTOM] = 'bottom';
-  names[V4L2.FIELD_INTERLACED] = has525Lines ? 'bottom-first' : 'top-first';
-  names[V4L2.FIELD_SEQ_TB] = 'sequential-top-first';
-  names[V4L2.FIELD_SEQ_BT] = 'sequential-bottom-first';
-  names[V4L2.FIELD_INTERLACED_TB] = 'top-first';
-  names[V4L2.FIELD_INTERLACED_BT] = 'bottom-first';
-  return names;
-}
-
-export function layoutOf(picture: Picture): FrameLayout {
-  const { width, height, blocks } = picture;
-  const format = formatOfFourcc(picture.pixelformat);
-  const shapes = describeFormat(format)?.planes ?? [];
-  const separate = ({ bytesperline, sizeimage }: Picture['blocks'][number], block: number): PlaneLayout => {
-    const shape = shapes[block];
-    const stride = shape ? Math.max(bytesperline, rowBytes(shape, width)) : bytesperline;
-    return { block, offset: 0, stride, length: shape ? stride * rowCount(shape, height) : sizeimage };
-  };
-  // OpenBSD leaves `bytesperline` at 0, which is taken as "no padding".
-  const stride = describeFormat(format)?.model === 'compressed' ? 0 : blocks[0]?.bytesperline;
-  const planes = blocks.length > 1 ? blocks.map(separate) : contiguousPlanes(format, width, height, stride);
-  return { width, height, format, planes, colorSpace: Object.freeze(resolveColorSpace(format, picture)) };
 }

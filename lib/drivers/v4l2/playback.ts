@@ -5,7 +5,8 @@ import type { DeviceNode } from '../node.js';
 import type { Piece, Playback } from '../output.js';
 import type { BufferQueue } from './buffer-queue.js';
 import { wholeBlockBytes } from './payload.js';
-import { layoutOf, type Picture } from './picture-format.js';
+import type { Picture } from './picture-format.js';
+import { layoutOf } from './picture-layout.js';
 
 /** Streaming output. A buffer is with the driver, or in `#free`. */
 export class V4l2Playback implements Playback {
@@ -20,8 +21,6 @@ export class V4l2Playback implements Playback {
     private readonly node: DeviceNode,
     private readonly queue: BufferQueue,
     private readonly picture: Picture,
-    /** v4l2loopback 0.12 always hands back the newest buffer, which is the one that its readers are on. */
-    private readonly takesOldest: boolean,
   ) {
     this.layout = layoutOf(picture);
     this.maxBytes = queue.buffers[0]?.[0]?.length ?? 0;
@@ -44,7 +43,8 @@ export class V4l2Playback implements Playback {
         node.file.watch('writable', (failed) => {
           const errno = queue.dequeueNow();
           if (errno === 'EAGAIN' && !failed) return;
-          const index = this.takesOldest ? queue.oldestQueued : queue.argument.index;
+          // A loopback hands back the newest buffer, which is the one that its readers are on.
+          const index = node.quirks.isLoopback ? queue.oldestQueued : queue.argument.index;
           if (errno) reject(node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
           else if (queue.take(index)) {
             this.#free.push(index);
@@ -54,7 +54,7 @@ export class V4l2Playback implements Playback {
       });
     } finally {
       settled.abort();
-      node.file.unwatch();
+      node.file.unwatch('writable');
     }
   }
 

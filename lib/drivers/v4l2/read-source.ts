@@ -1,11 +1,13 @@
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { hasCode } from '../../base/errors.js';
+import { lendCopy } from '../../kernel/loan.js';
 import type { FrameLayout } from '../../pixel/layout.js';
-import { startsAsJpeg } from '../../pixel/mjpeg.js';
 import type { FrameSink, FrameSource } from '../driver.js';
-import { lentCopy } from '../lent-memory.js';
+import { LentMemory } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
-import { type Payload, usableBytes, wholeBlockBytes } from './payload.js';
+import { type Payload, wholePart } from './payload.js';
 
 /** Capture by read(2), for devices that cannot stream. The driver tells neither of drops nor of times. */
 export class ReadSource implements FrameSource {
@@ -13,11 +15,14 @@ export class ReadSource implements FrameSource {
   #own: DeviceNode | undefined;
   #reader: Reader | undefined;
   #sequence = 0;
+  #outCount = 0;
 
   constructor(
     private readonly node: DeviceNode,
     private readonly payload: Payload,
     readonly slots: number,
+    /** With so many frames out, the next bytes stay with the driver. */
+    private readonly pauseAt: number,
   ) {
     this.layout = payload.layout;
   }
@@ -28,9 +33,13 @@ export class ReadSource implements FrameSource {
       if (hasCode(error, 'ERR_DEVICE_BUSY')) return undefined;
       throw error;
     });
-    this.#reader = new Reader(this.#own ?? this.node, this.payload.maxBytes, {
+    const node = this.#own ?? this.node;
+    // v4l2_loopback_poll has news only for a descriptor that streams.
+    if (node.quirks.isLoopback) await node.ask(VIDIOC.STREAMON, V4L2.BUF_TYPE_VIDEO_CAPTURE);
+    this.#reader = new Reader(node, this.payload.maxBytes, {
       data: (bytes) => this.#accept(bytes, sink),
       fail: (error) => sink.fail(error),
+      isFull: () => this.#outCount >= this.pauseAt,
     });
   }
 
@@ -46,12 +55,18 @@ export class ReadSource implements FrameSource {
 
   #accept(bytes: Buffer, sink: FrameSink): void {
     const sequence = this.#sequence++ >>> 0;
-    const length = usableBytes(bytes.length, wholeBlockBytes(this.layout)?.[0]);
-    if (length === 0 || (this.layout.format === 'mjpeg' && !startsAsJpeg(bytes))) {
+    const data = wholePart(bytes, this.payload);
+    if (!data) {
       sink.lose(sequence);
       return;
     }
-    const memory = lentCopy(bytes.subarray(0, length));
+    this.#outCount++;
+    const memory = new LentMemory(() => lendCopy(data), this.#giveBack);
     sink.deliver({ sequence, timestamp: this.node.kernel.now(), field: this.payload.field() }, memory);
   }
+
+  readonly #giveBack = (): void => {
+    this.#outCount--;
+    this.#reader?.resume();
+  };
 }

@@ -3,8 +3,9 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_dv_timings } from '../../abi/v4l2/video.js';
 import { hasErrno } from '../../base/errors.js';
 import type { TimingsDriver } from '../driver.js';
-import type { DeviceNode } from '../node.js';
-import type { Timings } from '../types.js';
+import { type DeviceNode, isDeclined } from '../node.js';
+import type { Status, Timings } from '../types.js';
+import { readEdid, writeEdid } from './edid.js';
 
 type RawTimings = ValueOf<typeof v4l2_dv_timings>;
 
@@ -16,7 +17,17 @@ function timingsOf({ anonymous: { bt } }: RawTimings): Timings {
   return { columns: bt.width, rows: bt.height, fps, interlaced: bt.interlaced !== 0 };
 }
 
+/** A receiver measures the rate, and cannot always tell 60 from 59.94. */
+const isSameMode = (a: Timings, b: Timings): boolean =>
+  a.columns === b.columns &&
+  a.rows === b.rows &&
+  a.interlaced === b.interlaced &&
+  Math.abs(a.fps - b.fps) < 0.5;
+
 export class V4l2Timings implements TimingsDriver {
+  /** Whether the program has named a mode, which then stands whatever the source sends. */
+  isPinned = false;
+
   constructor(private readonly node: DeviceNode) {}
 
   async list(): Promise<Timings[]> {
@@ -31,16 +42,59 @@ export class V4l2Timings implements TimingsDriver {
 
   async set(index: number): Promise<void> {
     await this.#apply((await this.node.call(VIDIOC.ENUM_DV_TIMINGS, { index })).timings);
+    this.isPinned = true;
   }
 
   async follow(): Promise<boolean> {
-    const sensed = await this.node.call(VIDIOC.QUERY_DV_TIMINGS).catch((error: unknown) => {
+    const sensed = await this.#query();
+    if (!sensed) return false;
+    await this.#apply(sensed);
+    this.isPinned = false;
+    return true;
+  }
+
+  async catchUp(): Promise<void> {
+    if (!this.isPinned && (await this.compare())?.newTimings) await this.follow();
+  }
+
+  /** What the source sends, beside what is set. Undefined on an input that cannot tell. */
+  async compare(): Promise<Pick<Status, 'signal' | 'newTimings'> | undefined> {
+    const current = await this.get();
+    if (!current) return undefined;
+    try {
+      const sensed = await this.#query();
+      if (!sensed) return { signal: false };
+      const newTimings = timingsOf(sensed);
+      return isSameMode(newTimings, current) ? { signal: true } : { signal: true, newTimings };
+    } catch (error) {
+      if (isDeclined(error)) return undefined;
+      throw error;
+    }
+  }
+
+  async getEdid(): Promise<Buffer | undefined> {
+    const edid = await readEdid(this.node);
+    return edid?.length ? edid : undefined;
+  }
+
+  setEdid(edid: Buffer): Promise<void> {
+    return writeEdid(this.node, edid);
+  }
+
+  /** tc358743_enable_edid raises the hotplug line only once there is one. */
+  async explainSilence(): Promise<string | undefined> {
+    const edid = await readEdid(this.node);
+    return edid?.length === 0
+      ? 'the input has no EDID, so its source sends nothing. Give it one with setEdid().'
+      : undefined;
+  }
+
+  #query(): Promise<RawTimings | undefined> {
+    return this.node.call(VIDIOC.QUERY_DV_TIMINGS).catch((error: unknown) => {
       // No signal, no lock, and a signal beyond the receiver.
       if (hasErrno(error, 'ENOLINK', 'ENOLCK', 'ERANGE')) return undefined;
       throw error;
     });
-    if (sensed) await this.#apply(sensed);
-    return sensed !== undefined;
   }
 
   async #apply({ type, anonymous: { bt } }: RawTimings): Promise<void> {

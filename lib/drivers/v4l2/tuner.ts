@@ -32,7 +32,9 @@ export class V4l2Tuner implements TunerDriver {
     private readonly node: DeviceNode,
     private readonly type: number,
     readonly capability: number,
-  ) {}
+  ) {
+    node.keep(() => this.#wake());
+  }
 
   async listBands(): Promise<Band[]> {
     const { node, type } = this;
@@ -112,6 +114,13 @@ export class V4l2Tuner implements TunerDriver {
       reader.stop();
       return node.close();
     };
+  }
+
+  /** A tuner that was put to sleep has no signal, and starts again when it is tuned. */
+  async #wake(): Promise<void> {
+    if ((await this.node.call(VIDIOC.G_TUNER)).signal > 0) return;
+    const tuning = await this.node.call(VIDIOC.G_FREQUENCY, { type: this.type });
+    if (tuning.frequency) await this.node.call(VIDIOC.S_FREQUENCY, tuning);
   }
 
   async #set(frequency: number): Promise<void> {

@@ -6,7 +6,7 @@ import { type FrameLayout, layoutBytes, packedLayout } from '../../pixel/layout.
 import type { Accessories } from '../accessories.js';
 import type { CaptureRequest, FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
-import { type DeviceInfo, has525Lines } from '../types.js';
+import { type DriverInfo, has525Lines } from '../types.js';
 import {
   type LineReader,
   rawLayout,
@@ -33,7 +33,7 @@ const SECOND_FIELD_BASE = { 525: 263, 625: 313 };
 
 /** Raw and sliced VBI. They share one node, which gives whichever format was set last. */
 export class V4l2Vbi implements VbiDriver {
-  readonly info: DeviceInfo;
+  readonly info: DriverInfo;
   readonly inputs: V4l2Inputs;
   readonly #streams: boolean;
   #chosen!: { readonly type: number; readonly layout: FrameLayout; readonly maxBytes: number };

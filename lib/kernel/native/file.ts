@@ -23,7 +23,7 @@ const AGAIN = -constants.errno.EAGAIN;
 
 /** An open device node and the thread on which its sleeping calls run. */
 export class NativeFile implements KernelFile {
-  #watch: Watch | undefined;
+  readonly #watches = new Map<Readiness, Watch>();
   #calling = false;
   #interrupter: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
@@ -92,13 +92,13 @@ export class NativeFile implements KernelFile {
   }
 
   watch(readiness: Readiness, listener: WatchListener): void {
-    this.unwatch();
-    this.#watch = new Watch(this.descriptor, this.gate, POLL_EVENTS[readiness], listener);
+    this.unwatch(readiness);
+    this.#watches.set(readiness, new Watch(this.descriptor, this.gate, POLL_EVENTS[readiness], listener));
   }
 
-  unwatch(): void {
-    this.#watch?.end();
-    this.#watch = undefined;
+  unwatch(readiness: Readiness): void {
+    this.#watches.get(readiness)?.end();
+    this.#watches.delete(readiness);
   }
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump {
@@ -106,7 +106,7 @@ export class NativeFile implements KernelFile {
   }
 
   close(): Promise<void> {
-    this.unwatch();
+    for (const readiness of this.#watches.keys()) this.unwatch(readiness);
     this.interrupt();
     this.#closing ??= this.gate.pass(async () => {
       await sys().close(this.thread, this.descriptor);

@@ -5,6 +5,7 @@ import { systemError } from '../system-error.js';
 import { NativeFile } from './file.js';
 import { canLendMemory } from './mapping.js';
 import { permissionAdvice } from './permission.js';
+import { originOf } from './sysfs.js';
 
 export const monotonicNow = (): number => Number(process.hrtime.bigint() / 1000n);
 
@@ -13,6 +14,7 @@ export const nativeKernel: Kernel = {
   system: process.platform,
   arch: process.arch,
   now: monotonicNow,
+  originOf,
 
   get lendsMemory(): boolean {
     return canLendMemory();

@@ -12,6 +12,8 @@ export interface Station {
 /** How far off, in hertz, a station is still clear, and still to be made out. */
 const REACH = { tv: { clear: 125_000, faint: 1_000_000 }, radio: { clear: 25_000, faint: 100_000 } };
 
+const FIRST_FREQUENCY = 175_250_000;
+
 export const DEFAULT_STATIONS: readonly Station[] = [
   { band: 'tv', frequency: 55_250_000, sound: 'mono' },
   { band: 'tv', frequency: 175_250_000 },
@@ -25,8 +27,10 @@ export const DEFAULT_STATIONS: readonly Station[] = [
 
 /** What a tuner receives where it stands. */
 export class Antenna {
-  frequency = 175_250_000;
+  frequency = FIRST_FREQUENCY;
   band: Station['band'] = 'tv';
+  /** Until it is next tuned, it receives nothing. */
+  isAsleep = false;
 
   constructor(private readonly stations: readonly Station[]) {}
 
@@ -35,7 +39,13 @@ export class Antenna {
     this.band = band;
   }
 
+  reset(): void {
+    this.tune(FIRST_FREQUENCY, 'tv');
+    this.isAsleep = false;
+  }
+
   get station(): Station | undefined {
+    if (this.isAsleep) return undefined;
     return this.stations.find(
       ({ band, frequency }) =>
         band === this.band && Math.abs(frequency - this.frequency) <= REACH[band].faint,

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Abi, abiOf } from '../../abi/abi.js';
 import type { Errno, Readiness } from '../../kernel/kernel.js';
 import type { MockSettings } from '../options.js';
-import { Camera } from '../picture/camera.js';
+import { Camera, NEUTRAL } from '../picture/camera.js';
 import { Antenna } from './antenna.js';
 import { Clock } from './clock.js';
 import type { Dispatch } from './dispatch.js';
@@ -25,6 +25,7 @@ export interface SoundState {
 }
 
 const TRACE_LIMIT = 10_000;
+const FIRST_SOUND: SoundState = { muted: false, source: 'tuner', mode: 'stereo' };
 
 /** What a node sees of the descriptor that opened it. */
 export interface Opener {
@@ -40,6 +41,8 @@ export interface OpenNode {
   mmap?(offset: number, length: number): Buffer | Errno;
   read?(length: number): Buffer | Errno | Promise<Buffer | Errno>;
   poll?(readiness: Readiness): boolean | 'failed';
+  /** A watch that begins while the node is ready hears nothing once that has passed. */
+  readonly forgetsWatch?: boolean;
   close?(): void;
 }
 
@@ -60,27 +63,55 @@ export class Board {
   readonly clock: Clock;
   readonly camera: Camera;
   readonly antenna: Antenna;
-  readonly sound: SoundState = { muted: false, source: 'tuner', mode: 'stereo' };
+  readonly sound: SoundState = { ...FIRST_SOUND };
   readonly faults = new Faults();
   readonly trace: TraceEntry[] = [];
   /** By file name, such as `video0`. */
   readonly nodes = new Map<string, NodeModel>();
   /** Descriptors that want to hear of any change. */
   readonly observers = new Set<() => void>();
+  /** Models that want to hear of a change in the source. */
+  readonly sourceObservers = new Set<() => void>();
   /** Pumps, which want to hear of each signal. */
   readonly signalHandlers = new Map<(timestamp: number) => void, number>();
   readonly mappings = new Set<{ readonly memory: Buffer }>();
   /** Rises with each unplugging, which kills the descriptors of that time for good. */
   generation = 0;
+  /** Added to the number of each node. */
+  renumbering = 0;
   plugged = true;
   openFiles = 0;
   pendingCalls = 0;
 
-  constructor(readonly settings: MockSettings) {
+  /** `name` is the folder of its nodes too. */
+  constructor(
+    readonly settings: MockSettings,
+    readonly name: string,
+  ) {
     this.abi = abiOf(settings);
     this.clock = new Clock(settings.clock === 'manual');
     this.camera = new Camera(settings);
     this.antenna = new Antenna(settings.stations);
+  }
+
+  /** Forgets what programs have set. The source, and the faults that are waiting, are not the card's to forget. */
+  reset(): void {
+    this.nodes.clear();
+    this.sourceObservers.clear();
+    this.antenna.reset();
+    Object.assign(this.sound, FIRST_SOUND);
+    Object.assign(this.camera.look, NEUTRAL);
+    this.camera.colorBars = false;
+  }
+
+  /** The path of a node, from the name that it has on a new card. */
+  pathOf(name: string): string {
+    return `${this.name}/${name.replace(/\d+$/, (number) => `${Number(number) + this.renumbering}`)}`;
+  }
+
+  sourceChanged(): void {
+    for (const observer of this.sourceObservers) observer();
+    this.changed();
   }
 
   record(entry: TraceEntry): void {

@@ -16,6 +16,12 @@ import type { Outcome } from './dispatch.js';
 import { MockMapping } from './mapping.js';
 import { MockPump } from './pump.js';
 
+interface MockWatch {
+  readonly listener: (failed: boolean) => void;
+  readonly beganReady: boolean;
+  isDue: boolean;
+}
+
 /** A descriptor on a mock card. Like a real one, it answers a sleeping call in a later turn. */
 export class MockFile implements KernelFile, Opener {
   readonly writable: boolean;
@@ -24,8 +30,7 @@ export class MockFile implements KernelFile, Opener {
   readonly #generation: number;
   readonly #calls = new Serial();
   #node!: OpenNode;
-  #watch: { readonly readiness: Readiness; readonly listener: (failed: boolean) => void } | undefined;
-  #checkDue = false;
+  readonly #watches = new Map<Readiness, MockWatch>();
   #closed = false;
   #wake: ((result: boolean | 'EINTR') => void) | undefined;
   #closing: Promise<void> | undefined;
@@ -104,12 +109,12 @@ export class MockFile implements KernelFile, Opener {
   }
 
   watch(readiness: Readiness, listener: (failed: boolean) => void): void {
-    this.#watch = { readiness, listener };
+    this.#watches.set(readiness, { listener, beganReady: this.isReady(readiness), isDue: false });
     this.#checkSoon();
   }
 
-  unwatch(): void {
-    this.#watch = undefined;
+  unwatch(readiness: Readiness): void {
+    this.#watches.delete(readiness);
   }
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump {
@@ -124,7 +129,7 @@ export class MockFile implements KernelFile, Opener {
   }
 
   close(): Promise<void> {
-    this.unwatch();
+    this.#watches.clear();
     this.interrupt();
     this.#closing ??= this.#later(() => {
       this.board.openFiles--;
@@ -161,16 +166,20 @@ export class MockFile implements KernelFile, Opener {
 
   // Readiness is a level: the listener is called again for as long as it holds.
   readonly #checkSoon = (): void => {
-    if (this.#checkDue || !this.#watch || !this.#poll(this.#watch.readiness)) return;
-    this.#checkDue = true;
-    this.board.defer(() => {
-      this.#checkDue = false;
-      const watch = this.#watch;
-      const state = watch && this.#poll(watch.readiness);
-      if (!watch || !state) return;
-      if (state === 'failed') this.unwatch();
-      watch.listener(state === 'failed');
-      this.#checkSoon();
-    });
+    for (const [readiness, watch] of this.#watches) {
+      if (watch.isDue) continue;
+      if (this.#poll(readiness)) {
+        watch.isDue = true;
+        this.board.defer(() => this.#report(readiness, watch));
+      } else if (watch.beganReady && this.#node.forgetsWatch) this.unwatch(readiness);
+    }
   };
+
+  #report(readiness: Readiness, watch: MockWatch): void {
+    watch.isDue = false;
+    const state = this.#watches.get(readiness) === watch && this.#poll(readiness);
+    if (state === 'failed') this.unwatch(readiness);
+    if (state) watch.listener(state === 'failed');
+    this.#checkSoon();
+  }
 }

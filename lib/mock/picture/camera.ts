@@ -1,8 +1,10 @@
 import { type FrameLayout, layoutBytes } from '../../pixel/layout.js';
 import type { MockSettings } from '../options.js';
 import { drawScene } from './encode.js';
+import { flatJpeg } from './flat-jpeg.js';
 import { type Look, paletteFor } from './palette.js';
 import { plainBars, snow, testCard } from './scenes.js';
+import { nullPackets } from './transport-stream.js';
 
 export const NEUTRAL: Readonly<Look> = { brightness: 0, contrast: 1, saturation: 1, hue: 0 };
 
@@ -13,7 +15,9 @@ export class Camera {
   connected = true;
   /** The lines of the source's norm, where it does not simply follow the card's. */
   lines: 525 | 625 | undefined;
-  /** Whether the tuner has a station; always true on the other inputs. */
+  /** Which of its modes the HDMI source sends. */
+  hdmiMode = 0;
+  /** Whether the tuner has a station, or the HDMI source an EDID to go by; always true on the other inputs. */
   isOnStation: () => boolean = () => true;
   /** The decoder's own pattern, which replaces the input. */
   colorBars = false;
@@ -38,12 +42,15 @@ export class Camera {
       }
       return copied;
     }
+    if (format === 'fourcc:MPEG') return nullPackets(number).copy(blocks[0] as Buffer);
     const scene = this.colorBars
       ? plainBars(width)
       : this.hasSignal
         ? testCard(width, height, number)
         : snow(width, number);
-    drawScene(scene, paletteFor(this.look), layout, blocks);
+    const palette = paletteFor(this.look);
+    if (format === 'mjpeg') return flatJpeg(scene, palette, width, height).copy(blocks[0] as Buffer);
+    drawScene(scene, palette, layout, blocks);
     return layoutBytes(layout.planes);
   }
 }

@@ -1,13 +1,14 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { Errno } from '../../kernel/kernel.js';
+import { isByteStream } from '../../pixel/formats.js';
 import type { Board, Opener, OpenNode } from '../core/board.js';
 import type { Dispatch } from '../core/dispatch.js';
 import type { FrameFault } from '../core/faults.js';
-import { type Filled, PAGE, QueueModel } from './queue-model.js';
+import { type Filled, PAGE, QueueModel, type QueueRules } from './queue-model.js';
 
-export interface CaptureRules {
-  type(): number;
-  blockSizes(): number[];
+export interface CaptureRules extends Omit<QueueRules, 'start' | 'stop'> {
+  /** False holds back every frame. */
+  isLocked?(): boolean;
   field(): number;
   fps(): number;
   /** Fills the blocks, and returns the bytes used in each. */
@@ -21,7 +22,12 @@ const SPOILED_LENGTHS: Partial<Record<FrameFault, (used: number) => number>> = {
   oversized: () => 2 ** 31,
 };
 
-const READ_BACKLOG = 2;
+/** How many frames the driver keeps for a reader. An encoder keeps seconds of its stream. */
+const READ_BACKLOG = { frames: 2, stream: 256 };
+
+/** How many bytes the driver says that a frame has. */
+export const spoiledLength = (fault: FrameFault | undefined, used: number): number =>
+  (fault && SPOILED_LENGTHS[fault]?.(used)) ?? used;
 
 /** A node that captures, video or VBI, by streaming or by read(). */
 export class CaptureModel {
@@ -29,6 +35,7 @@ export class CaptureModel {
   #reader: Opener | undefined;
   #unread: Buffer[] = [];
   #number = 0;
+  #filledCount = 0;
 
   constructor(
     private readonly board: Board,
@@ -63,6 +70,7 @@ export class CaptureModel {
 
   #read(length: number, opener: Opener): Buffer | Errno {
     if (this.#reader !== opener) {
+      if (this.board.settings.profile.io === 'mmap') return 'EINVAL';
       if (this.isBusy) return 'EBUSY';
       this.#reader = opener;
       this.#unread = [];
@@ -72,25 +80,38 @@ export class CaptureModel {
   }
 
   #start(): void {
-    this.#number = this.board.settings.firstSequence;
+    this.#number = this.#filledCount = this.board.settings.firstSequence;
     this.board.clock.fps = this.rules.fps();
     this.board.clock.listen(this.#tick);
   }
 
   readonly #tick = (timestamp: number): void => {
+    if (this.rules.isLocked?.() === false) return;
     const number = this.#number++;
     const fault = this.board.faults.nextFrame();
     if (fault === 'lost') return;
-    const spoil = (fault && SPOILED_LENGTHS[fault]) ?? ((used: number): number => used);
-    if (this.#reader) this.#keepForRead(number, spoil);
+    const field = this.rules.field();
+    if (this.#reader) this.#keepForRead(number, fault);
+    else if (field !== V4L2.FIELD_ALTERNATE) this.#complete(number, fault, field, timestamp);
     else {
-      const flags = fault === 'flagged' ? V4L2.BUF_FLAG_ERROR : 0;
-      const stamp = { flags, timestamp, field: this.rules.field(), sequence: number >>> 0 };
-      const filled = this.#fillNext(number, fault);
-      if (filled) this.queue.done.push({ ...stamp, index: filled.index, used: filled.used.map(spoil) });
+      this.#complete(number, undefined, V4L2.FIELD_TOP, timestamp);
+      this.#complete(number, fault, V4L2.FIELD_BOTTOM, timestamp);
     }
     this.board.changed();
   };
+
+  #complete(number: number, fault: FrameFault | undefined, field: number, timestamp: number): void {
+    const filled = this.#fillNext(number, fault);
+    if (!filled) return;
+    this.queue.done.push({
+      index: filled.index,
+      used: filled.used.map((used) => spoiledLength(fault, used)),
+      flags: fault === 'flagged' ? V4L2.BUF_FLAG_ERROR : 0,
+      sequence: (this.board.settings.profile.numbersOnlyFilled ? this.#filledCount++ : number) >>> 0,
+      timestamp,
+      field,
+    });
+  }
 
   #fillNext(number: number, fault: FrameFault | undefined): Pick<Filled, 'index' | 'used'> | undefined {
     const { queue, rules } = this;
@@ -101,9 +122,10 @@ export class CaptureModel {
     return next && { index: next.index, used: rules.fill(queue.buffers[next.index] as Buffer[], number) };
   }
 
-  #keepForRead(number: number, spoil: (used: number) => number): void {
-    if (this.#unread.length >= READ_BACKLOG) return;
+  #keepForRead(number: number, fault: FrameFault | undefined): void {
+    const isStream = this.board.settings.formats.every(isByteStream);
+    if (this.#unread.length >= READ_BACKLOG[isStream ? 'stream' : 'frames']) return;
     const bytes = Buffer.alloc(this.rules.blockSizes()[0] ?? 0);
-    this.#unread.push(bytes.subarray(0, spoil(this.rules.fill([bytes], number)[0] ?? 0)));
+    this.#unread.push(bytes.subarray(0, spoiledLength(fault, this.rules.fill([bytes], number)[0] ?? 0)));
   }
 }

@@ -6,6 +6,8 @@ export interface MockControl {
   readonly name: string;
   readonly type: number;
   readonly limits: readonly [min: number, max: number, initial: number];
+  /** The default that it claims, where that is not its first value. */
+  readonly statedDefault?: number;
   /** By index; a menu may have holes. */
   readonly items?: readonly (string | undefined)[];
   /** Whether an automatic mode has taken it over. */
@@ -75,6 +77,19 @@ export function pictureControls({ camera: { look } }: Board): MockControl[] {
     },
   ];
 }
+
+/** Cameras pass such defaults on from their firmware: one beyond its range, and one in a hole of its menu. */
+export const BAD_DEFAULT_CONTROLS: readonly MockControl[] = [
+  { ...level(V4L2.CID_SHARPNESS, 'Sharpness', [0, 7, 3]), statedDefault: 57_343 },
+  {
+    id: V4L2.CID_POWER_LINE_FREQUENCY,
+    name: 'Power Line Frequency',
+    type: V4L2.CTRL_TYPE_MENU,
+    limits: [0, 2, 1],
+    items: [undefined, '50 Hz', '60 Hz'],
+    statedDefault: 0,
+  },
+];
 
 export function soundControls({ sound }: Board): MockControl[] {
   return [

@@ -4,23 +4,19 @@ import { v4l2_ext_control, v4l2_ext_controls } from '../../abi/v4l2/controls.js'
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { Errno, IoctlArgument } from '../../kernel/kernel.js';
 import type { Board, OpenNode } from '../core/board.js';
-import { type Dispatch, follow } from '../core/dispatch.js';
+import { follow } from '../core/dispatch.js';
 import type { MockControl } from './control-list.js';
+import { EventsModel } from './events-model.js';
 
 type Slot = ValueOf<typeof v4l2_ext_control>;
-
-interface Subscriber {
-  readonly ids: Set<number>;
-  readonly pending: Set<number>;
-}
 
 const ID_MASK = 0x0fffffff;
 
 /** A node's controls. NetBSD and OpenBSD have only the oldest three requests. */
 export class ControlsModel {
+  readonly events = new EventsModel();
   readonly #controls: readonly MockControl[];
   readonly #values = new Map<number, number>();
-  readonly #subscribers = new Set<Subscriber>();
   #jpegQuality = 75;
 
   constructor(
@@ -33,25 +29,17 @@ export class ControlsModel {
   /** Adds the controls to an open node. */
   attach(node: OpenNode): OpenNode {
     const { requests } = node;
-    const subscriber: Subscriber = { ids: new Set(), pending: new Set() };
     const isModern = ['linux', 'freebsd'].includes(this.board.abi.system);
     requests.on(VIDIOC.QUERYCTRL, ({ id }) => this.#query(id, isModern));
     requests.on(VIDIOC.G_CTRL, ({ id }) => (this.#find(id) ? { value: this.#value(id) } : 'EINVAL'));
-    requests.on(VIDIOC.S_CTRL, ({ id, value }) => this.#write([[id, value]], subscriber));
-    if (isModern) this.#serveModern(requests, subscriber);
-    this.#subscribers.add(subscriber);
-    return {
-      ...node,
-      poll: (readiness) =>
-        readiness === 'priority' ? subscriber.pending.size > 0 : (node.poll?.(readiness) ?? false),
-      close: () => {
-        this.#subscribers.delete(subscriber);
-        node.close?.();
-      },
-    };
+    requests.on(VIDIOC.S_CTRL, ({ id, value }) => this.#write([[id, value]], node));
+    if (!isModern) return node;
+    this.#serveModern(node);
+    return this.events.attach(node);
   }
 
-  #serveModern(requests: Dispatch, subscriber: Subscriber): void {
+  #serveModern(node: OpenNode): void {
+    const { requests } = node;
     requests.on(VIDIOC.QUERYMENU, ({ id, index }) => {
       const name = this.#find(id)?.items?.[index];
       return name ? { anonymous: { name } } : 'EINVAL';
@@ -66,17 +54,10 @@ export class ControlsModel {
       this.#withSlots(count, argument, (slots) =>
         this.#write(
           slots.map(({ id, anonymous }) => [id, anonymous.value]),
-          subscriber,
+          node,
         ),
       ),
     );
-    requests.on(VIDIOC.SUBSCRIBE_EVENT, ({ id }) => void subscriber.ids.add(id));
-    requests.on(VIDIOC.DQEVENT, () => {
-      const [id] = subscriber.pending;
-      if (id === undefined) return 'ENOENT';
-      subscriber.pending.delete(id);
-      return { type: V4L2.EVENT_CTRL, id, u: { ctrl: { changes: V4L2.EVENT_CTRL_CH_VALUE } } };
-    });
     if (!this.board.settings.formats.includes('mjpeg')) return;
     requests.on(VIDIOC.G_JPEGCOMP, () => ({ quality: this.#jpegQuality }));
     requests.on(VIDIOC.S_JPEGCOMP, ({ quality }) => {
@@ -120,10 +101,18 @@ export class ControlsModel {
     const control = wantsNext ? this.#controls.find(({ id }) => id > (wanted & ID_MASK)) : this.#find(wanted);
     if (!control) return 'EINVAL' as const;
     const { id, name, type, limits } = control;
-    return { id, name, type, minimum: limits[0], maximum: limits[1], step: 1, default_value: limits[2] };
+    return {
+      id,
+      name,
+      type,
+      minimum: limits[0],
+      maximum: limits[1],
+      step: 1,
+      default_value: control.statedDefault ?? limits[2],
+    };
   }
 
-  #write(changes: readonly (readonly [id: number, value: number])[], writer: Subscriber): Errno | undefined {
+  #write(changes: readonly (readonly [id: number, value: number])[], writer: OpenNode): Errno | undefined {
     for (const [id, value] of changes) {
       const control = this.#find(id);
       if (!control || (control.items && !control.items[value])) return 'EINVAL';
@@ -135,7 +124,7 @@ export class ControlsModel {
       if (value === this.#value(id)) continue;
       this.#values.set(id, value);
       apply?.(value);
-      for (const other of this.#subscribers) if (other !== writer && other.ids.has(id)) other.pending.add(id);
+      this.events.send(V4L2.EVENT_CTRL, id, writer);
     }
     this.board.changed();
     return undefined;

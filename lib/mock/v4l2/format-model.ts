@@ -3,7 +3,7 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_format } from '../../abi/v4l2/streaming.js';
 import type { Errno } from '../../kernel/kernel.js';
-import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
+import { describeFormat, isByteStream, type PixelFormat } from '../../pixel/formats.js';
 import { formatOfFourcc, fourccsOf } from '../../pixel/fourcc.js';
 import {
   contiguousPlanes,
@@ -30,7 +30,22 @@ export interface FormatRules {
   fit(wanted: Choice): Choice;
   /** Why the format cannot change now, if it cannot. */
   refusal(): Errno | undefined;
+  /** For a node with more than one queue: the formats of each, none where it has no picture. */
+  offered?(type: number): readonly PixelFormat[];
+  wasSet?(): void;
 }
+
+const MAX_OUTPUT_SIDE = 4096;
+
+const fitSide = (side: number): number => Math.max(2, Math.min(MAX_OUTPUT_SIDE, side & ~1));
+
+/** An output takes any even size, progressive or woven. */
+export const fitOutput = ({ format, width, height, field }: Choice): Choice => ({
+  format,
+  width: fitSide(width),
+  height: fitSide(height),
+  field: field === V4L2.FIELD_INTERLACED_TB || field === V4L2.FIELD_INTERLACED_BT ? field : V4L2.FIELD_NONE,
+});
 
 /** The format of one queue. As drivers do, it swaps a format that it lacks for its first, and succeeds. */
 export class FormatModel {
@@ -53,7 +68,9 @@ export class FormatModel {
       name,
       width,
       height,
-      first && rowBytes(first, width + this.board.settings.padding),
+      first
+        ? rowBytes(first, width + this.board.settings.padding)
+        : this.#strideOfPictures(name, width, height),
     );
     const apart = this.#isApart(format)
       ? planes.map((plane, block) => ({ ...plane, block, offset: 0 }))
@@ -64,9 +81,10 @@ export class FormatModel {
   /** The size of each block of a buffer. */
   blockSizes(choice: Choice = this.choice): number[] {
     const { planes, width, height } = this.layout(choice);
+    const rows = (planes[0]?.stride ?? 0) * height;
     return this.#isApart(choice.format)
       ? planes.map((plane) => plane.length)
-      : [layoutBytes(planes) || width * height * 2 + 4096];
+      : [layoutBytes(planes) || rows || width * height * 2 + 4096];
   }
 
   /** On the multi-planar API, planar formats are offered in the form that keeps their planes apart. */
@@ -80,20 +98,33 @@ export class FormatModel {
 
   serve(requests: Dispatch, denial: Errno | undefined): void {
     const { rules } = this;
+    const offered = (type: number): readonly PixelFormat[] =>
+      rules.offered?.(type) ?? (type === rules.type ? rules.formats : []);
+    const has = (type: number): boolean => offered(type).length > 0;
     requests.on(VIDIOC.ENUM_FMT, ({ index, type }) => {
-      const format = type === rules.type ? rules.formats[index] : undefined;
+      const format = offered(type)[index];
       if (!format) return 'EINVAL';
-      const flags = describeFormat(format)?.model === 'compressed' ? V4L2.FMT_FLAG_COMPRESSED : 0;
+      const flags =
+        describeFormat(format)?.model === 'compressed' || isByteStream(format) ? V4L2.FMT_FLAG_COMPRESSED : 0;
       return { pixelformat: this.fourcc(format), description: format, flags };
     });
-    requests.on(VIDIOC.G_FMT, ({ type }) => (type === rules.type ? this.#answer(this.choice) : 'EINVAL'));
-    requests.on(VIDIOC.TRY_FMT, (raw) => (raw.type === rules.type ? this.#answer(this.#fit(raw)) : 'EINVAL'));
+    requests.on(VIDIOC.G_FMT, ({ type }) => (has(type) ? this.#answer(this.choice) : 'EINVAL'));
+    requests.on(VIDIOC.TRY_FMT, (raw) => (has(raw.type) ? this.#answer(this.#fit(raw)) : 'EINVAL'));
     requests.on(VIDIOC.S_FMT, (raw) => {
-      const refusal = raw.type === rules.type ? (denial ?? rules.refusal()) : 'EINVAL';
+      const refusal = has(raw.type) ? (denial ?? rules.refusal()) : 'EINVAL';
       if (refusal) return refusal;
       this.choice = this.#fit(raw);
+      rules.wasSet?.();
       return this.#answer(this.choice);
     });
+  }
+
+  /** The mock knows nothing of a format with no name, but a list of pictures may show its rows. */
+  #strideOfPictures(format: PixelFormat, width: number, height: number): number {
+    const stride = (this.board.settings.pictureBytes ?? 0) / height;
+    return !describeFormat(format) && !isByteStream(format) && Number.isInteger(stride) && stride >= width
+      ? stride
+      : 0;
   }
 
   #isApart(format: PixelFormat): boolean {

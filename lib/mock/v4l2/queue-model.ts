@@ -25,6 +25,8 @@ export interface Filled {
 export interface QueueRules {
   type(): number;
   blockSizes(): number[];
+  /** Why the driver would refuse a request that the queue itself allows. */
+  refusal?(request: 'buffers' | 'start'): Errno | undefined;
   start(): void;
   stop(): void;
 }
@@ -72,7 +74,11 @@ export class QueueModel {
     };
     requests.on(VIDIOC.REQBUFS, ({ type, count }) => {
       if (isOpenBsd && (count === 0 || this.owner === opener)) return 'EINVAL';
-      return check(type) ?? this.#allocate(count, opener);
+      return (
+        check(type) ??
+        (count > 0 ? this.rules.refusal?.('buffers') : undefined) ??
+        this.#allocate(count, opener)
+      );
     });
     requests.on(VIDIOC.QUERYBUF, ({ index }, argument) =>
       this.buffers[index] ? this.#describe({ index, used: [] }, argument) : 'EINVAL',
@@ -90,7 +96,7 @@ export class QueueModel {
       return isOpenBsd ? opener.sleep(() => false, 10_000).then((): Errno => 'EINVAL') : 'EAGAIN';
     });
     requests.on(VIDIOC.STREAMON, (type) => {
-      const refusal = check(type) ?? (this.owner ? undefined : 'EINVAL');
+      const refusal = check(type) ?? (this.owner ? this.rules.refusal?.('start') : 'EINVAL');
       if (refusal || this.streaming) return refusal;
       this.streaming = true;
       return this.rules.start();

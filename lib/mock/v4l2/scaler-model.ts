@@ -1,12 +1,16 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { Rectangle } from '../../pixel/layout.js';
 import type { Board } from '../core/board.js';
 import type { Dispatch } from '../core/dispatch.js';
 import type { Choice } from './format-model.js';
 import type { Size, SourceModel } from './source-model.js';
 
 const CAMERA_RATES = [60, 30, 25, 15, 10, 5];
+const DEFAULT_FPS = 30;
 const LEAST = 16;
+/** How far a card that can capture the blanking reaches beyond the picture. */
+const BLANKING = { left: 96, top: 30, right: 64 };
 
 function nearest<T>(choices: readonly T[], distance: (choice: T) => number): T {
   return choices.reduce((best, choice) => (distance(choice) < distance(best) ? choice : best));
@@ -17,14 +21,16 @@ const evenWithin = (value: number, most: number): number => Math.max(LEAST, Math
 /** Sizes, rates and cropping: fixed choices on the camera, and a scaler on the other inputs. */
 export class ScalerModel {
   readonly cameraSizes: readonly Size[];
-  #cameraFps = 30;
-  #crop: (Size & { left: number; top: number }) | undefined;
+  readonly #cameraRates: readonly number[];
+  #cameraFps = DEFAULT_FPS;
+  #crop: Rectangle | undefined;
 
   constructor(
     private readonly board: Board,
     private readonly source: SourceModel,
   ) {
     this.cameraSizes = board.settings.sizes.map(({ columns, rows }) => ({ width: columns, height: rows }));
+    this.#cameraRates = board.settings.profile.rates ?? CAMERA_RATES;
   }
 
   get fps(): number {
@@ -37,8 +43,13 @@ export class ScalerModel {
     return this.source.kind === 'camera' ? (this.cameraSizes[0] as Size) : this.source.full;
   }
 
+  formatWasSet(): void {
+    if (this.board.settings.profile.forgetsRate) this.#cameraFps = DEFAULT_FPS;
+  }
+
   fit(wanted: Choice): Choice {
-    const { kind, full } = this.source;
+    const { kind, full, hdmi } = this.source;
+    const { scaler, staleSize } = this.board.settings.profile;
     if (kind === 'camera') {
       const size = nearest(
         this.cameraSizes,
@@ -46,17 +57,35 @@ export class ScalerModel {
       );
       return { ...wanted, ...size, field: V4L2.FIELD_NONE };
     }
-    const isOneField =
-      kind === 'analog' && (wanted.field === V4L2.FIELD_TOP || wanted.field === V4L2.FIELD_BOTTOM);
+    const isChosen = wanted.field === V4L2.FIELD_TOP || wanted.field === V4L2.FIELD_BOTTOM;
+    const digital = hdmi.picture.interlaced ? V4L2.FIELD_ALTERNATE : V4L2.FIELD_NONE;
+    const field =
+      kind === 'digital' ? digital : isChosen && scaler === 'free' ? wanted.field : V4L2.FIELD_INTERLACED;
+    const share = field === V4L2.FIELD_NONE || field === V4L2.FIELD_INTERLACED ? 1 : 2;
+    // Such a card enlarges its crop four times at most.
+    const { width, height } = staleSize === 'refused' && this.#crop ? this.#crop : full;
+    const { width: wantedWidth, height: wantedHeight } = scaler === 'none' ? full : wanted;
     return {
       format: wanted.format,
-      width: evenWithin(wanted.width, full.width),
-      height: evenWithin(wanted.height, isOneField ? full.height / 2 : full.height),
-      field: isOneField ? wanted.field : kind === 'analog' ? V4L2.FIELD_INTERLACED : V4L2.FIELD_NONE,
+      width: evenWithin(wantedWidth, Math.min(full.width, 4 * width)),
+      height: evenWithin(wantedHeight, Math.min(full.height, 4 * height) / share),
+      field,
     };
   }
 
   serve(requests: Dispatch, isOffered: (fourcc: number) => boolean): void {
+    const { profile } = this.board.settings;
+    const { system } = this.board.abi;
+    requests.on(VIDIOC.G_PARM, this.#parameters);
+    if (!profile.listsNoModes) this.#serveModes(requests, isOffered);
+    if (profile.crop && (system === 'linux' || system === 'freebsd')) this.#serveCrop(requests);
+  }
+
+  readonly #parameters = () => ({
+    parm: { capture: { capability: V4L2.CAP_TIMEPERFRAME, timeperframe: interval(this.fps) } },
+  });
+
+  #serveModes(requests: Dispatch, isOffered: (fourcc: number) => boolean): void {
     const { source } = this;
     requests.on(VIDIOC.ENUM_FRAMESIZES, ({ index, pixel_format }) => {
       const discrete = this.cameraSizes[index];
@@ -75,31 +104,35 @@ export class ScalerModel {
       return index === 0 ? { type: V4L2.FRMSIZE_TYPE_STEPWISE, anonymous: { stepwise } } : 'EINVAL';
     });
     requests.on(VIDIOC.ENUM_FRAMEINTERVALS, ({ index }) => {
-      const fps = (source.kind === 'camera' ? CAMERA_RATES : [this.fps])[index];
+      const fps = (source.kind === 'camera' ? this.#cameraRates : [this.fps])[index];
       return fps ? { type: V4L2.FRMIVAL_TYPE_DISCRETE, anonymous: { discrete: interval(fps) } } : 'EINVAL';
     });
-    const parm = () => ({
-      parm: { capture: { capability: V4L2.CAP_TIMEPERFRAME, timeperframe: interval(this.fps) } },
-    });
-    requests.on(VIDIOC.G_PARM, parm);
     requests.on(VIDIOC.S_PARM, ({ parm: { capture } }) => {
       const wanted = capture.timeperframe.denominator / capture.timeperframe.numerator;
-      if (source.kind === 'camera') this.#cameraFps = nearest(CAMERA_RATES, (fps) => Math.abs(fps - wanted));
-      return parm();
+      if (source.kind === 'camera')
+        this.#cameraFps = nearest(this.#cameraRates, (fps) => Math.abs(fps - wanted));
+      return this.#parameters();
     });
-    if (['linux', 'freebsd'].includes(this.board.abi.system)) this.#serveCrop(requests);
   }
 
   #serveCrop(requests: Dispatch): void {
     const { source } = this;
-    const bounds = () => ({ left: 0, top: 0, width: source.full.width, height: source.full.height });
+    const { left, top, right } =
+      this.board.settings.profile.crop === 'blanking' ? BLANKING : { left: 0, top: 0, right: 0 };
+    const picture = (): Rectangle => ({ left, top, width: source.full.width, height: source.full.height });
+    const bounds = (): Rectangle => ({
+      left: 0,
+      top: 0,
+      width: left + picture().width + right,
+      height: top + picture().height,
+    });
     requests.on(VIDIOC.CROPCAP, () => {
       if (source.kind === 'camera') return 'ENODATA';
       const [numerator, denominator] =
         source.kind === 'digital' ? [1, 1] : source.has525Lines ? [11, 10] : [54, 59];
-      return { bounds: bounds(), defrect: bounds(), pixelaspect: { numerator, denominator } };
+      return { bounds: bounds(), defrect: picture(), pixelaspect: { numerator, denominator } };
     });
-    requests.on(VIDIOC.G_CROP, () => (source.kind === 'camera' ? 'ENODATA' : { c: this.#crop ?? bounds() }));
+    requests.on(VIDIOC.G_CROP, () => (source.kind === 'camera' ? 'ENODATA' : { c: this.#crop ?? picture() }));
     requests.on(VIDIOC.S_CROP, ({ c }) => {
       if (source.kind === 'camera') return 'ENODATA';
       this.#crop = {

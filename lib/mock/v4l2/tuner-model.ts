@@ -129,6 +129,7 @@ export class TunerModel {
   #tune(frequency: number): undefined {
     const [min, max] = this.#bandNear(frequency);
     this.#frequency = Math.max(min, Math.min(max, frequency));
+    this.board.antenna.isAsleep = false;
     this.select();
   }
 
@@ -139,6 +140,7 @@ export class TunerModel {
       .map(({ frequency }) => (frequency - this.#frequency) * direction)
       .filter((distance) => distance > 0)
       .sort((a, b) => a - b);
-    return next ? this.#tune(this.#frequency + next * direction) : 'ENODATA';
+    if (next) return this.#tune(this.#frequency + next * direction);
+    return this.board.settings.profile.seekEndsAtEdge ? this.#tune(direction > 0 ? max : min) : 'ENODATA';
   }
 }

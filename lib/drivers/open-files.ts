@@ -1,0 +1,31 @@
+/** The descriptors that this thread has open, since opening a node again resets some cards. */
+import type { Kernel, KernelFile } from '../kernel/kernel.js';
+
+/** A descriptor, and how many DeviceNodes use it. */
+export interface OpenFile {
+  readonly kernel: Kernel;
+  readonly path: string;
+  readonly file: KernelFile;
+  /** Whether others may join it: not where it was opened for one job, which closing it ends. */
+  readonly isShared: boolean;
+  /** Each puts back a part of the set-up that another descriptor's coming or going has undone. */
+  readonly restorers: Set<() => Promise<void>>;
+  users: number;
+}
+
+/** Weak, so that a device which is never closed can still be collected. */
+const openFiles = new Set<WeakRef<OpenFile>>();
+
+export function noteOpen(entry: OpenFile): void {
+  openFiles.add(new WeakRef(entry));
+}
+
+export function filesOn(kernel: Kernel, path: string): OpenFile[] {
+  const found: OpenFile[] = [];
+  for (const reference of openFiles) {
+    const entry = reference.deref();
+    if (!entry?.users) openFiles.delete(reference);
+    else if (entry.kernel === kernel && entry.path === path) found.push(entry);
+  }
+  return found;
+}

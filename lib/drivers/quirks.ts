@@ -1,0 +1,110 @@
+/** Where a driver, or a system's V4L2, departs from the specification in a way that no general rule covers. */
+import type { CaptureErrorCode } from '../base/errors.js';
+import type { Errno } from '../kernel/kernel.js';
+
+/** What a failed request really means. */
+export interface Explanation {
+  readonly request: string;
+  readonly errnos: readonly Errno[];
+  readonly code: CaptureErrorCode;
+  readonly advice: string;
+}
+
+export interface Quirks {
+  /** Which rows of a plain "interlaced" frame are the older, on every norm. */
+  readonly fieldOrder?: 'top-first' | 'bottom-first';
+  /** One program feeds the node, and all who open it share its buffers. See v4l2/loopback.ts. */
+  readonly isLoopback?: true;
+  /** The node is one stage of a pipeline, and gives nothing until the others are set up. */
+  readonly needsPipeline?: true;
+  /** Opening or closing any descriptor undoes a part of the set-up. */
+  readonly resetsOnOpen?: true;
+  /** STREAMOFF frees the buffers, and a request for none, or a second one, is refused. */
+  readonly freesOnStreamOff?: true;
+  /** DQBUF ignores O_NONBLOCK. */
+  readonly dequeueSleeps?: true;
+  /** An unknown request gets EINVAL, as a bad value does. */
+  readonly unknownIsInvalid?: true;
+  /** Most of a driver's errors come as ENXIO, which elsewhere means an unplug. */
+  readonly errorsAreEnxio?: true;
+  /** The camera class of controls has numbers of its own. */
+  readonly ownCameraControlIds?: true;
+  readonly explanation?: Explanation;
+  /** What to check when no frame comes. */
+  readonly silenceHint?: string;
+}
+
+export const PIPELINE_ADVICE =
+  'the node is one stage of a pipeline. Set that up with media-ctl, or use the camera through libcamera.';
+
+/** Those of any node with V4L2_CAP_IO_MC. video_device_pipeline_start finds the links or their formats wrong. */
+export const PIPELINE_STAGE: Quirks = {
+  needsPipeline: true,
+  explanation: {
+    request: 'VIDIOC_STREAMON',
+    errnos: ['EPIPE', 'ENOLINK', 'EINVAL'],
+    code: 'ERR_IO',
+    advice: PIPELINE_ADVICE,
+  },
+  silenceHint: PIPELINE_ADVICE,
+};
+
+const TOP_FIRST: Quirks = { fieldOrder: 'top-first' };
+
+/** By the name that VIDIOC_QUERYCAP gives. */
+export const DRIVER_QUIRKS: ReadonlyMap<string, Quirks> = new Map<string, Quirks>([
+  // bttv_risc_init_main: a frame's program runs the top field's slot, and then the bottom one's.
+  ['bttv', TOP_FIRST],
+  // cx88_risc_buffer: the same.
+  ['cx8800', TOP_FIRST],
+  // finish_field_prepare_next: the top field starts a new buffer.
+  ['em28xx', TOP_FIRST],
+  // stk1160_process_isoc: the odd field starts a new buffer, and stk1160_copy_video puts it on top.
+  ['stk1160', TOP_FIRST],
+  // cx231xx_is_buffer_done: field 2 ends a buffer, and cx231xx_do_copy puts it below.
+  ['cx231xx', TOP_FIRST],
+  // usbtv_image_chunk: the odd field ends a buffer, and usbtv_chunk_to_vbuf puts it on top.
+  ['usbtv', { fieldOrder: 'bottom-first' }],
+  // saa7134_irq_video_done waits for the top field first. video_open resets the crop, and video_release puts
+  // the tuner to sleep.
+  ['saa7134', { ...TOP_FIRST, resetsOnOpen: true }],
+  // vidioc_g_fmt_vid_cap: with no signal it has no format.
+  [
+    'hdpvr',
+    {
+      explanation: {
+        request: 'VIDIOC_G_FMT',
+        errnos: ['EFAULT'],
+        code: 'ERR_NO_SIGNAL',
+        advice: 'there is no signal. Check the input and its cable.',
+      },
+    },
+  ],
+  // A Raspberry Pi's image processors take their pictures from memory, and have neither M2M nor IO_MC to show it.
+  ['bcm2835-isp', PIPELINE_STAGE],
+  ['pispbe', PIPELINE_STAGE],
+  // vidioc_g_fmt_cap: with no producer it has no format.
+  [
+    'v4l2 loopback',
+    {
+      isLoopback: true,
+      explanation: {
+        request: 'VIDIOC_G_FMT',
+        errnos: ['EINVAL'],
+        code: 'ERR_NO_SIGNAL',
+        advice: 'this virtual camera has no picture yet. Start the producer that writes to it first.',
+      },
+      silenceHint:
+        "this virtual camera's producer has stopped writing. Start it again, or raise the timeout; 0 waits for ever.",
+    },
+  ],
+]);
+
+export const SYSTEM_QUIRKS: Readonly<Partial<Record<string, Quirks>>> = {
+  // webcamd's cuse layer has few error numbers. FreeBSD's own video(4) has a header of its own.
+  freebsd: { errorsAreEnxio: true, ownCameraControlIds: true },
+  // videoioctl ends in EINVAL.
+  netbsd: { unknownIsInvalid: true },
+  // uvideo_reqbufs; uvideo_dqbuf sleeps for ten seconds.
+  openbsd: { freesOnStreamOff: true, dequeueSleeps: true },
+};

@@ -1,0 +1,112 @@
+import { V4L2 } from '../../abi/v4l2/constants.js';
+import { describeFormat } from '../../pixel/formats.js';
+import { layoutBytes } from '../../pixel/layout.js';
+import { type Geometry, has525Lines, type Norm, rowsOf } from '../types.js';
+import { getFps, setFps } from './modes.js';
+import { getNorm } from './norms.js';
+import type { Payload } from './payload.js';
+import { geometryOf, type Picture, PictureFormat } from './picture-format.js';
+import { fieldNames, isSound, layoutOf, leastBytesOf } from './picture-layout.js';
+
+/** Widths and heights in these steps suit the chroma of ever more drivers. */
+const ALIGNMENTS = [
+  [4, 2],
+  [8, 4],
+  [32, 16],
+] as const;
+
+const isOneField = (picture: Picture): boolean => geometryOf(picture, 1).fields !== 'both';
+const rowsFor = (picture: Picture, norm: Norm): number => rowsOf(norm) / (isOneField(picture) ? 2 : 1);
+const roundDown = (value: number, step: number): number => Math.max(step, value - (value % step));
+
+/** The format and rate of a capture queue, kept in step with each other and with the rest of the set-up. */
+export class CaptureFormat extends PictureFormat {
+  /** The rate to go back to, for as long as the driver stands at the one that it gave in its place. */
+  #rate: { readonly wanted: number; readonly granted: number | undefined } | undefined;
+
+  /** A single field, which another program may have chosen, gives way to both where the rows need them. */
+  override async changed(changes: Partial<Geometry>): Promise<Picture> {
+    const wanted = await super.changed(changes);
+    const norm = changes.rows && !changes.fields && isOneField(wanted) ? await getNorm(this.node) : undefined;
+    return norm && wanted.height > rowsFor(wanted, norm)
+      ? { ...wanted, field: V4L2.FIELD_INTERLACED }
+      : wanted;
+  }
+
+  /** Keeps the rate, which uvcvideo and others reset with each format, and avoids a size whose layout is unsound. */
+  override async set(wanted: Picture): Promise<Picture> {
+    const before = await getFps(this.node, this.type);
+    let picture = await this.#setAndGet(wanted);
+    for (const [across, down] of ALIGNMENTS) {
+      if (this.#isSound(picture)) break;
+      const size = { width: roundDown(picture.width, across), height: roundDown(picture.height, down) };
+      picture = await this.#setAndGet({ ...picture, ...size });
+    }
+    const fps = this.#rate && this.#rate.granted === before ? this.#rate.wanted : before;
+    if (fps && fps !== (await getFps(this.node, this.type))) await this.setFps(fps);
+    return picture;
+  }
+
+  async setFps(fps: number): Promise<void> {
+    await setFps(this.node, this.type, fps);
+    this.#rate = { wanted: fps, granted: await getFps(this.node, this.type) };
+  }
+
+  /** Runs a change of input, norm or crop, after which most TV cards keep a size that they can no longer give. */
+  async after(change: () => Promise<void>): Promise<void> {
+    const [before, oldNorm] = [await this.#getIfAny(), await getNorm(this.node)];
+    await change();
+    const [now, norm] = [await this.#getIfAny(), await getNorm(this.node)];
+    if (!now || !norm) return;
+    const staysWhole = oldNorm && now.height === before?.height && now.height === rowsFor(now, oldNorm);
+    await this.#refit(now, staysWhole ? rowsFor(now, norm) : now.height);
+  }
+
+  /** The picture to capture. Another program, or the card's VBI node, may have changed the norm under it. */
+  async settle(norm: Norm | undefined): Promise<Picture> {
+    const current = await this.get();
+    const picture = norm ? await this.#refit(current, current.height) : current;
+    if (this.#isSound(picture)) return picture;
+    const { width, height, format, planes } = layoutOf(picture);
+    const room = picture.blocks.reduce((sum, { sizeimage }) => sum + sizeimage, 0);
+    throw this.node.unsupported(
+      `gives ${room} bytes for ${width}x${height} ${format}, which takes ${layoutBytes(planes)}. Set a size that is a multiple of 16, or another format.`,
+    );
+  }
+
+  async payloadOf(picture: Picture, norm: Norm | undefined): Promise<Payload> {
+    // By the specification, plain "interlaced" is bottom first on 525 lines.
+    const order = this.node.quirks.fieldOrder ?? (norm && has525Lines(norm) ? 'bottom-first' : 'top-first');
+    const names = fieldNames(order);
+    const layout = layoutOf(picture);
+    const isShapeless = !describeFormat(layout.format) && !(await this.isCompressed(picture.pixelformat));
+    return {
+      layout,
+      maxBytes: Math.max(picture.blocks[0]?.sizeimage ?? 0, layoutBytes(layout.planes)),
+      leastBytes: isShapeless ? leastBytesOf(picture) : undefined,
+      field: (value = picture.field) => names[value] ?? names[picture.field] ?? 'progressive',
+    };
+  }
+
+  /** vivid's answer to S_FMT has another `sizeimage` than the one that it goes by. */
+  async #setAndGet(wanted: Picture): Promise<Picture> {
+    await super.set(wanted);
+    return this.get();
+  }
+
+  /** An input with no signal may have no format. */
+  #getIfAny(): Promise<Picture | undefined> {
+    return this.get().catch(() => undefined);
+  }
+
+  /** Asks for the picture again, if the driver would answer with another size. */
+  async #refit(current: Picture, height: number): Promise<Picture> {
+    const offer = await this.try({ ...current, height });
+    return offer.width === current.width && offer.height === current.height ? current : this.set(offer);
+  }
+
+  /** A loopback's size is its producer's, who may well fill more than `sizeimage`. */
+  #isSound(picture: Picture): boolean {
+    return this.node.quirks.isLoopback || isSound(picture);
+  }
+}

@@ -1,0 +1,65 @@
+import { execFileSync, spawn } from 'node:child_process';
+import { existsSync, readdirSync } from 'node:fs';
+import { createInterface } from 'node:readline';
+import { afterAll, beforeAll } from 'vitest';
+import { ROOT } from '../support/child.js';
+import { until } from '../support/frames.js';
+import { unload } from './vivid.js';
+
+const HUB = '/sys/devices/platform/vhci_hcd.0/usb1';
+
+/** The numbers of the nodes on a port: the camera's, and its metadata's. */
+function nodesOn(port) {
+  const folder = `${HUB}/1-${port + 1}/1-${port + 1}:1.0/video4linux`;
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.map((name) => Number(name.slice(5))).sort((a, b) => a - b);
+}
+
+/** A simulated camera for the real uvcvideo, for the tests of one file. Its orders are listed in its script. */
+export function usbCamera() {
+  let child;
+  let answers;
+  let port;
+  const camera = {
+    async order(line) {
+      child.stdin.write(`${line}\n`);
+      if ((await answers.next()).value !== 'ok') throw new Error(`The camera could not obey "${line}"`);
+    },
+
+    /** Plugs it in afresh, and resolves to its node. */
+    async plug({ port: wanted = 0, serial = 'A1' } = {}) {
+      await camera.unplug();
+      port = wanted;
+      await camera.order(`plug ${port} ${serial}`);
+      await until(() => nodesOn(port).length === 2 && existsSync(`/dev/video${nodesOn(port)[1]}`));
+      return `/dev/video${nodesOn(port)[0]}`;
+    },
+
+    async unplug() {
+      if (port === undefined) return;
+      await camera.order('unplug');
+      await until(() => !existsSync(`${HUB}/1-${port + 1}`));
+      port = undefined;
+    },
+  };
+  beforeAll(() => {
+    unload('vivid');
+    execFileSync('modprobe', ['--all', 'vhci-hcd', 'uvcvideo']);
+    child = spawn('/usr/bin/python3', ['-B', `${ROOT}/scripts/guest/usb_camera`], {
+      stdio: ['pipe', 'pipe', 'inherit'],
+    });
+    answers = createInterface(child.stdout)[Symbol.asyncIterator]();
+  });
+  afterAll(async () => {
+    await camera.unplug();
+    child.stdin.end();
+  });
+  return camera;
+}
+
+/** The count along the top of the camera's picture, from a frame whose pixels start with their brightness. */
+export function cameraCount({ data, planes, width }) {
+  const step = planes[0].stride / width;
+  const bits = Array.from({ length: 16 }, (_, bit) => Number(data[(16 * bit + 8) * step] > 128));
+  return Number.parseInt(bits.join(''), 2);
+}
