@@ -1,12 +1,17 @@
-/** The text of a file, however an editor saved it: UTF-8 or UTF-16, with or without a byte-order mark. */
-export function decodeText(bytes: Uint8Array): string {
+import { isUtf8 } from 'node:buffer';
+
+function decode(bytes: Buffer): string {
   const [first, second] = bytes;
   // Our files start with an ASCII character, so in UTF-16 with no mark one of the first two bytes is zero.
   const isLittle = (first === 0xff && second === 0xfe) || (first !== 0 && second === 0);
   const isBig = (first === 0xfe && second === 0xff) || (first === 0 && second !== 0);
-  const pairs = Buffer.from(bytes.subarray(0, bytes.length & ~1));
-  const text =
-    isLittle || isBig ? (isBig ? pairs.swap16() : pairs).toString('utf16le') : Buffer.from(bytes).toString();
+  if (!isLittle && !isBig) return bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  const pairs = bytes.subarray(0, bytes.length & ~1);
+  return (isBig ? pairs.swap16() : pairs).toString('utf16le');
+}
+
+/** The text of a file, however an editor saved it: UTF-8, UTF-16 or Latin-1, with any mark and any line ends. */
+export function decodeText(bytes: Uint8Array): string {
   // DOS ends a file with Ctrl-Z.
-  return text.replaceAll('\ufeff', '').replaceAll('\x1a', '').replace(/\r\n?/g, '\n');
+  return decode(Buffer.from(bytes)).replaceAll('\ufeff', '').replaceAll('\x1a', '').replace(/\r\n?/g, '\n');
 }

@@ -19,7 +19,7 @@ function fromHex(text: string): Buffer {
   // A comment leaves its line breaks, so that lines keep their numbers.
   const lines = text.replace(NOT_BYTES, (part) => part.replace(/[^\n]/g, '')).split('\n');
   const digits = lines.flatMap((line, index) =>
-    (line.match(/[^\s,;\u200b\ufffd]+/g) ?? []).map((word) => {
+    (line.match(/[^\s,;\u200b]+/g) ?? []).map((word) => {
       const [, hex] = /^(?:0x)?((?:[\da-f]{2})+)$/i.exec(word) ?? [];
       if (hex) return hex;
       throw new RangeError(
