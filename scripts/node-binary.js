@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { cached } from './cache.js';
 
-const VERSIONS = { 20: '20.20.2', 22: '22.23.3', 24: '24.21.0' };
+const VERSIONS = { 20: '20.20.2', 22: '22.23.3', 24: '24.21.0', 26: '26.15.0' };
 // No later build for 32-bit ARM is on npm.
 const ARMV7_VERSION = '20.11.0';
 

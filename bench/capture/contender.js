@@ -1,50 +1,52 @@
-// Prints the milliseconds of CPU, over all threads, that one library spends on a frame, in each window of frames.
+// Prints the milliseconds of CPU, over all threads, that one contender spends on each frame after the first few.
+//   contender.js NAME DEVICE SKIPPED MEASURED PEER_FOLDER
 import { createRequire } from 'node:module';
 
-const [name, peer, columns, rows, windows, count] = process.argv.slice(2).map((word) => Number(word) || word);
-const DEVICE = '/dev/video0';
+const [name, path, skipped, measured, peer] = process.argv.slice(2).map((word) => Number(word) || word);
+const [width, height] = process.env.FAKE_SIZE.split('x').map(Number);
+const fps = Number(process.env.FAKE_FPS);
 
 let seen = 0;
-let start = process.cpuUsage();
-let checksum = 0;
-const costs = [];
+let start;
 
-/** Every contender reads one byte of each frame, so that none can skip handing it over. */
+/** Every contender reads one byte of each frame, so that none can skip handing it over. False once it is done. */
 function take(data) {
-  checksum ^= data[data.length - 1];
-  if (++seen % count > 0) return true;
+  if (data[data.length - 1] === undefined) throw new Error(`${name} gave an empty frame.`);
+  if (++seen === skipped) start = process.cpuUsage();
+  if (seen < skipped + measured) return true;
   const { user, system } = process.cpuUsage(start);
-  start = process.cpuUsage();
-  if (costs.push((user + system) / 1000 / count) < windows) return true;
-  console.log(JSON.stringify({ costs, checksum }));
+  console.log((user + system) / 1000 / measured);
   return false;
 }
 
-if (name === 'meteorcap') {
-  const { open } = await import('meteorcap');
-  const device = await open(DEVICE);
-  await device.setGeometry({ columns, rows, oformat: 'yuyv422' }, { exact: true });
-  await device.setFps(60);
-  for await (const frame of device.captureFrames()) if (!take(frame.data)) break;
+async function meteorcap(loop) {
+  const library = await import('meteorcap');
+  const device = await library.open(path);
+  await loop(device, library);
   await device.close();
-} else if (name === 'bare loop') {
-  const { bareFrames } = await import('./bare-loop.js');
-  for await (const data of await bareFrames(DEVICE)) if (!take(data)) break;
-} else if (name === 'idle timer') {
-  const data = Buffer.alloc(1);
-  const timer = setInterval(() => take(data) || clearInterval(timer), 1000 / 60);
-} else {
-  const { Camera } = createRequire(`${peer}/`)(name);
-  const camera = new Camera();
-  camera.open(DEVICE);
-  camera.setFormat({
-    width: columns,
-    height: rows,
-    pixelFormatStr: 'YUYV',
-    fps: { numerator: 1, denominator: 60 },
-  });
-  camera.start();
-  while (take(await camera.getNextFrame()));
-  camera.stop();
-  camera.close();
 }
+
+const CONTENDERS = {
+  'captureFrames()': () =>
+    meteorcap(async (device) => {
+      for await (const frame of device.captureFrames()) if (!take(frame.data)) break;
+    }),
+
+  async 'v4l2-camera-ts'() {
+    const { Camera } = createRequire(`${peer}/`)(name);
+    const camera = new Camera();
+    camera.open(path);
+    camera.setFormat({ width, height, pixelFormatStr: 'YUYV', fps: { numerator: 1, denominator: fps } });
+    camera.start();
+    while (take(await camera.getNextFrame()));
+    camera.stop();
+    camera.close();
+  },
+
+  'idle timer'() {
+    const data = Buffer.alloc(1);
+    const timer = setInterval(() => take(data) || clearInterval(timer), 1000 / fps);
+  },
+};
+
+await CONTENDERS[name]();

@@ -1,18 +1,44 @@
-// CPU time for each captured frame, beside npm's v4l2-camera-ts and v4l2-ctl, in one boot of the vivid guest.
-import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+// The CPU time of a captured frame, and the time of importing the package, each beside its peers in one run.
+import { execFileSync } from 'node:child_process';
+import { compile, fakeCamera, installPeer, judge, local, median } from '../tools.js';
 
-const local = (path) => fileURLToPath(new URL(path, import.meta.url));
-const peer = local('../../node_modules/.cache/capture-peer');
+const ROUNDS = 5;
+const [SKIPPED, MEASURED] = [100, 600];
+const STARTS = 41;
 
-if (!existsSync(join(peer, 'node_modules/v4l2-camera-ts'))) {
-  console.error("Installing the peer, which needs Debian's libv4l-dev.");
-  mkdirSync(peer, { recursive: true });
-  writeFileSync(join(peer, 'package.json'), '{ "private": true }');
-  execFileSync('npm', ['install', 'v4l2-camera-ts@1.0.1'], { cwd: peer, stdio: 'inherit' });
+const camera = fakeCamera('1280x720', 60);
+const peer = installPeer('v4l2-camera-ts', '1.0.1');
+const frames = [camera.path, `${SKIPPED}`, `${MEASURED}`];
+const inNode = (name) => [name, [process.execPath, local('capture/contender.js'), name, ...frames, peer]];
+const contenders = new Map([
+  ...['captureFrames()', 'v4l2-camera-ts', 'idle timer'].map(inNode),
+  ['C loop', [compile('capture/c-loop.c'), ...frames]],
+]);
+
+/** The contenders take turns, and each is judged by its median. */
+function mediansOf(commands, rounds, measure) {
+  const samples = new Map([...commands.keys()].map((name) => [name, []]));
+  for (let round = 0; round < rounds; round++)
+    for (const [name, [program, ...args]] of commands) samples.get(name).push(measure(program, args));
+  for (const [name, values] of samples) {
+    const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map((ms) => ms.toFixed(3));
+    console.log(`  ${name.padEnd(28)} ${middle} (${least} to ${most})`);
+  }
+  return (name) => median(samples.get(name));
 }
 
-const guest = [local('../../scripts/guest/run.js'), 'node', local('compare.js'), peer];
-process.exitCode = spawnSync(process.execPath, guest, { stdio: 'inherit' }).status;
+console.log('Milliseconds from the start of a process to its end:');
+const starts = new Map([
+  ['bare', [process.execPath, '--input-type=module', '-e', '']],
+  ['import', [process.execPath, '--input-type=module', '-e', "import 'meteorcap'"]],
+]);
+const start = mediansOf(starts, STARTS, (program, args) => {
+  const before = performance.now();
+  execFileSync(program, args, { cwd: local('..') });
+  return performance.now() - before;
+});
+judge("import 'meteorcap' / a bare Node", start('import') / start('bare'), 1.5);
+
+console.log(`Milliseconds of CPU a frame, over frames ${SKIPPED} to ${SKIPPED + MEASURED}:`);
+const cost = mediansOf(contenders, ROUNDS, (program, args) => Number(execFileSync(program, args, { env: camera.env })));
+judge('captureFrames() / v4l2-camera-ts', cost('captureFrames()') / cost('v4l2-camera-ts'), 0.9);

@@ -1,0 +1,40 @@
+// What the benchmarks share: their peers, the fake camera, and the verdict.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+export const local = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+const CACHE = local('../node_modules/.cache/bench');
+
+/** Builds a C file of the benchmarks, and returns the path of the result. */
+export function compile(source, ...flags) {
+  mkdirSync(CACHE, { recursive: true });
+  const target = join(CACHE, basename(source, '.c'));
+  execFileSync('gcc', ['-O2', '-U_FORTIFY_SOURCE', local(source), '-o', target, ...flags], { stdio: 'inherit' });
+  return target;
+}
+
+/** The folder in which a package from npm can be required. */
+export function installPeer(name, version) {
+  const folder = join(CACHE, name);
+  if (existsSync(join(folder, 'node_modules', name))) return folder;
+  mkdirSync(folder, { recursive: true });
+  writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+  execFileSync('npm', ['install', `${name}@${version}`], { cwd: folder, stdio: ['ignore', 2, 2] });
+  return folder;
+}
+
+/** A process with this environment finds a YUYV camera at `path`. */
+export function fakeCamera(size, fps) {
+  const library = compile('capture/fake-camera.c', '-w', '-shared', '-fPIC');
+  return { path: '/dev/full', env: { ...process.env, LD_PRELOAD: library, FAKE_SIZE: size, FAKE_FPS: `${fps}` } };
+}
+
+/** Prints a ratio, and fails the run if it is over its limit. */
+export function judge(what, ratio, limit) {
+  console.log(`${what}: ${ratio.toFixed(2)}${limit ? ` (at most ${limit})` : ''}`);
+  if (ratio > limit) process.exitCode = 1;
+}
