@@ -13,7 +13,9 @@ const CACHE = local('../node_modules/.cache/bench');
 export function compile(source, ...flags) {
   mkdirSync(CACHE, { recursive: true });
   const target = join(CACHE, basename(source, '.c'));
-  execFileSync('gcc', ['-O2', '-U_FORTIFY_SOURCE', local(source), '-o', target, ...flags], { stdio: 'inherit' });
+  execFileSync('gcc', ['-O2', '-U_FORTIFY_SOURCE', local(source), '-o', target, ...flags], {
+    stdio: 'inherit',
+  });
   return target;
 }
 
@@ -30,7 +32,10 @@ export function installPeer(name, version) {
 /** A process with this environment finds a YUYV camera at `path`. */
 export function fakeCamera(size, fps) {
   const library = compile('capture/fake-camera.c', '-w', '-shared', '-fPIC');
-  return { path: '/dev/full', env: { ...process.env, LD_PRELOAD: library, FAKE_SIZE: size, FAKE_FPS: `${fps}` } };
+  return {
+    path: '/dev/full',
+    env: { ...process.env, LD_PRELOAD: library, FAKE_SIZE: size, FAKE_FPS: `${fps}` },
+  };
 }
 
 /** Prints a ratio, and fails the run if it is over its limit. */

@@ -1,8 +1,17 @@
+export type { Cure } from './base/cures.js';
 export { CaptureError, type CaptureErrorCode } from './base/errors.js';
+export type { RdsData } from './broadcast/rds/decoder.js';
+export {
+  type Channel,
+  type ChannelSet,
+  type ChannelSetName,
+  channelFrequency,
+  listChannelSets,
+  listChannels,
+} from './channels/channels.js';
 export type { Counts, FrameCounts } from './device/capture/counts.js';
 export type { LiveCapture } from './device/capture/live.js';
 export type { WaitOptions } from './device/capture/reception.js';
-export type { FrameIterator } from './device/capture/ring.js';
 export type { RingOptions, StillOptions } from './device/capture/ring-options.js';
 export type { FieldOrder } from './device/capture/session.js';
 export type {
@@ -14,20 +23,35 @@ export type {
   Subscription,
   ValueOfControl,
 } from './device/controls/controls.js';
-export { parseEdid } from './device/edid.js';
-export type { GeometryOptions, GrantedGeometry } from './device/geometry.js';
-export { type ListedDevice, listDevices } from './device/list.js';
-export type { DeviceId } from './device/locate.js';
-export { openOutput } from './device/open-output.js';
-export { openVbi, type VbiOptions } from './device/open-vbi.js';
+export { Device } from './device/device.js';
+export type { DeviceChange } from './device/discovery/census.js';
+export type { ListedDevice } from './device/discovery/list.js';
+export type { DeviceId } from './device/discovery/locate.js';
+export {
+  type DeviceWatcher,
+  type WatchOptions,
+  watchDevices,
+} from './device/discovery/watch.js';
+export type { FrameIterator } from './device/feed.js';
+export {
+  listDevices,
+  type OpenOptions,
+  open,
+  openOutput,
+  openTuner,
+  openVbi,
+  type VbiOptions,
+} from './device/open.js';
 export type { OutputDevice, WriteOptions } from './device/output/output-device.js';
-export type { TimingsOptions, TimingsRequest } from './device/timings.js';
-export type { Audio } from './device/tuning/audio.js';
-export type { RdsListenOptions } from './device/tuning/rds-feed.js';
-export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuning/tuner.js';
-export { openTuner, type TunerDevice } from './device/tuning/tuner-device.js';
+export type { CaptureStream, ReadStreamOptions, StreamFormat } from './device/read-stream.js';
+export { parseEdid } from './device/setup/edid.js';
+export type { GeometryOptions, GrantedGeometry } from './device/setup/geometry.js';
+export type { TimingsOptions, TimingsRequest } from './device/setup/timings.js';
+export type { Audio } from './device/tuner/audio.js';
+export type { RdsListenOptions } from './device/tuner/rds-feed.js';
+export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuner/tuner.js';
+export type { TunerDevice } from './device/tuner/tuner-device.js';
 export type { LineOptions, VbiDevice, VbiLines } from './device/vbi-device.js';
-export { type DeviceChange, type DeviceWatcher, type WatchOptions, watchDevices } from './device/watch.js';
 export type {
   AudioMode,
   AudioSource,
@@ -62,10 +86,8 @@ export {
   type VideoFrameInput,
   type WrtcFrame,
 } from './pipeline/adapters.js';
-export { Device, type OpenOptions, open } from './pipeline/device.js';
 export { type FfmpegInputOptions, ffmpegInputArgs } from './pipeline/ffmpeg.js';
 export { encodeImage, type ImageOptions, type ImageType } from './pipeline/image.js';
-export type { CaptureStream, ReadStreamOptions, StreamFormat } from './pipeline/read-stream.js';
 export { convert, convertAsync } from './pixel/convert.js';
 export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-frame.js';
 export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/fields.js';
@@ -73,12 +95,3 @@ export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
 export type { ConvertFormat, ConvertOptions } from './pixel/plan.js';
-export {
-  type Channel,
-  type ChannelSet,
-  type ChannelSetName,
-  channelFrequency,
-  listChannelSets,
-  listChannels,
-} from './tuning/channels.js';
-export type { RdsData } from './tuning/rds.js';

@@ -21,7 +21,9 @@ function mediansOf(commands, rounds, measure) {
   for (let round = 0; round < rounds; round++)
     for (const [name, [program, ...args]] of commands) samples.get(name).push(measure(program, args));
   for (const [name, values] of samples) {
-    const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map((ms) => ms.toFixed(3));
+    const [middle, least, most] = [median(values), Math.min(...values), Math.max(...values)].map((ms) =>
+      ms.toFixed(3),
+    );
     console.log(`  ${name.padEnd(28)} ${middle} (${least} to ${most})`);
   }
   return (name) => median(samples.get(name));
@@ -34,11 +36,14 @@ const starts = new Map([
 ]);
 const start = mediansOf(starts, STARTS, (program, args) => {
   const before = performance.now();
-  execFileSync(program, args, { cwd: local('..') });
+  // With no environment, since a setting such as NODE_EXTRA_CA_CERTS slows both starts and flatters the ratio.
+  execFileSync(program, args, { cwd: local('..'), env: {} });
   return performance.now() - before;
 });
 judge("import 'meteorcap' / a bare Node", start('import') / start('bare'), 1.5);
 
 console.log(`Milliseconds of CPU a frame, over frames ${SKIPPED} to ${SKIPPED + MEASURED}:`);
-const cost = mediansOf(contenders, ROUNDS, (program, args) => Number(execFileSync(program, args, { env: camera.env })));
+const cost = mediansOf(contenders, ROUNDS, (program, args) =>
+  Number(execFileSync(program, args, { env: camera.env })),
+);
 judge('captureFrames() / v4l2-camera-ts', cost('captureFrames()') / cost('v4l2-camera-ts'), 0.9);

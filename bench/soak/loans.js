@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { NativeFile } from '../../dist/kernel/native/file.js';
+import { NativeFile } from '../../build/lib/kernel/native/file.js';
 import { exactly, expectFlat } from './verdict.js';
 
 const LOANS = 1_000_000;

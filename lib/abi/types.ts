@@ -1,4 +1,4 @@
-import { expectInteger, misuse } from '../base/expect.js';
+import { expectInteger, wrongType } from '../base/expect.js';
 import type { Abi } from './abi.js';
 
 /** A value for a C type. What is left out is left as it lies, which in a new argument is zero. */
@@ -109,7 +109,7 @@ export function text(size: number): CType<string> {
     measure: () => ({ size, alignment: 1 }),
     read: (bytes, at) => readText(bytes.subarray(at, at + size)),
     write(bytes, at, value, _abi, name) {
-      if (typeof value !== 'string') throw new TypeError(misuse(name, 'a string', value));
+      if (typeof value !== 'string') throw wrongType(name, 'a string', value);
       bytes.fill(0, at, at + size).write(value, at, size - 1);
     },
   };
@@ -128,7 +128,7 @@ export function array<T>(element: CType<T>, length: number): CType<T[]> {
     },
     write(bytes, at, value, abi, name) {
       if (!Array.isArray(value) || value.length > length) {
-        throw new TypeError(misuse(name, `an array of at most ${length} elements`, value));
+        throw wrongType(name, `an array of at most ${length} elements`, value);
       }
       const { size } = element.measure(abi);
       for (const [index, item] of value.entries()) {

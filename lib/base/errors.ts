@@ -1,3 +1,5 @@
+import { CURES, type Cure } from './cures.js';
+
 /** The stable codes of {@link CaptureError}. */
 export type CaptureErrorCode =
   | 'ERR_DEVICE_NOT_FOUND'
@@ -22,6 +24,9 @@ export interface CaptureErrorDetails {
   syscall?: string;
   errno?: string;
   cause?: unknown;
+  cure?: Cure;
+  /** The cure in words that suit this case better than the usual ones. */
+  advice?: string;
 }
 
 /** Every failure other than misuse, which is a `TypeError` or a `RangeError`. */
@@ -34,11 +39,24 @@ export class CaptureError extends Error {
   declare readonly syscall?: string;
   /** The system's error by name, which is the same on every system: `EBUSY`. */
   declare readonly errno?: string;
+  /** What to do about it, where the message ends in advice that only a programmer can follow. */
+  declare readonly cure?: Cure;
+  /** The message without that advice. */
+  declare readonly problem: string;
 
-  constructor(code: CaptureErrorCode, message: string, { cause, ...where }: CaptureErrorDetails = {}) {
-    super(message, cause === undefined ? undefined : { cause });
+  constructor(
+    code: CaptureErrorCode,
+    message: string,
+    { cause, cure, advice, ...where }: CaptureErrorDetails = {},
+  ) {
+    super(
+      cure ? `${message} ${advice ?? CURES[cure]}` : message,
+      cause === undefined ? undefined : { cause },
+    );
     this.code = code;
-    Object.assign(this, where);
+    Object.assign(this, where, cure && { cure });
+    // Not enumerable, so that a log does not show the text twice.
+    Object.defineProperty(this, 'problem', { value: message });
   }
 }
 

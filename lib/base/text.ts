@@ -13,5 +13,8 @@ function decode(bytes: Buffer): string {
 /** The text of a file, however an editor saved it: UTF-8, UTF-16 or Latin-1, with any mark and any line ends. */
 export function decodeText(bytes: Uint8Array): string {
   // DOS ends a file with Ctrl-Z.
-  return decode(Buffer.from(bytes)).replaceAll('\ufeff', '').replaceAll('\x1a', '').replace(/\r\n?/g, '\n');
+  return decode(Buffer.from(bytes))
+    .replace(/\ufeff/g, '')
+    .replaceAll('\x1a', '')
+    .replace(/\r\n?/g, '\n');
 }

@@ -1,7 +1,7 @@
 /** Which device a command means, and opening it. */
 import { readdir } from 'node:fs/promises';
 import { type Device, listDevices, open, openTuner, type TunerDevice } from '../index.js';
-import { isCaptureError, tolerate } from './errors.js';
+import { explain, isCaptureError, tolerate } from './errors.js';
 import type { Options } from './options.js';
 
 const tryMock = (mock = 'mock:bktr'): string => `To try without hardware, add -d ${mock}`;
@@ -25,7 +25,7 @@ export function openVideo(options: Options): Promise<Device> {
   const named = namedDevice(options);
   if (named) return open(named);
   return open().catch((error: unknown) => {
-    throw isCaptureError(error, 'ERR_DEVICE_NOT_FOUND') ? new Error(`${error.message} ${tryMock()}`) : error;
+    throw isCaptureError(error, 'ERR_DEVICE_NOT_FOUND') ? new Error(`${explain(error)} ${tryMock()}`) : error;
   });
 }
 

@@ -1,23 +1,27 @@
-import { CaptureError, type CaptureErrorCode } from '../index.js';
+import { CaptureError, type CaptureErrorCode, type Cure } from '../index.js';
 
 /** Something that was typed cannot be used. */
 export class UsageError extends Error {}
 
 /** The library advises programmers; these are the same cures at the command line. */
-const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [/Use the step option instead/, 'Use record --step instead'],
-  [/ Use the crop option of convert\(\) instead\./, ''],
-  [/Use setFrequency\(\) or seek\(\)/, 'Give a frequency'],
-  [/[Uu]se openVbi\(\)/, 'Try the captions or teletext command'],
-  [/[Uu]se openTuner\(\)/, 'Try the tune or radio command'],
-  [/; use openOutput\(\) to write to it/, ''],
-  [/, or use openVbi\(path, .*?\)/, ''],
-  [/or list the devices/, 'or run meteorcap list'],
-  [/raise the timeout/, 'raise --timeout'],
-  [/Give it one with setEdid\(\)/, 'Give it one with --edid'],
-  [/Start the capture again/, 'Run the command again'],
-  [/Close it, and open it again once it is back/, 'Plug it in and try again'],
-];
+const ADVICE: Readonly<Record<Cure, string>> = {
+  'list-devices': 'Check the path, or run meteorcap list.',
+  'plug-in': 'Plug it in and try again.',
+  'check-signal': 'Check the input and its cable, or raise --timeout; 0 waits for ever.',
+  'restart-producer': 'Start it again, or raise --timeout; 0 waits for ever.',
+  'restart-capture': 'Run the command again.',
+  'follow-source': 'Run the command again.',
+  'set-edid': 'Give it one with --edid.',
+  'choose-analogue-input': 'Choose an analogue one with --input.',
+  'choose-format': 'Choose another; meteorcap info lists them.',
+  'skip-frames': 'Use record --step instead.',
+  'crop-afterwards': '',
+  'tune-by-frequency': 'Give a frequency.',
+  'open-vbi': 'Try the captions or teletext command.',
+  'open-tuner': 'Try the tune or radio command.',
+  'open-output': '',
+  'standalone-vbi': '',
+};
 
 const FILE_FAULTS: Partial<Record<string, string>> = {
   ENOSPC: 'the disk is full',
@@ -44,16 +48,14 @@ export const tolerate =
     if (!isCaptureError(error, ...codes)) throw error;
   };
 
-/** Whether the user, and not the device, is at fault. The library's refusals all begin with "Expected". */
-export function isMisuse(error: unknown): boolean {
-  const isRefusal = error instanceof TypeError || error instanceof RangeError;
-  return error instanceof UsageError || (isRefusal && error.message.startsWith('Expected '));
-}
+/** Whether the user, and not the device, is at fault. */
+export const isMisuse = (error: unknown): boolean =>
+  error instanceof UsageError || codeOf(error) === 'ERR_MISUSE';
 
 /** An error's cause, in the command line's terms. */
 export function explain(error: unknown): string {
-  const message = error instanceof Error ? error.message : String(error);
-  return ADVICE.reduce((text, [pattern, advice]) => text.replace(pattern, advice), message);
+  if (error instanceof CaptureError && error.cure) return `${error.problem} ${ADVICE[error.cure]}`.trim();
+  return error instanceof Error ? error.message : String(error);
 }
 
 /** Why a file could not be used, as the end of a sentence. */

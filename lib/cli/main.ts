@@ -11,7 +11,7 @@ const Status = { done: 0, failed: 1, misused: 2, signalled: 128 } as const;
 
 async function dispatch(args: string[], signal: AbortSignal): Promise<void> {
   const { name, operands, options } = parseArguments(args, COMMANDS);
-  if (options.version) return print([createRequire(import.meta.url)('../../package.json').version]);
+  if (options.version) return print([createRequire(import.meta.url)('meteorcap/package.json').version]);
   if (name === undefined) {
     if (options.help || args.length === 0) return print(generalHelp(COMMANDS));
     throw new UsageError(`A command is needed: ${[...COMMANDS.keys()].join(', ')}.`);

@@ -1,23 +1,22 @@
-import { CaptureError } from '../base/errors.js';
-import { BktrDriver } from '../drivers/bktr/driver.js';
-import { openForBestAccess } from '../drivers/bsd/family.js';
-import type { Driver } from '../drivers/driver.js';
-import { MeteorDriver } from '../drivers/meteor/driver.js';
-import { DeviceNode } from '../drivers/node.js';
-import { kindOfNode, siblingPath } from '../drivers/node-names.js';
-import { V4l2Driver } from '../drivers/v4l2/driver.js';
-import type { Location } from './nodes.js';
+import { attachDriver } from '../drivers/attach.js';
+import { Controls } from './controls/controls.js';
+import { Panel } from './controls/panel.js';
+import { Device } from './device.js';
+import { infoOf, type Target } from './discovery/locate.js';
+import { Lifetime } from './lifetime.js';
+import { Audio } from './tuner/audio.js';
+import { Tuner } from './tuner/tuner.js';
 
-/** Opens a video node with the driver that fits it. */
-export async function attachDriver({ kernel, path }: Location, io?: 'mmap' | 'read'): Promise<Driver> {
-  const kind = await kindOfNode(kernel, path);
-  if (kind === 'v4l2')
-    return (await DeviceNode.open(kernel, path)).adopt((node) => V4l2Driver.attach(node, io));
-  if (kind === 'bktr' || kind === 'meteor') {
-    const driver = kind === 'bktr' ? BktrDriver : MeteorDriver;
-    return (await openForBestAccess(kernel, path)).adopt<Driver>(driver.attach);
-  }
-  const opener = kind === 'bktr-tuner' ? 'openTuner' : 'openVbi';
-  const message = `${path} gives no pictures. Use ${opener}(), or open ${siblingPath(path, 'bktr')}.`;
-  throw new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', message, { path });
+/** Opens a node, and puts a Device together from what its driver has. */
+export async function attachDevice(target: Target, io: 'mmap' | 'read' | undefined): Promise<Device> {
+  const driver = await attachDriver(target.kernel, target.path, io);
+  const info = infoOf(target, driver.info);
+  const lifetime = new Lifetime(info.path);
+  const { controls, tuner, audio } = driver.accessories;
+  const panel = new Panel(controls, info.path);
+  return new Device(driver, info, lifetime, {
+    controls: new Controls(panel, lifetime),
+    tuner: tuner && new Tuner(tuner, panel, lifetime),
+    audio: audio && new Audio(audio, panel, lifetime),
+  });
 }

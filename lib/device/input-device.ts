@@ -1,3 +1,4 @@
+import type { Advice } from '../base/cures.js';
 import { CaptureError } from '../base/errors.js';
 import { expectOneOf } from '../base/expect.js';
 import type { InputDriver, SourceDriver } from '../drivers/driver.js';
@@ -10,15 +11,14 @@ import {
   type Status,
 } from '../drivers/types.js';
 import { Engine } from './capture/engine.js';
-import { choose } from './choose.js';
-import { Lifetime } from './lifetime.js';
-import { infoOf, type Target } from './locate.js';
-import { expectOfferedNorm } from './settings.js';
+import type { Lifetime } from './lifetime.js';
+import { choose } from './setup/choose.js';
+import { expectOfferedNorm } from './setup/norm-and-rate.js';
 
-export function noSignal(path: string, what: string, cause?: string): CaptureError {
-  const advice = cause ? `: ${cause}` : `. Check the input and its cable, or name the ${what}.`;
+export function noSignal(path: string, what: string, cause?: Advice): CaptureError {
+  const advice = cause ? `: ${cause.problem}` : `. Check the input and its cable, or name the ${what}.`;
   const message = `${path} has no signal from which to detect the ${what}${advice}`;
-  return new CaptureError('ERR_NO_SIGNAL', message, { path });
+  return new CaptureError('ERR_NO_SIGNAL', message, { path, cure: cause?.cure });
 }
 
 /** What video and VBI devices share: inputs, norms, signal status, and closing. */
@@ -31,9 +31,9 @@ export abstract class InputDevice implements AsyncDisposable {
   readonly #inputs: InputDriver;
 
   /** @internal */
-  constructor(driver: SourceDriver & { readonly inputs: InputDriver }, target: Target) {
-    this.info = infoOf(target, driver.info);
-    this.lifetime = new Lifetime(this.info.path);
+  constructor(driver: SourceDriver & { readonly inputs: InputDriver }, info: DeviceInfo, lifetime: Lifetime) {
+    this.info = info;
+    this.lifetime = lifetime;
     this.engine = new Engine(driver, this.lifetime);
     this.#inputs = driver.inputs;
     // Kept out of console.log and JSON.

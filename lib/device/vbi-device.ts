@@ -1,19 +1,21 @@
 import { CaptureError } from '../base/errors.js';
 import { expectOneOf, expectOptions } from '../base/expect.js';
+import { Slicer } from '../broadcast/slicer/slicer.js';
 import { BktrVbi } from '../drivers/bktr/vbi.js';
 import { DeviceNode } from '../drivers/node.js';
 import { kindOfNode, siblingPath } from '../drivers/node-names.js';
 import { V4l2Vbi } from '../drivers/v4l2/vbi.js';
 import type { LineReader, SlicedLine, VbiDriver, VbiSampling } from '../drivers/vbi.js';
-import type { Frame } from '../pixel/frame.js';
-import { Slicer } from '../vbi/slicer.js';
+import type { Plane } from '../pixel/frame.js';
 import type { FrameCounts } from './capture/counts.js';
-import { type FrameIterator, Ring } from './capture/ring.js';
+import { copyFrame, lendFrame, Ring } from './capture/ring.js';
 import { RING_KEYS, type RingOptions, ringSettings } from './capture/ring-options.js';
 import { Panel } from './controls/panel.js';
+import { infoOf, type Target } from './discovery/locate.js';
+import type { FrameIterator } from './feed.js';
 import { InputDevice } from './input-device.js';
-import type { Target } from './locate.js';
-import { Tuner } from './tuning/tuner.js';
+import { Lifetime } from './lifetime.js';
+import { Tuner } from './tuner/tuner.js';
 
 /** Half a second. The frames are small, and a lost one spoils a caption or a page. */
 const SLOTS = 16;
@@ -52,7 +54,7 @@ export class VbiDevice extends InputDevice {
 
   /** @internal */
   constructor(driver: VbiDriver, target: Target) {
-    super(driver, target);
+    super(driver, infoOf(target, driver.info), new Lifetime(target.shownPath));
     this.#driver = driver;
     const { tuner, controls } = driver.accessories;
     this.tuner = tuner && new Tuner(tuner, new Panel(controls, this.info.path), this.lifetime);
@@ -70,10 +72,12 @@ export class VbiDevice extends InputDevice {
 
   /** Raw samples, as `gray` frames with a row for each line, through the same ring as video. */
   captureFrames(options?: RingOptions): FrameIterator {
-    return new Ring(this.engine, ringSettings(options), async () => {
+    const settings = ringSettings(options);
+    const getSlots = async (): Promise<number> => {
       await this.#driver.chooseRaw();
       return SLOTS;
-    });
+    };
+    return new Ring(this.engine, settings, getSlots, settings.copy ? copyFrame : lendFrame);
   }
 
   /** The caption, teletext and WSS lines of each frame, the same whoever slices them. */
@@ -81,11 +85,14 @@ export class VbiDevice extends InputDevice {
     const { source = 'auto', ...ringOptions } = expectOptions('options', options, LINE_KEYS);
     expectOneOf('source', source, SOURCES);
     let read: LineReader;
-    const frames = new Ring(this.engine, ringSettings(ringOptions), async () => {
+    const getSlots = async (): Promise<number> => {
       read = await this.#chooseReader(source);
       return SLOTS;
+    };
+    return new Ring(this.engine, ringSettings(ringOptions), getSlots, (frame) => {
+      const { sequence, timestamp } = frame;
+      return { sequence, timestamp, lines: read((frame.peek()[0] as Plane).data) };
     });
-    return mapFrames(frames, ({ sequence, timestamp, data }) => ({ sequence, timestamp, lines: read(data) }));
   }
 
   async #chooseReader(source: LineOptions['source']): Promise<LineReader> {
@@ -99,23 +106,4 @@ export class VbiDevice extends InputDevice {
     const slicer = new Slicer(await this.#driver.chooseRaw());
     return (data) => slicer.slice(data);
   }
-}
-
-/** Unlike a generator, this can be stopped while it waits. */
-function mapFrames<Item>(frames: FrameIterator, map: (frame: Frame) => Item): FrameIterator<Item> {
-  const items: FrameIterator<Item> = {
-    async next() {
-      const result = await frames.next();
-      if (result.done) return result;
-      // A stop between the ring's answer and this turn has revoked the frame.
-      if (result.value.released) return items.next();
-      const value = map(result.value);
-      result.value.release();
-      return { done: false, value };
-    },
-    return: async () => ({ done: true, value: (await frames.return()).value as undefined }),
-    [Symbol.asyncIterator]: () => items,
-    [Symbol.asyncDispose]: () => frames[Symbol.asyncDispose](),
-  };
-  return items;
 }

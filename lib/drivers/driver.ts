@@ -1,4 +1,5 @@
 /** What the device layer needs of a driver. It checks all arguments, and calls one method at a time. */
+import type { Advice } from '../base/cures.js';
 import type { CaptureError } from '../base/errors.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { FrameMemory, FrameStamp } from '../pixel/frame.js';
@@ -53,7 +54,7 @@ export interface CaptureRequest {
 export interface SourceDriver {
   readonly info: DriverInfo;
   /** What to check when no frame comes, as of the last `prepare`. */
-  readonly silenceHint?: string;
+  readonly silenceHint?: Advice;
   /** The clock of the frames' timestamps. */
   now(): number;
   prepare(request: CaptureRequest): Promise<FrameSource>;
@@ -85,7 +86,7 @@ export interface TimingsDriver {
   getEdid(): Promise<Buffer | undefined>;
   setEdid(edid: Buffer): Promise<void>;
   /** Why the source may be sending nothing, where the cause is on our side. */
-  explainSilence(): Promise<string | undefined>;
+  explainSilence(): Promise<Advice | undefined>;
 }
 
 export interface CropDriver {

@@ -1,26 +1,42 @@
 import { ignore } from '../base/serial.js';
-import type { Loan } from '../kernel/kernel.js';
+import type { Loan, Mapping } from '../kernel/kernel.js';
 import { lendCopy } from '../kernel/loan.js';
 import type { FrameMemory } from '../pixel/frame.js';
 
-/** A slot's memory, lent only if somebody reads it. `giveBack` learns whether an alias was left behind. */
+/** Where one block of a frame lies. */
+export interface Extent {
+  readonly mapping: Pick<Mapping, 'lend' | 'peek'>;
+  readonly offset: number;
+  readonly length: number;
+}
+
+/** A slot's memory, lent only if the program reads it. `giveBack` learns whether an alias was left behind. */
 export class LentMemory implements FrameMemory {
-  #loan: Loan | undefined;
+  #loans: readonly Loan[] = [];
 
   constructor(
-    private readonly lend: () => Loan,
+    private readonly extents: readonly Extent[],
     private readonly giveBack: (aliased: boolean) => void,
   ) {}
 
-  blocks(): readonly Buffer[] {
-    this.#loan = this.lend();
-    return [this.#loan.data];
+  lend(): readonly Buffer[] {
+    this.#loans = this.extents.map(({ mapping, offset, length }) => mapping.lend(offset, length));
+    return this.#loans.map(({ data }) => data);
+  }
+
+  peek(): readonly Buffer[] {
+    return this.extents.map(({ mapping, offset, length }) => mapping.peek(offset, length));
   }
 
   release(): void {
-    this.giveBack(this.#loan?.end() === false);
+    let aliased = false;
+    for (const loan of this.#loans) if (!loan.end()) aliased = true;
+    this.giveBack(aliased);
   }
 }
 
-/** A private copy on the same terms as a slot, with nothing to give back. */
-export const lentCopy = (data: Buffer): FrameMemory => new LentMemory(() => lendCopy(data), ignore);
+/** A private copy on the same terms as a slot. */
+export function lentCopy(data: Buffer, onRelease: () => void = ignore): FrameMemory {
+  const mapping = { lend: () => lendCopy(data), peek: () => data };
+  return new LentMemory([{ mapping, offset: 0, length: data.length }], onRelease);
+}

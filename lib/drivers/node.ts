@@ -2,11 +2,12 @@ import { type Abi, abiOf } from '../abi/abi.js';
 import { type Request, requestNumber } from '../abi/request.js';
 import { encode, type Input } from '../abi/types.js';
 import { VIDIOC } from '../abi/v4l2/requests.js';
+import type { Cure } from '../base/cures.js';
 import { CaptureError, hasCode, hasErrno } from '../base/errors.js';
 import { ignore } from '../base/serial.js';
 import type { Errno, IoctlArgument, Kernel, KernelFile, Mapping, OpenMode } from '../kernel/kernel.js';
 import { systemError } from '../kernel/system-error.js';
-import { filesOn, noteOpen, type OpenFile } from './open-files.js';
+import { filesOf, noteOpen, type OpenFile } from './open-files.js';
 import { type Quirks, SYSTEM_QUIRKS } from './quirks.js';
 
 /** A driver that never says "no more" must not keep an enumeration going for ever. */
@@ -43,8 +44,8 @@ export class DeviceNode {
 
   /** For V4L2 requests that need no descriptor of their own: joins one that is open, if there is any. */
   static async share(kernel: Kernel, path: string): Promise<DeviceNode> {
-    for (const opened of filesOn(kernel, path)) {
-      if (!opened.isShared || !opened.users) continue;
+    for (const opened of filesOf(kernel)) {
+      if (opened.path !== path || !opened.isShared || !opened.users) continue;
       const node = new DeviceNode(opened);
       if (await node.#answers()) return node;
       await node.close();
@@ -57,10 +58,8 @@ export class DeviceNode {
     abiOf(kernel);
     const file = await kernel.open(path, mode);
     const opened: OpenFile = { kernel, path, file, isShared, restorers: new Set(), users: 0 };
-    const node = new DeviceNode(opened);
     noteOpen(opened);
-    await node.restore();
-    return node;
+    return new DeviceNode(opened);
   }
 
   /** A second descriptor on the same node. */
@@ -68,8 +67,16 @@ export class DeviceNode {
     const node = await DeviceNode.#open(this.kernel, this.path, mode, false).catch((error: unknown) => {
       throw hasCode(error, 'ERR_DEVICE_NOT_FOUND') ? this.error('ENODEV', 'reopen') : error;
     });
-    node.quirks = this.quirks;
+    await node.identify(this.quirks, this.#opened.bus);
     return node;
+  }
+
+  /** Takes note of what the driver has said of itself. */
+  async identify(quirks: Quirks, bus: string | undefined): Promise<void> {
+    const isNew = this.#opened.bus === undefined;
+    this.quirks = { ...this.quirks, ...quirks };
+    this.#opened.bus = bus;
+    if (isNew) await this.restore();
   }
 
   /** On a driver that needs it, `restorer` runs whenever another descriptor may have undone the set-up. */
@@ -79,8 +86,9 @@ export class DeviceNode {
 
   /** Never fails: the request that needs the set-up will say what is wrong. */
   async restore(): Promise<void> {
-    for (const { restorers } of filesOn(this.kernel, this.path))
-      for (const restorer of restorers) await restorer().catch(ignore);
+    if (!this.quirks.resetsOnOpen) return;
+    for (const { bus, restorers } of filesOf(this.kernel))
+      for (const restorer of bus === this.#opened.bus ? restorers : []) await restorer().catch(ignore);
   }
 
   /** Builds something on this node, and closes the node if that fails. */
@@ -148,13 +156,13 @@ export class DeviceNode {
   fault(errno: Errno, syscall: string): CaptureError {
     const error = this.error(errno, syscall);
     if (error.code !== 'ERR_UNSUPPORTED') return error;
-    const message = `${syscall} failed on ${this.path} (${errno}) during the capture. Start the capture again.`;
-    return new CaptureError('ERR_IO', message, { path: this.path, syscall, errno });
+    const message = `${syscall} failed on ${this.path} (${errno}) during the capture.`;
+    return new CaptureError('ERR_IO', message, { path: this.path, syscall, errno, cure: 'restart-capture' });
   }
 
   /** `what` follows the path in a sentence. */
-  unsupported(what: string): CaptureError {
-    return new CaptureError('ERR_UNSUPPORTED', `${this.path} ${what}`, { path: this.path });
+  unsupported(what: string, cure?: Cure): CaptureError {
+    return new CaptureError('ERR_UNSUPPORTED', `${this.path} ${what}`, { path: this.path, cure });
   }
 
   close(): Promise<void> {

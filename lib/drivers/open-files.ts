@@ -10,6 +10,8 @@ export interface OpenFile {
   readonly isShared: boolean;
   /** Each puts back a part of the set-up that another descriptor's coming or going has undone. */
   readonly restorers: Set<() => Promise<void>>;
+  /** Its place on the bus, which all nodes of one card share. Unknown until the driver has said. */
+  bus?: string;
   users: number;
 }
 
@@ -20,12 +22,12 @@ export function noteOpen(entry: OpenFile): void {
   openFiles.add(new WeakRef(entry));
 }
 
-export function filesOn(kernel: Kernel, path: string): OpenFile[] {
+export function filesOf(kernel: Kernel): OpenFile[] {
   const found: OpenFile[] = [];
   for (const reference of openFiles) {
     const entry = reference.deref();
     if (!entry?.users) openFiles.delete(reference);
-    else if (entry.kernel === kernel && entry.path === path) found.push(entry);
+    else if (entry.kernel === kernel) found.push(entry);
   }
   return found;
 }

@@ -1,4 +1,5 @@
 /** What the device layer needs of a video output. */
+import type { CaptureError } from '../base/errors.js';
 import type { Field, FrameLayout } from '../pixel/layout.js';
 import type { ControlDriver } from './accessories.js';
 import type { Driver, InputDriver } from './driver.js';
@@ -24,8 +25,8 @@ export interface Playback {
   readonly slots: number;
   /** The frames that the driver has not finished with. */
   readonly pending: number;
-  /** Resolves once the driver has given a buffer back. Rejects with the signal's reason. */
-  reclaim(signal: AbortSignal): Promise<void>;
+  /** Calls `done` once the driver has given a buffer back, or failed. Returns the function that gives up. */
+  reclaim(done: (error?: CaptureError) => void): () => void;
   /** Needs a free buffer. It copies the pieces before it returns. */
   play(pieces: readonly Piece[]): Promise<void>;
   /** Never fails. */

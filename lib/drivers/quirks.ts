@@ -1,4 +1,5 @@
 /** Where a driver, or a system's V4L2, departs from the specification in a way that no general rule covers. */
+import type { Advice } from '../base/cures.js';
 import type { CaptureErrorCode } from '../base/errors.js';
 import type { Errno } from '../kernel/kernel.js';
 
@@ -31,7 +32,7 @@ export interface Quirks {
   readonly ownCameraControlIds?: true;
   readonly explanation?: Explanation;
   /** What to check when no frame comes. */
-  readonly silenceHint?: string;
+  readonly silenceHint?: Advice;
 }
 
 export const PIPELINE_ADVICE =
@@ -46,7 +47,7 @@ export const PIPELINE_STAGE: Quirks = {
     code: 'ERR_IO',
     advice: PIPELINE_ADVICE,
   },
-  silenceHint: PIPELINE_ADVICE,
+  silenceHint: { problem: PIPELINE_ADVICE },
 };
 
 const TOP_FIRST: Quirks = { fieldOrder: 'top-first' };
@@ -94,8 +95,10 @@ export const DRIVER_QUIRKS: ReadonlyMap<string, Quirks> = new Map<string, Quirks
         code: 'ERR_NO_SIGNAL',
         advice: 'this virtual camera has no picture yet. Start the producer that writes to it first.',
       },
-      silenceHint:
-        "this virtual camera's producer has stopped writing. Start it again, or raise the timeout; 0 waits for ever.",
+      silenceHint: {
+        problem: "this virtual camera's producer has stopped writing.",
+        cure: 'restart-producer',
+      },
     },
   ],
 ]);

@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import { fileURLToPath } from 'node:url';
+import { dirname } from 'node:path';
 import { CaptureError } from '../base/errors.js';
 
 const BUILD_TOOLS: Partial<Record<NodeJS.Platform, string>> = {
@@ -15,8 +15,9 @@ let addon: unknown;
 export function loadAddon<Part>(): Part {
   if (addon) return addon as Part;
   try {
-    const load: (root: string) => unknown = createRequire(import.meta.url)('node-gyp-build');
-    addon = load(fileURLToPath(new URL('../..', import.meta.url)));
+    const require = createRequire(import.meta.url);
+    const load: (root: string) => unknown = require('node-gyp-build');
+    addon = load(dirname(require.resolve('meteorcap/package.json')));
   } catch (cause) {
     const [reason] = (cause as Error).message.split('\n');
     throw new CaptureError(

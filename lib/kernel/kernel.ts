@@ -68,9 +68,7 @@ export interface KernelFile {
 
   /** For requests that never sleep. Issue the result only while the file is idle, as in a watch's listener. */
   prepareIoctl(request: number, argument: IoctlArgument): PreparedIoctl;
-  /** Whether no sleeping call can be holding the driver's lock. */
-  readonly idle: boolean;
-  /** Runs `task` as soon as the file is idle: at once, if it is. */
+  /** Runs `task` as soon as the file is idle, when no sleeping call can be holding the driver's lock. */
   whenIdle(task: () => void): void;
   isReady(readiness: Readiness): boolean;
   /** Calls `listener` for as long as the file is ready. A file has one watch of each kind; a failure ends it. */
@@ -92,6 +90,8 @@ export interface Mapping {
   readonly length: number;
   /** A view where that is safe, else a copy. */
   lend(offset: number, length: number): Loan;
+  /** The same, for the library alone. It is never revoked, and shows whatever the memory holds later. */
+  peek(offset: number, length: number): Buffer;
   copy(offset: number, length: number): Buffer;
   write(offset: number, data: Uint8Array): void;
   /** Clears bits in, and subtracts from, a 32-bit word that the kernel updates too. */
@@ -124,7 +124,8 @@ export interface PumpListener {
 export interface Pump {
   /** The signal that the device must send. */
   readonly signal: number;
-  lend(slot: number): Loan;
+  /** The slot's memory, until it is freed. */
+  slot(slot: number): Pick<Mapping, 'length' | 'lend' | 'peek'>;
   free(slot: number): void;
   /** Frees a slot whose loan left an alias behind, by giving it other memory. */
   renew(slot: number): void;

@@ -1,39 +1,33 @@
 import type { Loan } from './kernel.js';
 import { guardZlib } from './zlib-guard.js';
 
-class Adopter {
-  constructor(target: object) {
-    // biome-ignore lint/correctness/noConstructorReturn: this is how a subclass adds a private field to `target`
-    return target;
-  }
-}
+/** The buffers that are or were on loan, and the memory behind each. */
+const anchors = new WeakMap<ArrayBufferLike, unknown>();
 
-/** A private field on the ArrayBuffer itself, which costs a frame much less than an entry in a WeakMap. */
-class Anchored extends Adopter {
-  #memory: unknown;
-
-  static has(buffer: object): boolean {
-    return #memory in buffer;
-  }
-
-  static set(buffer: object, memory: unknown): void {
-    (#memory in buffer ? buffer : new Anchored(buffer)).#memory = memory;
-  }
-}
+let isGuarded: boolean | undefined;
 
 /**
  * Marks `buffer` as a loan, and keeps `memory` for as long as anything can reach it, even detached. Code that
  * reads on another thread, as sharp and fs do, holds the buffer object but took the address before the detach.
  */
-export function anchor(buffer: ArrayBufferLike, memory: unknown): void {
-  guardZlib(Anchored.has);
-  Anchored.set(buffer, memory);
+export function anchor(buffer: ArrayBufferLike, memory?: unknown): void {
+  anchors.set(buffer, memory);
+}
+
+/** Whether it is safe to take a Buffer back from the program. The first call installs the guard on zlib. */
+export function mayRevoke(): boolean {
+  if (isGuarded !== undefined) return isGuarded;
+  isGuarded = guardZlib((buffer) => anchors.has(buffer), anchor);
+  const message = `meteorcap cannot make the zlib of this runtime (${process.version}) safe for borrowed frames, so it copies each one. Please report this.`;
+  if (!isGuarded) process.emitWarning(message, { code: 'METEORCAP_ZLIB' });
+  return isGuarded;
 }
 
 /** Lends a private copy, which goes empty as a view of a mapping does. `data` must have its ArrayBuffer to itself. */
 export function lendCopy(data: Buffer): Loan {
+  if (!mayRevoke()) return { data, end: () => true };
   const buffer = data.buffer as ArrayBuffer;
-  anchor(buffer, undefined);
+  anchor(buffer);
   const end = (): boolean => {
     try {
       anchor(buffer, structuredClone(buffer, { transfer: [buffer] }));

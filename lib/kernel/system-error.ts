@@ -1,16 +1,11 @@
+import type { Cure } from '../base/cures.js';
 import { CaptureError, type CaptureErrorCode } from '../base/errors.js';
 import type { Errno } from './kernel.js';
 
-type Meaning = readonly [code: CaptureErrorCode, advice: string];
+type Meaning = readonly [code: CaptureErrorCode, problem: string, cure?: Cure];
 
-const MISSING: Meaning = [
-  'ERR_DEVICE_NOT_FOUND',
-  'there is no such device. Check the path, or list the devices.',
-];
-const GONE: Meaning = [
-  'ERR_DISCONNECTED',
-  'the device was disconnected. Close it, and open it again once it is back.',
-];
+const MISSING: Meaning = ['ERR_DEVICE_NOT_FOUND', 'there is no such device.', 'list-devices'];
+const GONE: Meaning = ['ERR_DISCONNECTED', 'the device was disconnected.', 'plug-in'];
 const DENIED: Meaning = ['ERR_PERMISSION', 'permission was denied.'];
 const REFUSED: Meaning = ['ERR_UNSUPPORTED', 'the driver does not support this request or its values.'];
 const FAULT: Meaning = ['ERR_IO', 'the driver reported a fault. Try again, or close and reopen the device.'];
@@ -43,7 +38,7 @@ export function systemError(
   code?: CaptureErrorCode,
 ): CaptureError {
   const meaning = MEANINGS[errno] ?? FAULT;
-  const [usual, general] = meaning === GONE && syscall === 'open' ? MISSING : meaning;
+  const [usual, general, cure] = meaning === GONE && syscall === 'open' ? MISSING : meaning;
   const message = `${syscall} failed on ${path} (${errno}): ${advice ?? general}`;
-  return new CaptureError(code ?? usual, message, { path, syscall, errno });
+  return new CaptureError(code ?? usual, message, { path, syscall, errno, cure: advice ? undefined : cure });
 }

@@ -1,32 +1,62 @@
-import { createRequire } from 'node:module';
-import type { Transform, TransformCallback } from 'node:stream';
-
-let isInstalled = false;
-
 /**
- * Node's zlib works through its input in several turns, and aborts the process if the Buffer was detached
- * between two of them. Nothing tells us that it holds one, so its streams are made to copy loans, and only those.
+ * Node's zlib works through its input in several turns, and ends the process if the Buffer was detached between two
+ * of them. Nothing tells us that it holds one, so it is made to copy loans, and only those.
  */
-export function guardZlib(isLoan: (buffer: ArrayBufferLike) => boolean): void {
-  if (isInstalled) return;
-  isInstalled = true;
-  const zlib: typeof import('node:zlib') = createRequire(import.meta.url)('node:zlib');
-  let base: Transform = (zlib as unknown as { Gzip: { prototype: Transform } }).Gzip.prototype;
-  while (!Object.hasOwn(base, '_transform')) base = Object.getPrototypeOf(base);
-  const original = base._transform;
-  function transform(
-    this: Transform,
-    chunk: Buffer,
-    encoding: BufferEncoding,
-    done: TransformCallback,
-  ): void {
-    original.call(
-      this,
-      isLoan(chunk.buffer) && chunk.length > 0 ? Buffer.from(chunk) : chunk,
-      encoding,
-      done,
-    );
+import { createRequire } from 'node:module';
+import type { Transform } from 'node:stream';
+import { ignore } from '../base/serial.js';
+
+type Zlib = typeof import('node:zlib');
+type IsLoan = (buffer: ArrayBufferLike) => boolean;
+
+/** The native side of a codec. Every turn of every asynchronous call goes through its `write`. */
+interface Codec {
+  write(this: Codec, flush: number, input: Uint8Array | null, ...rest: unknown[]): unknown;
+}
+
+const PROBE_BYTES = 16;
+
+/** One of each class, found by name so that a codec which Node gains is among them. */
+function codecPrototypes(zlib: Zlib): Set<Codec> {
+  const prototypes = new Set<Codec>();
+  for (const name of Object.getOwnPropertyNames(zlib).filter((each) => /^create(?!Zip)[A-Z]/.test(each))) {
+    const stream: Transform & { _handle: Codec } = Reflect.get(zlib, name)();
+    prototypes.add(Object.getPrototypeOf(stream._handle));
+    stream.destroy();
   }
-  // Reflect, because frozen built-ins must not stop a capture.
-  Reflect.set(base, '_transform', transform);
+  return prototypes;
+}
+
+function copyLoans(prototype: Codec, isLoan: IsLoan, onCopy: () => void): void {
+  /** It also keeps the copy alive while the codec reads it. */
+  const latest = new WeakMap<Codec, { loan: Uint8Array; copy: Buffer }>();
+  const { write } = prototype;
+  prototype.write = function (flush, input, ...rest) {
+    if (!input || !isLoan(input.buffer)) return write.call(this, flush, input, ...rest);
+    // A later turn comes with the same Buffer, which may be empty by then. Its offset tells it from a new write.
+    const isLaterTurn = latest.get(this)?.loan === input && (rest[0] !== 0 || input.length === 0);
+    if (!isLaterTurn)
+      latest.set(this, { loan: input, copy: input.length > 0 ? Buffer.from(input) : Buffer.alloc(0) });
+    onCopy();
+    return write.call(this, flush, latest.get(this)?.copy ?? null, ...rest);
+  };
+}
+
+/** Installs the guard, and tries both ways into zlib with a loan. False if either gets past it. */
+export function guardZlib(isLoan: IsLoan, markAsLoan: (buffer: ArrayBufferLike) => void): boolean {
+  try {
+    const zlib: Zlib = createRequire(import.meta.url)('node:zlib');
+    let copies = 0;
+    for (const prototype of codecPrototypes(zlib)) copyLoans(prototype, isLoan, () => copies++);
+    const probe = Buffer.alloc(PROBE_BYTES);
+    markAsLoan(probe.buffer);
+    const routes = [() => zlib.gzip(probe, ignore), () => zlib.createGzip().resume().end(probe)];
+    return routes.every((route) => {
+      const before = copies;
+      route();
+      return copies > before;
+    });
+  } catch {
+    return false;
+  }
 }

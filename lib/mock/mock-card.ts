@@ -2,12 +2,13 @@ import { constants } from 'node:os';
 import { BSD } from '../abi/bsd/requests.js';
 import { VIDIOC } from '../abi/v4l2/requests.js';
 import {
+  badValue,
   expectBoolean,
   expectInteger,
   expectOneOf,
   expectOptions,
   expectString,
-  misuse,
+  wrongType,
 } from '../base/expect.js';
 import { didYouMean } from '../base/suggest.js';
 import type { Errno } from '../kernel/kernel.js';
@@ -50,7 +51,7 @@ const CALLS = [
 
 function expectCall(call: string): string {
   if (CALLS.includes(expectString('call', call))) return call;
-  throw new RangeError(misuse('call', "an ioctl's name, open, mmap or read", call, didYouMean(call, CALLS)));
+  throw badValue('call', "an ioctl's name, open, mmap or read", call, didYouMean(call, CALLS));
 }
 
 /** A simulated card, and the means to steer it. */
@@ -96,7 +97,7 @@ export class MockCard implements Disposable {
     const { blocked = false } = expectOptions('options', options, ['blocked']);
     expectInteger('frames', frames, 0);
     expectBoolean('blocked', blocked);
-    if (!this.#board.clock.stepped) throw new TypeError(misuse('clock', "'manual' for step()", 'real'));
+    if (!this.#board.clock.stepped) throw wrongType('clock', "'manual' for step()", 'real');
     await this.#board.settle();
     for (let frame = 1; frame <= frames; frame++) {
       this.#board.clock.step();
@@ -169,7 +170,7 @@ export class MockCard implements Disposable {
   ): void {
     const { after = 0, times = 1 } = expectOptions('options', options, ['after', 'times']);
     if (!Object.hasOwn(constants.errno, expectString('errno', errno)))
-      throw new RangeError(misuse('errno', "a name such as 'EIO'", errno));
+      throw badValue('errno', "a name such as 'EIO'", errno);
     this.#board.faults.addCall({
       call: typeof call === 'number' ? call : expectCall(call),
       errno: errno as Errno,

@@ -1,12 +1,13 @@
 import { ARCHITECTURES, type Architecture, SYSTEMS, type System } from '../abi/abi.js';
 import { expectBytes } from '../base/bytes.js';
 import {
+  badValue,
   expectBoolean,
   expectInteger,
   expectOneOf,
   expectOptions,
   expectString,
-  misuse,
+  wrongType,
 } from '../base/expect.js';
 import { expectFormat, type PixelFormat } from '../pixel/formats.js';
 import { fourccsOf } from '../pixel/fourcc.js';
@@ -120,7 +121,7 @@ const DEFAULTS = {
 
 export function expectList<T>(name: string, list: readonly T[], minimum = 1): readonly T[] {
   if (Array.isArray(list) && list.length >= minimum) return [...list];
-  throw new TypeError(misuse(name, minimum > 0 ? 'an array that is not empty' : 'an array', list));
+  throw wrongType(name, minimum > 0 ? 'an array that is not empty' : 'an array', list);
 }
 
 function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pictures'] {
@@ -140,14 +141,14 @@ function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pic
   }
   const list = expectList('pictures', pictures);
   const stray = list.findIndex((picture) => !(picture instanceof Uint8Array));
-  if (stray >= 0) throw new TypeError(misuse(`pictures[${stray}]`, 'a Buffer', list[stray]));
+  if (stray >= 0) throw wrongType(`pictures[${stray}]`, 'a Buffer', list[stray]);
   return ({ number }) => list[number % list.length] as Uint8Array;
 }
 
 function profileOf({ like, loopback }: MockCardOptions, api: MockSettings['api']): Profile {
   if (like === undefined)
     return loopback ? { ...PROFILES.v4l2loopback, card: PLAIN_PROFILE.card } : PLAIN_PROFILE;
-  if (api !== 'v4l2') throw new RangeError(misuse('api', "'v4l2' together with like", api));
+  if (api !== 'v4l2') throw badValue('api', "'v4l2' together with like", api);
   return PROFILES[expectOneOf('like', like, Object.keys(PROFILES) as MockProfile[])];
 }
 
@@ -185,10 +186,10 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
   for (const name of ['listed', 'readOnly', 'multiplanar', 'streaming', 'loopback', 'exclusiveCaps'] as const)
     expectBoolean(name, settings[name]);
   if (Buffer.byteLength(expectString('card', settings.card)) > MAX_NAME_BYTES)
-    throw new RangeError(misuse('card', `a name of at most ${MAX_NAME_BYTES} bytes`, settings.card));
+    throw badValue('card', `a name of at most ${MAX_NAME_BYTES} bytes`, settings.card);
   if (settings.serial !== undefined) expectString('serial', settings.serial);
   if (settings.onPlay !== undefined && typeof settings.onPlay !== 'function')
-    throw new TypeError(misuse('onPlay', 'a function', settings.onPlay));
+    throw wrongType('onPlay', 'a function', settings.onPlay);
   if (typeof settings.tuner !== 'boolean') expectOneOf('tuner', settings.tuner, ['ntsc', 'pal']);
   for (const station of expectList('stations', settings.stations, 0)) {
     const {
@@ -211,13 +212,11 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
       fourccsOf(expectFormat('each format', format)).length === 0 ||
       !(settings.pictures || canDraw(format) || profile.formats.includes(format))
     ) {
-      throw new RangeError(
-        misuse(
-          'each format',
-          'one that V4L2 has and the mock can draw',
-          format,
-          'For others, give pictures.',
-        ),
+      throw badValue(
+        'each format',
+        'one that V4L2 has and the mock can draw',
+        format,
+        'For others, give pictures.',
       );
     }
   }

@@ -1,5 +1,5 @@
 import { CaptureError } from '../base/errors.js';
-import { misuse } from '../base/expect.js';
+import { wrongType } from '../base/expect.js';
 import { describeFormat } from './formats.js';
 import { Frame, type Plane } from './frame.js';
 import { rowBytes, rowCount } from './layout.js';
@@ -11,13 +11,13 @@ export const MAX_SIDE = 16384;
 export function expectFrame(value: unknown): Frame {
   if (value instanceof Frame) return value;
   const hint = value instanceof Promise ? 'Await it first.' : 'createFrame() makes one from your own bytes.';
-  throw new TypeError(misuse('frame', 'a Frame', value, hint));
+  throw wrongType('frame', 'a Frame', value, hint);
 }
 
 /** Checks that an argument is memory, and gives a Buffer over the same bytes. */
 export function expectBytes(name: string, value: unknown): Buffer {
   if (Buffer.isBuffer(value)) return value;
-  if (!ArrayBuffer.isView(value)) throw new TypeError(misuse(name, 'a Buffer or a typed array', value));
+  if (!ArrayBuffer.isView(value)) throw wrongType(name, 'a Buffer or a typed array', value);
   // No view can be made of a detached buffer.
   if (value.buffer.byteLength === 0) return Buffer.alloc(0);
   return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
@@ -28,7 +28,7 @@ export function badFrame({ width, height, format }: Frame, fault: string, cause?
   return new CaptureError('ERR_BAD_FRAME', `The ${width}x${height} ${format} frame ${fault}.`, { cause });
 }
 
-/** A frame's planes, once each is known to hold all its rows. */
+/** A frame's planes, once each is known to hold all its rows. Read them at once, and keep nothing. */
 export function wholePlanes(frame: Frame): readonly Plane[] {
   const { width, height } = frame;
   if (width > MAX_SIDE || height > MAX_SIDE)
@@ -50,7 +50,8 @@ export function wholePlanes(frame: Frame): readonly Plane[] {
 function planesOf(frame: Frame): readonly Plane[] {
   let cause: unknown;
   try {
-    if (frame.planes.every((plane) => plane.data.buffer.byteLength > 0)) return frame.planes;
+    const planes = frame.peek();
+    if (planes.every((plane) => plane.data.buffer.byteLength > 0)) return planes;
   } catch (error) {
     // Making a view of a detached buffer throws.
     if (!(error instanceof TypeError)) throw error;

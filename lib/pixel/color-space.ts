@@ -1,4 +1,4 @@
-import { expectOneOf, expectOptions, misuse } from '../base/expect.js';
+import { badValue, expectOneOf, expectOptions } from '../base/expect.js';
 import { describeFormat, type PixelFormat } from './formats.js';
 import { type ColorSpace, defaultColorSpace } from './layout.js';
 
@@ -20,7 +20,7 @@ export function expectColorSpace(
   expectOneOf('colorSpace.range', range, ['limited', 'full']);
   const isRgb = defaultColorSpace(format).matrix === 'rgb';
   if (describeFormat(format) && isRgb !== (matrix === 'rgb')) {
-    throw new RangeError(misuse(`colorSpace.matrix of ${format}`, isRgb ? 'rgb' : 'a YUV matrix', matrix));
+    throw badValue(`colorSpace.matrix of ${format}`, isRgb ? 'rgb' : 'a YUV matrix', matrix);
   }
   return { matrix, range };
 }

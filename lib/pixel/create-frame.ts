@@ -1,4 +1,11 @@
-import { expectInteger, expectNumber, expectOneOf, expectOptions, misuse } from '../base/expect.js';
+import {
+  badValue,
+  expectInteger,
+  expectNumber,
+  expectOneOf,
+  expectOptions,
+  wrongType,
+} from '../base/expect.js';
 import { expectBytes, MAX_SIDE, wholePlanes } from './checks.js';
 import { expectColorSpace } from './color-space.js';
 import { describeFormat, expectFormat, type PixelFormat, type PlaneShape } from './formats.js';
@@ -110,7 +117,7 @@ function locatePlanes(
     return { planes, blocks: inside ? [whole] : own };
   }
   if (own?.some((bytes) => bytes !== undefined)) {
-    throw new TypeError(misuse('planes', 'all with data of their own, or all without', given.planes));
+    throw wrongType('planes', 'all with data of their own, or all without', given.planes);
   }
   const blocks = [expectBytes('data', given.data)];
   if (!inits || shapes.length === 0) return { planes: contiguousPlanes(format, width, height), blocks };
@@ -125,13 +132,12 @@ function locatePlanes(
 }
 
 function expectPlanes(planes: readonly PlaneInit[], format: PixelFormat, count: number): PlaneInit[] {
-  if (!Array.isArray(planes)) throw new TypeError(misuse('planes', 'an array', planes));
-  if (planes.length !== count)
-    throw new RangeError(misuse(`the number of planes of ${format}`, `${count}`, planes.length));
+  if (!Array.isArray(planes)) throw wrongType('planes', 'an array', planes);
+  if (planes.length !== count) throw badValue(`the number of planes of ${format}`, `${count}`, planes.length);
   return Array.from(planes, (plane: PlaneInit, index) => {
     const init = expectOptions(`planes[${index}]`, plane, ['stride', 'offset', 'data']);
     if (init.data === undefined || init.offset === undefined) return init;
-    throw new TypeError(misuse(`planes[${index}]`, 'given by data or by offset, not both', plane));
+    throw wrongType(`planes[${index}]`, 'given by data or by offset, not both', plane);
   });
 }
 

@@ -1,5 +1,5 @@
 import { CaptureError } from '../base/errors.js';
-import { expectOneOf, expectOptions, misuse } from '../base/expect.js';
+import { badValue, expectOneOf, expectOptions } from '../base/expect.js';
 import { expectFrame, wholePlanes } from './checks.js';
 import { convert } from './convert.js';
 import { createFrame } from './create-frame.js';
@@ -33,7 +33,7 @@ export function splitFields(frame: Frame): [Frame, Frame] {
   expectFrame(frame);
   if (frame.field === 'top' || frame.field === 'bottom' || frame.height < 2) {
     const received = frame.height < 2 ? 'one row' : frame.field;
-    throw new RangeError(misuse('frame', 'a picture with two fields', received));
+    throw badValue('frame', 'a picture with two fields', received);
   }
   const [older, newer] = fieldsInTime(frame.field);
   if (frame.format === 'mjpeg') return splitMjpeg(frame, older, newer);

@@ -15,14 +15,17 @@ export interface FrameStamp {
   readonly timestamp: number;
 }
 
-/** The bytes behind a frame. `blocks` is called at most once, and not at all for a frame nobody reads. */
+/** The bytes behind a frame. */
 export interface FrameMemory {
-  blocks(): readonly Buffer[];
+  /** For the program. It is called at most once, and not at all unless the program asks for the bytes. */
+  lend(): readonly Buffer[];
+  /** For the library, which reads them at once and keeps nothing, so they need not be revoked. */
+  peek(): readonly Buffer[];
   release(): void;
 }
 
 export function ownedMemory(...blocks: Buffer[]): FrameMemory {
-  return { blocks: () => blocks, release: () => {} };
+  return { lend: () => blocks, peek: () => blocks, release: () => {} };
 }
 
 /**
@@ -76,12 +79,13 @@ export class Frame implements Disposable {
 
   /** A view of each plane, with its stride. */
   get planes(): readonly Plane[] {
-    const blocks = this.#open();
-    this.#planes ??= this.#layout.planes.map(({ block, offset, length, stride }) => ({
-      data: (blocks[block] as Buffer).subarray(offset, offset + length),
-      stride,
-    }));
+    this.#planes ??= this.#planesIn(this.#open());
     return this.#planes;
+  }
+
+  /** @internal The planes, to be read at once and never shown to the program. */
+  peek(): readonly Plane[] {
+    return this.#blocks ? this.planes : this.#planesIn(this.#alive().peek());
   }
 
   /** Whether the pixels are gone. */
@@ -96,7 +100,7 @@ export class Frame implements Disposable {
 
   /** Keeps the frame past its turn of the loop, until the first `release()` or the end of the capture. */
   retain(): this {
-    if (!this.#memory) throw this.#releasedError();
+    this.#alive();
     this.#retained = true;
     return this;
   }
@@ -112,7 +116,7 @@ export class Frame implements Disposable {
 
   /** A copy that owns its memory: it outlives the capture, and `data.buffer` can move to a worker. */
   clone(): Frame {
-    const blocks = this.#open();
+    const blocks = this.#blocks ?? this.#alive().peek();
     const planes = this.#layout.planes.map((plane): PlaneLayout => {
       const start = totalLength(blocks.slice(0, plane.block));
       return { ...plane, block: 0, offset: start + plane.offset };
@@ -125,13 +129,20 @@ export class Frame implements Disposable {
   }
 
   #open(): readonly Buffer[] {
-    if (!this.#memory) throw this.#releasedError();
-    this.#blocks ??= this.#memory.blocks();
+    this.#blocks ??= this.#alive().lend();
     return this.#blocks;
   }
 
-  #releasedError(): CaptureError {
-    return new CaptureError(
+  #planesIn(blocks: readonly Buffer[]): Plane[] {
+    return this.#layout.planes.map(({ block, offset, length, stride }) => ({
+      data: (blocks[block] as Buffer).subarray(offset, offset + length),
+      stride,
+    }));
+  }
+
+  #alive(): FrameMemory {
+    if (this.#memory) return this.#memory;
+    throw new CaptureError(
       'ERR_FRAME_RELEASED',
       `Frame ${this.sequence} has been released. Call retain() to keep a frame while its capture runs, ` +
         'or clone() to keep it for longer.',

@@ -22,14 +22,13 @@ export interface Jpeg {
 
 /** A USB camera that loses its first packets sends the rest of the JPEG all the same. */
 export const startsAsJpeg = (head: Buffer): boolean => head[0] === FILL && head[1] === START_OF_IMAGE;
-export const endsAsJpeg = (tail: Buffer): boolean => tail.at(-2) === FILL && tail.at(-1) === END_OF_IMAGE;
 
 const hasEndMarker = (segments: readonly Segment[]): boolean => segments.at(-1)?.marker === END_OF_IMAGE;
 
 /** Whether a frame has the start and the end of its JPEG. It may be padded, or lack only the end marker. */
 export function isWholeJpeg(data: Buffer): boolean {
   if (!startsAsJpeg(data)) return false;
-  if (endsAsJpeg(data)) return true;
+  if (data.at(-2) === FILL && data.at(-1) === END_OF_IMAGE) return true;
   const segments = segmentsOf(data, 0);
   return hasEndMarker(segments) || endsInWholeScan(segments);
 }

@@ -1,5 +1,5 @@
 import { CaptureError } from '../base/errors.js';
-import { expectInteger, expectOneOf, expectOptions, misuse } from '../base/expect.js';
+import { badValue, expectInteger, expectOneOf, expectOptions } from '../base/expect.js';
 import { expectBytes, wholePlanes } from './checks.js';
 import { expectColorSpace, MATRICES } from './color-space.js';
 import { isSequential, isWoven } from './field-order.js';
@@ -101,9 +101,7 @@ function expectCrop(frame: Frame, crop: Rectangle | undefined): Rectangle {
   const height = expectInteger('crop.height', given.height, 1, frame.height - top);
   if (isSequential(frame.field) && height !== frame.height) {
     const expected = `${frame.height} for fields stored one after the other`;
-    throw new RangeError(
-      misuse('crop.height', expected, height, 'Use splitFields() or deinterlace() first.'),
-    );
+    throw badValue('crop.height', expected, height, 'Use splitFields() or deinterlace() first.');
   }
   return { left, top, width, height };
 }
@@ -119,14 +117,13 @@ function targetColorSpace(
     return expectColorSpace(asked, format, hasLuma ? frame.colorSpace : usual);
   }
   if (asked !== undefined) {
-    throw new RangeError(misuse('colorSpace', `left out for ${format}, which is always full range`, asked));
+    throw badValue('colorSpace', `left out for ${format}, which is always full range`, asked);
   }
   return format === 'gray' && hasLuma ? { matrix: frame.colorSpace.matrix, range: 'full' } : usual;
 }
 
 function expectInto(into: ArrayBufferView | Frame, bytes: number): Buffer {
   const buffer = into instanceof Frame ? into.data : expectBytes('into', into);
-  if (buffer.length < bytes)
-    throw new RangeError(misuse('the length of into', `at least ${bytes} bytes`, buffer.length));
+  if (buffer.length < bytes) throw badValue('the length of into', `at least ${bytes} bytes`, buffer.length);
   return buffer.length === bytes ? buffer : buffer.subarray(0, bytes);
 }

@@ -3,10 +3,10 @@ import { BSD } from '../abi/bsd/requests.js';
 import { type Request, requestNumber } from '../abi/request.js';
 import { encode } from '../abi/types.js';
 import { CaptureError } from '../base/errors.js';
-import { expectInteger, expectOneOf, expectOptions, misuse } from '../base/expect.js';
-import { expectTimeout } from '../device/capture/waiter.js';
+import { expectInteger, expectOneOf, expectOptions, wrongType } from '../base/expect.js';
+import { locate } from '../device/discovery/locate.js';
 import { Lifetime } from '../device/lifetime.js';
-import { locate } from '../device/locate.js';
+import { expectTimeout } from '../device/waiter.js';
 import { openForBestAccess } from '../drivers/bsd/family.js';
 import { NO_COPY, startSignals } from '../drivers/bsd/frame-signal.js';
 import type { DeviceNode } from '../drivers/node.js';
@@ -66,7 +66,7 @@ export class RawDevice implements AsyncDisposable {
     const { abi, file } = this.#node;
     const request = requestNamed(name);
     if (argument === undefined && request.direction.includes('W'))
-      throw new TypeError(misuse(`the argument of ${name}`, 'given', argument));
+      throw wrongType(`the argument of ${name}`, 'given', argument);
     const bytes = encode(request.type, argument as never, abi, `the argument of ${name}`);
     GUARDS[name]?.(request.type.read(bytes, 0, abi) as IoctlResult<Name>);
     return await this.#lifetime.run(async () => {
@@ -118,7 +118,7 @@ export class RawDevice implements AsyncDisposable {
    */
   async onFrame(listener: ((framesCaptured: number) => void) | undefined): Promise<void> {
     if (listener !== undefined && typeof listener !== 'function')
-      throw new TypeError(misuse('listener', 'a function', listener));
+      throw wrongType('listener', 'a function', listener);
     await this.#lifetime.run(async () => {
       this.#stopListening();
       if (!listener) return;

@@ -1,7 +1,7 @@
 import { METEOR_SIG_MODE_MASK } from '../abi/bsd/constants.js';
 import type { BSD } from '../abi/bsd/requests.js';
 import type { Input, ValueOf } from '../abi/types.js';
-import { expectInteger, misuse } from '../base/expect.js';
+import { badValue, expectInteger } from '../base/expect.js';
 
 /** The C name of an ioctl of meteor(4) or bktr(4). */
 export type IoctlName = keyof typeof BSD;
@@ -35,6 +35,6 @@ export const GUARDS: { readonly [Name in IoctlName]?: (value: IoctlResult<Name>)
   METEORSSIGNAL(signal) {
     if (signal === 0 || signal === METEOR_SIG_MODE_MASK) return;
     const hint = 'A signal could end the process; use onFrame() to hear of each frame.';
-    throw new RangeError(misuse('the argument of METEORSSIGNAL', '0 or METEOR_SIG_MODE_MASK', signal, hint));
+    throw badValue('the argument of METEORSSIGNAL', '0 or METEOR_SIG_MODE_MASK', signal, hint);
   },
 };

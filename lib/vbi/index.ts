@@ -1,8 +1,13 @@
-export type { CaptionChannel, Cue } from './caption-screen.js';
-export { CaptionDecoder } from './captions.js';
-export type { SlicedLine, VbiSampling } from './lines.js';
-export { Slicer } from './slicer.js';
-export { TeletextDecoder, type TeletextOptions, type TeletextPage } from './teletext.js';
-export type { TeletextRegion } from './teletext-characters.js';
-export { formatWebVtt, formatWebVttCue, WEBVTT_HEADER, type WebVttOptions } from './webvtt.js';
-export { decodeWss, type WideScreenSignal } from './wss.js';
+export { CaptionDecoder } from '../broadcast/captions/decoder.js';
+export type { CaptionChannel, Cue } from '../broadcast/captions/screen.js';
+export {
+  formatWebVtt,
+  formatWebVttCue,
+  WEBVTT_HEADER,
+  type WebVttOptions,
+} from '../broadcast/captions/webvtt.js';
+export type { SlicedLine, VbiSampling } from '../broadcast/lines.js';
+export { Slicer } from '../broadcast/slicer/slicer.js';
+export type { TeletextRegion } from '../broadcast/teletext/characters.js';
+export { TeletextDecoder, type TeletextOptions, type TeletextPage } from '../broadcast/teletext/decoder.js';
+export { decodeWss, type WideScreenSignal } from '../broadcast/wss.js';

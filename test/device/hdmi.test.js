@@ -67,6 +67,30 @@ describe.each([{}, { like: 'tc358743' }])('on the card %j', (options) => {
   });
 });
 
+test.each([
+  ['while the buffers are made', 8],
+  ['while they are queued', 15],
+])('a change of mode %s is reported, and leaves the device free', async (_, number) => {
+  const { card, device } = await onHdmi({ like: 'tc358743' });
+  await device.setGeometry({ frames: 16 });
+  card.trace.length = 0;
+  const failure = failureOf(device.captureFrames().next());
+  while (!card.trace.some(({ request }) => (request & 0xff) === number)) await new Promise(setImmediate);
+  card.setSignal(SD);
+  expect(await failure).toEqual(withCode('ERR_SOURCE_CHANGED'));
+  expect((await during(card, 1, device.read())).width).toBe(720);
+});
+
+test('a change to a mode beyond the receiver is not taken for a lost signal', async () => {
+  const { card, device } = await onHdmi();
+  const frames = device.captureFrames();
+  await during(card, 1, frames.next());
+  card.fail('VIDIOC_QUERY_DV_TIMINGS', 'ERANGE', { times: Infinity });
+  card.setSignal(true);
+  await expect(frames.next()).rejects.toThrow(/mode that the input cannot take/);
+  await expect(device.setTimings('auto')).rejects.toThrow(/mode that the input cannot take/);
+});
+
 test('a mode that the program has named stands', async () => {
   const { card, device } = await onHdmi();
   await device.setTimings(SD);

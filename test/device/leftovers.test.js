@@ -5,8 +5,8 @@ import { runModule } from '../support/child.js';
 const survivors = (kept, name, file) =>
   runModule(
     `import { queryObjects } from 'node:v8';
-    import { open } from './dist/index.js';
-    import { ${name} } from './dist/${file}.js';
+    import { open } from './build/lib/index.js';
+    import { ${name} } from './build/lib/${file}.js';
     globalThis.kept = [];
     async function capture() {
       const device = await open('mock:v4l2');

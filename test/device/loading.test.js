@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { runModule } from '../support/child.js';
 
@@ -5,7 +6,8 @@ const EXTRAS = /\/(vbi|broadcast|output)\/|\/(bktr-)?(vbi|rds|output|playback)(-
 // These two only load the rest.
 const ENTRIES = /\/(open-\w+|rds-feed)\.js$/;
 
-async function extrasLoadedBy(program) {
+/** The sources of the package that a program has loaded, by the comments that the bundler leaves. */
+async function modulesLoadedBy(program) {
   const files = await runModule(`
     import { Session } from 'node:inspector';
     const files = [];
@@ -17,13 +19,22 @@ async function extrasLoadedBy(program) {
     ${program}
     console.log(JSON.stringify(files.filter((url) => url.includes('/dist/'))));
   `);
-  return files.filter((url) => EXTRAS.test(url) && !ENTRIES.test(url));
+  const modules = files.flatMap(
+    (url) => readFileSync(new URL(url), 'utf8').match(/(?<=build\/lib)\/.*\.js$/gm) ?? [],
+  );
+  return { files, modules, extras: modules.filter((name) => EXTRAS.test(name) && !ENTRIES.test(name)) };
 }
+
+test('importing the package loads a few files, and no driver', async () => {
+  const { files, modules } = await modulesLoadedBy('');
+  expect(files.length).toBeLessThanOrEqual(3);
+  expect(modules).toContain('/device/device.js');
+  expect(modules.filter((name) => /^\/(abi\/v4l2|drivers\/\w+|mock)\//.test(name))).toEqual([]);
+});
 
 test('a program that only captures video loads nothing of VBI, RDS or output', async () => {
   const capture = `for (const path of ['mock:v4l2', 'mock:bktr']) await (await open(path)).read();`;
-  expect(await extrasLoadedBy(capture)).toEqual([]);
-  expect((await extrasLoadedBy(`await openVbi('mock:v4l2'); await openOutput('mock:v4l2');`)).join()).toMatch(
-    /slicer\.js.*playback\.js/,
-  );
+  expect((await modulesLoadedBy(capture)).extras).toEqual([]);
+  const { extras } = await modulesLoadedBy(`await openVbi('mock:v4l2'); await openOutput('mock:v4l2');`);
+  expect(extras.join()).toMatch(/slicer\.js.*playback\.js/);
 });

@@ -143,6 +143,7 @@ describe('a card that each open and close upsets', () => {
     'a watch of its controls': async (device) => (await device.controls.watch(() => {})).stop(),
     'a tuner on its node': async ({ info }) => (await openTuner(info.path)).close(),
     'a second open': async ({ info }) => (await open(info.path)).close(),
+    'its VBI node': async ({ info }) => (await openVbi({ id: info.id })).close(),
     'a capture by read()': async (device) => expectBars(await device.read()),
   };
 

@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { Waiter } from '../../lib/device/capture/waiter.ts';
+import { Waiter } from '../../lib/device/waiter.ts';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());
@@ -8,27 +8,27 @@ afterEach(() => vi.useRealTimers());
 function watched(timeout) {
   const waiter = new Waiter(timeout);
   const outcomes = [];
-  return { waiter, outcomes, wait: () => waiter.notify((woken) => outcomes.push(woken)) };
+  return { waiter, outcomes, wait: () => waiter.wait().then((woken) => outcomes.push(woken)) };
 }
 
-test.each([30, 1000, 5000])('each wait of a run gets its whole %i ms, and no more', (timeout) => {
+test.each([30, 1000, 5000])('each wait of a run gets its whole %i ms, and no more', async (timeout) => {
   const { waiter, outcomes, wait } = watched(timeout);
   for (let frame = 0; frame < 3; frame++) {
     wait();
-    vi.advanceTimersByTime(timeout - 7);
+    await vi.advanceTimersByTimeAsync(timeout - 7);
     waiter.wake();
   }
   wait();
-  vi.advanceTimersByTime(timeout - 1);
+  await vi.advanceTimersByTimeAsync(timeout - 1);
   expect(outcomes).toEqual([true, true, true]);
-  vi.advanceTimersByTime(2);
+  await vi.advanceTimersByTimeAsync(2);
   expect(outcomes).toEqual([true, true, true, false]);
 });
 
-test('a timeout of 0 holds the process for as long as it waits', () => {
+test('a timeout of 0 holds the process for as long as it waits', async () => {
   const { outcomes, wait } = watched(0);
   wait();
-  vi.advanceTimersByTime(3_600_000);
+  await vi.advanceTimersByTimeAsync(3_600_000);
   expect([outcomes, vi.getTimerCount()]).toEqual([[], 1]);
 });
 

@@ -20,7 +20,7 @@ test.each([
   loopSVideo();
   const output = await closing(openOutput('/dev/video1'));
   const device = await closing(open(VIDEO));
-  await output.setOutput('S-Video 0');
+  await output.setOutput(0);
   await device.setInput('svideo');
   for (const each of [output, device]) {
     await each.setNorm('pal');

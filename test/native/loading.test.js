@@ -39,7 +39,7 @@ test("where the addon is there but does not load, the error gives the system's r
 
 test('the tests run on the build that was asked for', async () => {
   const loaded = await runModule(`
-    (await import('./dist/kernel/addon.js')).loadAddon();
+    (await import('./build/lib/kernel/addon.js')).loadAddon();
     const { cache } = (await import('node:module')).createRequire(process.cwd() + '/');
     console.log(JSON.stringify(Object.keys(cache).filter((path) => path.endsWith('.node'))));`);
   expect(loaded).toEqual([join(process.env.METEORCAP_PREBUILD ?? ROOT, 'build/Release/meteorcap.node')]);

@@ -18,7 +18,7 @@ const CARD = `${NATIVE}
       { frame: (slot, count) => reports.push({ slot, number: count - ${BYTES} }) },
     );
     const command = (frames) => [process.execPath, ['test/native/card-process.js', path, ${BYTES}, frames, pump.signal, 150]];
-    const seen = () => reports.map(({ slot, number }) => [number, slot === undefined ? 'late' : [...new Set(pump.lend(slot).data)]]);
+    const seen = () => reports.map(({ slot, number }) => [number, slot === undefined ? 'late' : [...new Set(pump.slot(slot).peek(0, pump.slot(slot).length))]]);
     return { pump, reports, command, seen };
   }`;
 

@@ -5,8 +5,8 @@ import { scratchFolder } from '../support/scratch.js';
 
 /** The start of a child's module: the native Kernel classes, from the build. */
 export const NATIVE = `
-  const { NativeFile } = await import('./dist/kernel/native/file.js');
-  const { sys } = await import('./dist/kernel/native/sys.js');
+  const { NativeFile } = await import('./build/lib/kernel/native/file.js');
+  const { sys } = await import('./build/lib/kernel/native/sys.js');
   const { setTimeout: sleep } = await import('node:timers/promises');`;
 
 export function scratchFile(bytes) {

@@ -71,7 +71,7 @@ describe('installed with --ignore-scripts', () => {
     expect(fs.existsSync(join(full, 'node_modules/meteorcap/build'))).toBe(false);
   });
 
-  test.each([20, 22, 24])(
+  test.each([20, 22, 24, 26])(
     'the one prebuild serves Node %i, which can require every entry point',
     async (major) => {
       const node = join(nodeFolder(major), 'node');

@@ -5,10 +5,9 @@ import { ROOT } from '../support/child.js';
 
 const LAYERS = [
   ['cli'],
-  ['index.ts', 'raw'],
-  ['pipeline'],
+  ['index.ts', 'raw', 'vbi'],
   ['device'],
-  ['tuning', 'vbi'],
+  ['pipeline', 'channels', 'broadcast'],
   ['drivers'],
   ['mock'],
   ['pixel'],

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { CHANNEL_SET_NAMES } from '../../lib/tuning/channel-sets.js';
-import { listChannels } from '../../lib/tuning/channels.js';
+import { CHANNEL_SET_NAMES } from '../../lib/channels/channel-sets.js';
+import { listChannels } from '../../lib/channels/channels.js';
 
 const TUNER_STEP = 62_500;
 

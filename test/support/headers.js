@@ -1,13 +1,13 @@
 import { spawnSync } from 'node:child_process';
-import { abiOf } from '../../dist/abi/abi.js';
-import { assertions, requestAssertion, structAssertions } from '../../dist/abi/assertions.js';
-import * as bsdConstants from '../../dist/abi/bsd/constants.js';
-import { BSD } from '../../dist/abi/bsd/requests.js';
-import { meteor_mem } from '../../dist/abi/bsd/structs.js';
-import { V4L2 } from '../../dist/abi/v4l2/constants.js';
-import { v4l2_ext_control } from '../../dist/abi/v4l2/controls.js';
-import { VIDIOC } from '../../dist/abi/v4l2/requests.js';
-import { v4l2_buffer, v4l2_plane, v4l2_sliced_vbi_data } from '../../dist/abi/v4l2/streaming.js';
+import { abiOf } from '../../build/lib/abi/abi.js';
+import { assertions, requestAssertion, structAssertions } from '../../build/lib/abi/assertions.js';
+import * as bsdConstants from '../../build/lib/abi/bsd/constants.js';
+import { BSD } from '../../build/lib/abi/bsd/requests.js';
+import { meteor_mem } from '../../build/lib/abi/bsd/structs.js';
+import { V4L2 } from '../../build/lib/abi/v4l2/constants.js';
+import { v4l2_ext_control } from '../../build/lib/abi/v4l2/controls.js';
+import { VIDIOC } from '../../build/lib/abi/v4l2/requests.js';
+import { v4l2_buffer, v4l2_plane, v4l2_sliced_vbi_data } from '../../build/lib/abi/v4l2/streaming.js';
 
 /** The compiler's complaints about `lines` after the given headers; empty if it has none. */
 export function complaints(compiler, headers, lines) {

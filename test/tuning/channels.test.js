@@ -1,12 +1,12 @@
 import { describe, expect, test } from 'vitest';
-import { CHANNEL_SET_NAMES } from '../../lib/tuning/channel-sets.js';
+import { CHANNEL_SET_NAMES } from '../../lib/channels/channel-sets.js';
 import {
   channelFrequency,
   findChannel,
   listChannelSets,
   listChannels,
   resolveChannelSet,
-} from '../../lib/tuning/channels.js';
+} from '../../lib/channels/channels.js';
 
 describe('built-in sets', () => {
   test.each([

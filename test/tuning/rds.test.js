@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
+import { RdsDecoder } from '../../lib/broadcast/rds/decoder.js';
 import { rdsGroupAt } from '../../lib/mock/broadcast/index.js';
-import { RdsDecoder } from '../../lib/tuning/rds.js';
 
 const STATION = { programmeId: 0xc201, name: 'METEOR', programmeType: 10, text: 'Hits for $5' };
 const NOW = new Date('2024-02-29T23:59:00Z');

@@ -3,7 +3,7 @@ import { runInNewContext } from 'node:vm';
 import fc from 'fast-check';
 import { CaptionDecoder, decodeWss, formatWebVttCue, Slicer, TeletextDecoder } from 'meteorcap/vbi';
 import { expect, test } from 'vitest';
-import { RdsDecoder } from '../../lib/tuning/rds.js';
+import { RdsDecoder } from '../../lib/broadcast/rds/decoder.js';
 import { hamming, parity, seededRandom } from './signals.js';
 
 const check = (...property) => fc.assert(fc.property(...property), { seed: 608, numRuns: 200 });

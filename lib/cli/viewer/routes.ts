@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
 import { CaptureError } from '../../index.js';
 import { explain, isMisuse } from '../errors.js';
+import { packageFile } from '../package-file.js';
 import { expectOwnSite, expectToken, type Policy } from './access.js';
 import { MJPEG_TYPE } from './audience.js';
 import type { Feed } from './feed.js';
@@ -69,7 +70,7 @@ function routesOf(feed: Feed, remote: Remote): Map<string, Route> {
       (name) =>
         [
           `/${name}`,
-          asset('text/javascript', () => readFile(new URL(`page/${name}`, import.meta.url))),
+          asset('text/javascript', () => readFile(packageFile(`dist/cli/viewer/page/${name}`))),
         ] as const,
     ),
   ]);

@@ -1,9 +1,10 @@
 import { CaptureError, withCallerStack } from '../../base/errors.js';
 import { expectOptions, expectSignal } from '../../base/expect.js';
+import type { CaptureRequest } from '../../drivers/driver.js';
 import type { Frame } from '../../pixel/frame.js';
+import { expectTimeout } from '../waiter.js';
 import type { Engine } from './engine.js';
 import { Reception, type WaitOptions } from './reception.js';
-import { expectTimeout } from './waiter.js';
 
 /** One for the program, one that waits for it, and two for the driver to alternate between. */
 const LIVE_SLOTS = 4;
@@ -25,31 +26,41 @@ export interface LivePlan {
   readonly fps: number | undefined;
 }
 
-class Live extends Reception {
+class Live extends Reception<Frame> {
   #newest: Frame | undefined;
   #current: Frame | undefined;
   #pending: Promise<Frame> | undefined;
   #maxAge = MIN_FRESH_MICROSECONDS;
+  /** For the call that is waiting: the oldest timestamp that it takes, and how many frames it has passed over. */
+  #oldest = 0;
+  #passed = 0;
 
-  async begin(getPlan: () => Promise<LivePlan>): Promise<void> {
-    await this.start(async () => {
-      const { slots, fps } = await getPlan();
-      if (fps) this.#maxAge = Math.max(MIN_FRESH_MICROSECONDS, 2e6 / fps);
-      return { mode: 'continuous', slots: Math.max(slots, LIVE_SLOTS) };
-    });
+  constructor(
+    engine: Engine,
+    { timeout, signal }: WaitOptions,
+    private readonly getPlan: () => Promise<LivePlan>,
+  ) {
+    super(engine, expectTimeout(timeout), expectSignal(signal));
+  }
+
+  static async open(...args: ConstructorParameters<typeof Live>): Promise<Live> {
+    const live = new Live(...args);
+    await live.start();
+    return live;
   }
 
   latest(): Promise<Frame> {
-    this.#pending ??= this.#take().finally(() => {
+    this.#pending ??= this.#fetch().finally(() => {
       this.#pending = undefined;
     });
     return withCallerStack(this.#pending);
   }
 
-  end(): Promise<void> {
+  async stop(): Promise<void> {
     const { path } = this.engine.lifetime;
     const message = `The continuous capture on ${path} has been stopped. Call captureContinuous() again.`;
-    return this.stop(new CaptureError('ERR_CLOSED', message, { path }));
+    this.fail(new CaptureError('ERR_CLOSED', message, { path }));
+    await this.return();
   }
 
   arrive(frame: Frame): void {
@@ -72,25 +83,38 @@ class Live extends Reception {
     return this.session.outCount >= this.session.source.slots - 1;
   }
 
-  async #take(): Promise<Frame> {
+  protected async plan(): Promise<CaptureRequest> {
+    const { slots, fps } = await this.getPlan();
+    if (fps) this.#maxAge = Math.max(MIN_FRESH_MICROSECONDS, 2e6 / fps);
+    return { mode: 'continuous', slots: Math.max(slots, LIVE_SLOTS) };
+  }
+
+  protected take(): IteratorResult<Frame, undefined> | undefined {
+    const value = this.#newest;
+    if (!value) return undefined;
+    // Once every buffer has come round, a frame is new even if the camera's stamps lag.
+    if (value.timestamp < this.#oldest && this.#passed++ <= this.session.source.slots) {
+      this.discard();
+      return undefined;
+    }
+    [this.#current, this.#newest] = [value, undefined];
+    this.engine.tally.framesCaptured++;
+    return { value, done: false };
+  }
+
+  async #fetch(): Promise<Frame> {
     if (!this.#current?.retained) this.#current?.release();
     if (!this.failure) this.session.source.poll();
     // While the event loop is blocked the driver runs out of buffers, so even its newest frame can be old.
-    const oldest = this.engine.driver.now() - this.#maxAge;
-    // Once every buffer has come round, a frame is new even if the camera's stamps lag.
-    for (let waits = 0; !this.failure; waits++) {
-      if (this.#newest && (this.#newest.timestamp >= oldest || waits > this.session.source.slots)) break;
-      this.discard();
-      if (!(await this.wait())) throw this.timeoutError();
+    [this.#oldest, this.#passed] = [this.engine.driver.now() - this.#maxAge, 0];
+    // Not through `next`, whose timeout would end the capture.
+    while (!this.failure) {
+      const step = this.take();
+      if (step?.value) return step.value;
+      if (!(await this.waiter.wait())) throw this.timeoutError();
     }
-    if (this.failure) {
-      await this.stop(undefined);
-      throw this.failure.reason;
-    }
-    this.#current = this.#newest as Frame;
-    this.#newest = undefined;
-    this.engine.tally.framesCaptured++;
-    return this.#current;
+    await this.return();
+    throw this.failure.reason;
   }
 }
 
@@ -99,9 +123,7 @@ export async function startLive(
   options: WaitOptions | undefined,
   getPlan: () => Promise<LivePlan>,
 ): Promise<LiveCapture> {
-  const { timeout, signal } = expectOptions('options', options, ['timeout', 'signal']);
-  const live = new Live(engine, expectTimeout(timeout), expectSignal(signal));
-  await live.begin(getPlan);
-  const stop = (): Promise<void> => live.end();
+  const live = await Live.open(engine, expectOptions('options', options, ['timeout', 'signal']), getPlan);
+  const stop = (): Promise<void> => live.stop();
   return { latest: () => live.latest(), stop, [Symbol.asyncDispose]: stop };
 }

@@ -1,7 +1,7 @@
-import { expectBoolean, expectInteger, expectOptions, expectSignal, misuse } from '../../base/expect.js';
+import { badValue, expectBoolean, expectInteger, expectOptions, expectSignal } from '../../base/expect.js';
 import { MAX_FRAMES } from '../../drivers/driver.js';
+import { expectTimeout } from '../waiter.js';
 import type { WaitOptions } from './reception.js';
-import { expectTimeout } from './waiter.js';
 
 /** Options of `read` and `captureSingle`. */
 export interface StillOptions extends WaitOptions {
@@ -48,8 +48,7 @@ export function ringSettings(options: RingOptions | undefined): RingSettings {
   } = expectOptions('options', options, RING_KEYS);
   if (lowat !== undefined) expectInteger('lowat', lowat, 1, MAX_FRAMES - 1);
   if (hiwat !== undefined) expectInteger('hiwat', hiwat, 1, MAX_FRAMES - 1);
-  if (lowat && hiwat && lowat > hiwat)
-    throw new RangeError(misuse('lowat', `at most hiwat (${hiwat})`, lowat));
+  if (lowat && hiwat && lowat > hiwat) throw badValue('lowat', `at most hiwat (${hiwat})`, lowat);
   return {
     mode: 'ring',
     lowat,
@@ -63,9 +62,9 @@ export function ringSettings(options: RingOptions | undefined): RingSettings {
   };
 }
 
-export function stillSettings(options: StillOptions | undefined, copy: boolean): RingSettings {
+export function stillSettings(options: StillOptions | undefined): RingSettings {
   return {
-    ...ringSettings({ ...expectOptions('options', options, STILL_KEYS), count: 1, copy }),
+    ...ringSettings({ ...expectOptions('options', options, STILL_KEYS), count: 1 }),
     mode: 'single',
   };
 }

@@ -1,24 +1,17 @@
 import { CaptureError } from '../../base/errors.js';
-import { misuse } from '../../base/expect.js';
-import { ignore } from '../../base/serial.js';
+import { badValue } from '../../base/expect.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
 import type { Frame } from '../../pixel/frame.js';
+import { DONE } from '../feed.js';
 import type { Engine } from './engine.js';
 import { Reception } from './reception.js';
 import type { RingSettings } from './ring-options.js';
 
-type Resolve = (step: IteratorResult<Frame, undefined> | Promise<IteratorResult<Frame, undefined>>) => void;
+export const lendFrame = (frame: Frame): Frame => frame;
+export const copyFrame = (frame: Frame): Frame => frame.clone();
 
-const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
-
-/** The frames of `captureFrames`. The capture starts with the first `next()` and ends with the loop. */
-export interface FrameIterator<Item = Frame> extends AsyncIterableIterator<Item>, AsyncDisposable {
-  /** Ends the capture, also while a `next()` is waiting. */
-  return(): Promise<IteratorResult<Item, undefined>>;
-}
-
-/** Meteor's ring, for every driver. A generator would not do: it cannot be stopped while it waits. */
-export class Ring extends Reception implements FrameIterator {
+/** Meteor's ring, for every driver. */
+export class Ring<Item> extends Reception<Item> {
   readonly #waiting: Frame[] = [];
   /** More than one only where calls of `next` overlap. */
   readonly #inHand: Frame[] = [];
@@ -29,44 +22,21 @@ export class Ring extends Reception implements FrameIterator {
   #accepted = 0;
   #handed = 0;
   #nextWanted = 0;
-  #running = false;
-  #done = false;
-  /** The calls of `next` that have not settled, and the last of them. */
-  #turns = 0;
-  #pending: Promise<unknown> | undefined;
-  #resolveParked!: Resolve;
 
-  /** `getSlots` is asked when the capture starts, so it sees every change made before. */
+  /** `present` makes the program's item of a frame. Unless that is the frame itself, the frame is released at once. */
   constructor(
     engine: Engine,
     private readonly settings: RingSettings,
     private readonly getSlots: () => Promise<number>,
+    private readonly present: (frame: Frame) => Item,
   ) {
     super(engine, settings.timeout, settings.signal);
     this.#toSkip = settings.skip;
   }
 
-  [Symbol.asyncIterator](): this {
-    return this;
-  }
-
-  next(): Promise<IteratorResult<Frame, undefined>> {
-    for (let frame = this.#inHand.pop(); frame; frame = this.#inHand.pop())
-      if (!frame.retained) frame.release();
-    const before = this.#turns++ > 0 ? this.#pending : undefined;
-    const turn = !before && this.#awaitsFrame() ? new Promise(this.#park) : this.#advance(before);
-    this.#pending = turn;
-    return turn;
-  }
-
-  async return(): Promise<IteratorResult<Frame, undefined>> {
-    this.#done = true;
-    await this.stop(undefined);
-    return DONE;
-  }
-
-  async [Symbol.asyncDispose](): Promise<void> {
-    await this.return();
+  override next(): Promise<IteratorResult<Item, undefined>> {
+    for (const frame of this.#inHand.splice(0)) if (!frame.retained) frame.release();
+    return super.next();
   }
 
   arrive(frame: Frame): void {
@@ -90,7 +60,8 @@ export class Ring extends Reception implements FrameIterator {
     this.waiter.wake();
   }
 
-  miss(run: number): void {
+  miss(): void {
+    const run = this.session.damagedRun;
     if (run !== this.settings.maxBrokenJpegs || this.session.source.layout.format !== 'mjpeg') return;
     const { path } = this.engine.lifetime;
     const message = `The last ${run} JPEGs from ${path} were all broken. Try a smaller size or a lower rate.`;
@@ -106,73 +77,24 @@ export class Ring extends Reception implements FrameIterator {
     for (const frame of this.#waiting.splice(0)) this.session.drop(frame, 'skipped');
   }
 
-  /** The usual state at a call of `next`, where one promise does the work of `#advance`. */
-  #awaitsFrame(): boolean {
-    const { count, copy } = this.settings;
-    return this.#running && !this.failure && this.#waiting.length === 0 && this.#handed !== count && !copy;
-  }
-
-  readonly #park = (resolve: Resolve): void => {
-    this.#resolveParked = resolve;
-    this.notify(this.#unpark);
-  };
-
-  readonly #unpark = (woken: boolean): void => {
-    const frame = this.#waiting.pop();
-    if (frame) {
-      this.#turns--;
-      this.#resolveParked({ value: this.#handOver(frame), done: false });
-      return;
-    }
-    if (!woken) this.fail(this.timeoutError());
-    // Whoever woke us has more to do first.
-    this.#resolveParked(this.#advance(Promise.resolve()));
-  };
-
-  async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Frame, undefined>> {
-    try {
-      // That call reports its own failure. Nothing is handed over at once, or an overlapping call would release it.
-      if (before || this.#waiting.length > 0) await before?.catch(ignore);
-      if (!this.#running && !this.#done) await this.start(() => this.#plan());
-      this.#running = true;
-      while (!this.#done) {
-        const frame = this.#waiting.shift();
-        if (frame) return { value: this.#handOver(frame), done: false };
-        if (this.#handed === this.settings.count) break;
-        if (this.failure) throw this.failure.reason;
-        if (!(await this.wait())) throw this.timeoutError();
-      }
-      return await this.return();
-    } catch (error) {
-      const wasDone = this.#done;
-      await this.return();
-      if (wasDone) return DONE;
-      if (error instanceof CaptureError) Error.captureStackTrace(error);
-      throw error;
-    } finally {
-      this.#turns--;
-    }
-  }
-
-  #handOver(frame: Frame): Frame {
+  protected take(): IteratorResult<Item, undefined> | undefined {
+    const frame = this.#waiting.shift();
+    if (!frame) return this.#handed === this.settings.count ? DONE : undefined;
     this.#handed++;
     this.engine.tally.framesCaptured++;
-    if (!this.settings.copy) {
-      this.#inHand.push(frame);
-      return frame;
-    }
-    const copy = frame.clone();
-    frame.release();
-    return copy;
+    const value = this.present(frame);
+    if (value === frame) this.#inHand.push(frame);
+    else frame.release();
+    return { value, done: false };
   }
 
-  async #plan(): Promise<CaptureRequest> {
+  protected async plan(): Promise<CaptureRequest> {
     const slots = await this.getSlots();
     const hint = 'Raise frames with setGeometry().';
-    if (slots < 2) throw new RangeError(misuse('frames', 'at least 2 for a ring', slots, hint));
+    if (slots < 2) throw badValue('frames', 'at least 2 for a ring', slots, hint);
     const { hiwat = slots - 1, lowat = Math.max(1, hiwat - 1), mode } = this.settings;
-    if (hiwat >= slots) throw new RangeError(misuse('hiwat', `below frames (${slots})`, hiwat, hint));
-    if (lowat > hiwat) throw new RangeError(misuse('lowat', `at most hiwat (${hiwat})`, lowat, hint));
+    if (hiwat >= slots) throw badValue('hiwat', `below frames (${slots})`, hiwat, hint);
+    if (lowat > hiwat) throw badValue('lowat', `at most hiwat (${hiwat})`, lowat, hint);
     this.#lowat = lowat;
     this.#hiwat = hiwat;
     return { mode, slots, lowat, hiwat };

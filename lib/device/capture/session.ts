@@ -11,8 +11,8 @@ export type FieldOrder = Extract<Field, 'progressive' | 'top-first' | 'bottom-fi
 export interface Consumer {
   /** Takes charge of a frame: hands it over, or drops it. */
   arrive(frame: Frame): void;
-  /** So many frames in a row have come damaged. */
-  miss?(run: number): void;
+  /** A frame has come damaged. */
+  miss?(): void;
   /** No more frames will come, for this reason. */
   fail(reason: unknown): void;
   /** Drops the frames that were never handed over. */
@@ -24,12 +24,12 @@ export interface Consumer {
  * stopped, when they are revoked and the driver has its buffers back.
  */
 export class Session implements FrameSink {
-  /** Few, and a Set would have to hash each. */
-  readonly #out: Frame[] = [];
+  /** The damaged frames since the last whole one. */
+  damagedRun = 0;
+  readonly #out = new Set<Frame>();
   #halted = false;
   #stopsWhenEmpty = false;
   #stopping: Promise<void> | undefined;
-  #damagedRun = 0;
   #driverSequence = 0;
   #sequence: number | undefined;
 
@@ -46,23 +46,24 @@ export class Session implements FrameSink {
 
   /** The frames that are waiting or held. */
   get outCount(): number {
-    return this.#out.length;
+    return this.#out.size;
   }
 
   deliver(stamp: FrameStamp, memory: FrameMemory): void {
     const sequence = this.#advance(stamp.sequence);
     const { timestamp, field: stated } = stamp;
     const field = this.fieldOrder && (stated === 'progressive' || isWoven(stated)) ? this.fieldOrder : stated;
-    this.#damagedRun = 0;
+    this.damagedRun = 0;
     const frame = new Frame(this.source.layout, { sequence, timestamp, field }, memory, this.#forget);
-    this.#out.push(frame);
+    this.#out.add(frame);
     this.consumer.arrive(frame);
   }
 
   lose(sequence: number): void {
     this.#advance(sequence);
     this.tally.drop('damaged');
-    this.consumer.miss?.(++this.#damagedRun);
+    this.damagedRun++;
+    this.consumer.miss?.();
   }
 
   fail(reason: unknown): void {
@@ -80,7 +81,7 @@ export class Session implements FrameSink {
   finish(): void {
     this.#halt();
     this.#stopsWhenEmpty = true;
-    if (this.#out.length === 0) void this.stop();
+    if (this.#out.size === 0) void this.stop();
   }
 
   /** Revokes every frame at once. */
@@ -101,9 +102,8 @@ export class Session implements FrameSink {
   }
 
   readonly #forget = (frame: Frame): void => {
-    const last = this.#out.pop() as Frame;
-    if (last !== frame) this.#out[this.#out.indexOf(frame)] = last;
-    if (this.#stopsWhenEmpty && this.#out.length === 0) void this.stop();
+    this.#out.delete(frame);
+    if (this.#stopsWhenEmpty && this.#out.size === 0) void this.stop();
   };
 
   #halt(): void {

@@ -1,4 +1,4 @@
-import { misuse } from '../../base/expect.js';
+import { wrongType } from '../../base/expect.js';
 import { ignore } from '../../base/serial.js';
 import type { ControlInfo, ControlValue } from '../../drivers/accessories.js';
 import type { Lifetime } from '../lifetime.js';
@@ -92,7 +92,7 @@ export class Controls {
       typeof target !== 'string' &&
       (typeof target !== 'object' || target === null || Array.isArray(target))
     ) {
-      throw new TypeError(misuse('the control', 'a name, or an object of names and values', target));
+      throw wrongType('the control', 'a name, or an object of names and values', target);
     }
     const values = typeof target === 'string' ? { [target]: value } : { ...target };
     const granted = await this.#lifetime.run(() => this.#panel.set(values));
@@ -106,7 +106,7 @@ export class Controls {
 
   /** Calls `listener` after each change. Only Linux's drivers also tell of the changes that other programs make. */
   async watch(listener: (change: ControlChange) => void): Promise<Subscription> {
-    if (typeof listener !== 'function') throw new TypeError(misuse('listener', 'a function', listener));
+    if (typeof listener !== 'function') throw wrongType('listener', 'a function', listener);
     let stopping: Promise<void> | undefined;
     const report = (name: string): void => {
       // Buttons have no value, and a closed device has nothing more to say.

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { CaptureError, hasErrno } from '../../base/errors.js';
-import { expectString, misuse } from '../../base/expect.js';
+import { badValue, expectString } from '../../base/expect.js';
 import { ignore } from '../../base/serial.js';
 import { didYouMean } from '../../base/suggest.js';
 import type { Assignment, ControlDriver, ControlInfo, ControlValue } from '../../drivers/accessories.js';
@@ -25,7 +25,7 @@ export class Panel {
     if (control) return control;
     const names = (await this.driver.list()).map((each) => each.name);
     const hint = didYouMean(name as string, names) || `It has ${names.join(', ') || 'none'}.`;
-    throw new RangeError(misuse('the control', `one that ${this.path} has`, name, hint));
+    throw badValue('the control', `one that ${this.path} has`, name, hint);
   }
 
   async get(name: unknown): Promise<ControlValue> {

@@ -1,4 +1,4 @@
-import { expectBoolean, expectInteger, misuse } from '../../base/expect.js';
+import { badValue, expectBoolean, expectInteger, wrongType } from '../../base/expect.js';
 import { didYouMean } from '../../base/suggest.js';
 import type { ControlInfo, ControlValue } from '../../drivers/accessories.js';
 
@@ -18,8 +18,11 @@ const checkMenu: Check = ({ name, items = [] }, value) => {
     text ?? '',
     items.map((each) => each.name),
   );
-  throw new (text !== undefined || typeof value === 'number' ? RangeError : TypeError)(
-    misuse(name, `one of ${choices.join(', ')}`, value, hint),
+  throw (text !== undefined || typeof value === 'number' ? badValue : wrongType)(
+    name,
+    `one of ${choices.join(', ')}`,
+    value,
+    hint,
   );
 };
 
@@ -32,25 +35,23 @@ const CHECKS: Record<ControlInfo['type'], Check> = {
 
   integer64({ name, min, max }, value) {
     const expected = `a bigint from ${min} to ${max}`;
-    if (typeof value !== 'bigint' && !Number.isSafeInteger(value))
-      throw new TypeError(misuse(name, expected, value));
+    if (typeof value !== 'bigint' && !Number.isSafeInteger(value)) throw wrongType(name, expected, value);
     const wide = BigInt(value as number);
-    if (wide < min || wide > max) throw new RangeError(misuse(name, expected, value));
+    if (wide < min || wide > max) throw badValue(name, expected, value);
     return wide;
   },
 
   bitmask({ name, max }, value) {
     const bits = expectInteger(name, value, 0, 2 ** 32 - 1);
-    if (bits & ~Number(max))
-      throw new RangeError(misuse(name, `made of the bits 0x${max.toString(16)}`, value));
+    if (bits & ~Number(max)) throw badValue(name, `made of the bits 0x${max.toString(16)}`, value);
     return bits;
   },
 
   string({ name, min, max }, value) {
     const expected = `a string of ${min} to ${max} bytes`;
-    if (typeof value !== 'string' || value.includes('\0')) throw new TypeError(misuse(name, expected, value));
+    if (typeof value !== 'string' || value.includes('\0')) throw wrongType(name, expected, value);
     if (Buffer.byteLength(value) < min || Buffer.byteLength(value) > max)
-      throw new RangeError(misuse(name, expected, value));
+      throw badValue(name, expected, value);
     return value;
   },
 
@@ -58,11 +59,9 @@ const CHECKS: Record<ControlInfo['type'], Check> = {
     const most = (control.dimensions ?? []).reduce((product, side) => product * side, 1);
     const least = control.flags.includes('dynamic') ? 1 : most;
     const expected = `an array of ${least === most ? most : `1 to ${most}`} integers`;
-    if (!Array.isArray(value) && !ArrayBuffer.isView(value))
-      throw new TypeError(misuse(control.name, expected, value));
+    if (!Array.isArray(value) && !ArrayBuffer.isView(value)) throw wrongType(control.name, expected, value);
     const elements = Array.from(value as ArrayLike<unknown>).flat(3);
-    if (elements.length < least || elements.length > most)
-      throw new RangeError(misuse(control.name, expected, value));
+    if (elements.length < least || elements.length > most) throw badValue(control.name, expected, value);
     return elements.map((element, index) =>
       checkInteger({ ...control, name: `${control.name}[${index}]` }, element),
     );
@@ -70,7 +69,7 @@ const CHECKS: Record<ControlInfo['type'], Check> = {
 
   bytes({ name, dimensions }, value) {
     if (value instanceof Uint8Array && value.length === dimensions?.[0]) return Uint8Array.from(value);
-    throw new TypeError(misuse(name, `a Buffer of ${dimensions?.[0]} bytes`, value));
+    throw wrongType(name, `a Buffer of ${dimensions?.[0]} bytes`, value);
   },
 };
 

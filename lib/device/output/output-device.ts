@@ -8,20 +8,20 @@ import { type DeviceInfo, type FormatInfo, type Geometry, NORMS, type Norm } fro
 import { V4l2Output } from '../../drivers/v4l2/output.js';
 import { expectBytes } from '../../pixel/checks.js';
 import { Frame } from '../../pixel/frame.js';
-import { expectTimeout } from '../capture/waiter.js';
-import { choose } from '../choose.js';
 import { Controls } from '../controls/controls.js';
 import { Panel } from '../controls/panel.js';
+import { infoOf, type Target } from '../discovery/locate.js';
+import { Lifetime } from '../lifetime.js';
+import { choose } from '../setup/choose.js';
 import {
   expectExact,
   expectGeometry,
   type GeometryOptions,
   type GrantedGeometry,
   negotiate,
-} from '../geometry.js';
-import { Lifetime } from '../lifetime.js';
-import { infoOf, type Target } from '../locate.js';
-import { applyFps, expectOfferedNorm } from '../settings.js';
+} from '../setup/geometry.js';
+import { applyFps, expectOfferedNorm } from '../setup/norm-and-rate.js';
+import { expectTimeout } from '../waiter.js';
 import { Player } from './player.js';
 import { OutputStream } from './write-stream.js';
 

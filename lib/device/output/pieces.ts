@@ -1,6 +1,6 @@
 /** Lays a frame out for an output's buffer. */
 import { isDeepStrictEqual } from 'node:util';
-import { misuse } from '../../base/expect.js';
+import { badValue } from '../../base/expect.js';
 import type { Piece, Playback } from '../../drivers/output.js';
 import { badFrame, wholePlanes } from '../../pixel/checks.js';
 import { convert, convertAsync } from '../../pixel/convert.js';
@@ -24,7 +24,7 @@ export async function adapt(given: Frame | Buffer, layout: FrameLayout): Promise
     const expected = packedLength(format, width, height);
     if (expected > 0 && given.length !== expected) {
       const what = `${expected}, which is one ${width}x${height} ${format} frame`;
-      throw new RangeError(misuse('the number of bytes', what, given.length));
+      throw badValue('the number of bytes', what, given.length);
     }
     return createFrame({ data: given, width, height, format });
   }

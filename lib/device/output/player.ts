@@ -1,9 +1,10 @@
-import { CaptureError, hasCode } from '../../base/errors.js';
+import { CaptureError } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { OutputDriver, Playback } from '../../drivers/output.js';
 import { wovenField } from '../../pixel/field-order.js';
 import { Frame } from '../../pixel/frame.js';
 import type { Lifetime } from '../lifetime.js';
+import { Waiter } from '../waiter.js';
 import { adapt, piecesOf } from './pieces.js';
 
 /** How long a stop, or a write that `close` has overtaken, waits for each frame to be taken. */
@@ -14,8 +15,7 @@ const LAST_FRAME_MS = 100;
 /** Starts an output with its first frame, and paces the writer. Its methods run inside a call on the device. */
 export class Player {
   #playback: Playback | undefined;
-  /** Ends the wait that is under way. */
-  #giveUp: (() => void) | undefined;
+  #waiter: Waiter | undefined;
   #closing: { readonly reason: CaptureError; stuck: boolean } | undefined;
 
   constructor(
@@ -25,7 +25,7 @@ export class Player {
     lifetime.onClose({
       cancel: (reason) => {
         this.#closing = { reason, stuck: false };
-        if (this.#giveUp) setTimeout(this.#giveUp, PATIENCE_MS).unref();
+        this.#waiter?.shorten(PATIENCE_MS);
       },
       finish: async () => {
         await this.stop();
@@ -69,28 +69,26 @@ export class Player {
 
   async #reclaim(playback: Playback, timeout: number, signal?: AbortSignal): Promise<void> {
     if (this.#closing?.stuck) throw this.#closing.reason;
+    signal?.throwIfAborted();
+    const waiter = new Waiter(this.#closing ? Math.min(timeout || Infinity, PATIENCE_MS) : timeout);
+    const wake = (): void => waiter.end();
+    let failure: CaptureError | undefined;
+    const cancel = playback.reclaim((error) => {
+      failure = error;
+      wake();
+    });
+    this.#waiter = waiter;
+    signal?.addEventListener('abort', wake);
+    const isInTime = await waiter.wait();
+    signal?.removeEventListener('abort', wake);
+    waiter.end();
+    cancel();
+    if (failure) throw failure;
+    signal?.throwIfAborted();
+    if (isInTime) return;
+    if (this.#closing) this.#closing.stuck = true;
     const { path } = this.lifetime;
-    const limit = this.#closing ? Math.min(timeout || Infinity, PATIENCE_MS) : timeout;
-    const late = new AbortController();
-    const giveUp = (): void => {
-      const message = `${path} took no frame within ${timeout} ms. Raise the timeout; 0 waits for ever.`;
-      late.abort(this.#closing?.reason ?? new CaptureError('ERR_TIMEOUT', message, { path }));
-    };
-    const abort = (): void => late.abort(signal?.reason);
-    // The timer also keeps the process alive. After a blocked event loop, the buffers get their turn first.
-    const timer = limit > 0 ? setTimeout(() => setImmediate(giveUp), limit) : setInterval(ignore, 2 ** 30);
-    this.#giveUp = giveUp;
-    signal?.addEventListener('abort', abort);
-    try {
-      signal?.throwIfAborted();
-      await playback.reclaim(late.signal);
-    } catch (error) {
-      if (this.#closing && hasCode(error, 'ERR_CLOSED')) this.#closing.stuck = true;
-      throw error;
-    } finally {
-      clearTimeout(timer);
-      this.#giveUp = undefined;
-      signal?.removeEventListener('abort', abort);
-    }
+    const message = `${path} took no frame within ${timeout} ms. Raise the timeout; 0 waits for ever.`;
+    throw this.#closing?.reason ?? new CaptureError('ERR_TIMEOUT', message, { path });
   }
 }

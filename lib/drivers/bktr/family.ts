@@ -71,9 +71,7 @@ export async function bktrFamily(node: DeviceNode): Promise<Family> {
         await setGeo(node, geometry, 1, offer.bits);
         if ((await node.call(BSD.METEORGACTPIXFMT)) === offer.index) return;
       }
-      throw node.unsupported(
-        `did not take the format ${geometry.oformat}. Choose another from listFormats().`,
-      );
+      throw node.unsupported(`did not take the format ${geometry.oformat}.`, 'choose-format');
     },
   };
 }

@@ -67,8 +67,7 @@ class StatedInputs extends BsdInputSwitch implements InputDriver {
   }
 
   async getStatus(): Promise<never> {
-    const advice = `Ask ${this.videoPath}, or use openVbi(path, { standalone: true }).`;
-    throw this.node.unsupported(`cannot see the signal. ${advice}`);
+    throw this.node.unsupported(`cannot see the signal. Ask ${this.videoPath}.`, 'standalone-vbi');
   }
 }
 
@@ -78,7 +77,10 @@ export function sharedCard(node: DeviceNode): VbiCard {
   const tuner = new TunerNode(node.kernel, siblingPath(node.path, 'tuner'));
   const inputs = new StatedInputs(node, tuner, videoPath);
   const carrier: Carrier = {
-    silenceHint: `VBI flows only while ${videoPath} captures in an RGB format. Start such a capture, or use openVbi(path, { standalone: true }).`,
+    silenceHint: {
+      problem: `VBI flows only while ${videoPath} captures in an RGB format. Start such a capture.`,
+      cure: 'standalone-vbi',
+    },
     norm: () => openCards.get(videoPath)?.inputs.norm,
     start: async () => {},
     stop: async () => {},

@@ -1,4 +1,5 @@
 import { VBI_RECORD } from '../../abi/bsd/driver-values.js';
+import type { Advice } from '../../base/cures.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import { lentCopy } from '../lent-memory.js';
@@ -11,7 +12,7 @@ const SAMPLE_MS = 10;
 
 /** The capture on the video node, without which the card samples no VBI. */
 export interface Carrier {
-  readonly silenceHint?: string;
+  readonly silenceHint?: Advice;
   /** The norm, where it can change during our capture. */
   norm?(): Norm | undefined;
   start(): Promise<void>;

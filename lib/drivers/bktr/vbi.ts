@@ -1,4 +1,5 @@
 import { VBI_LINES } from '../../abi/bsd/driver-values.js';
+import type { Advice } from '../../base/cures.js';
 import { hasCode } from '../../base/errors.js';
 import type { Accessories } from '../accessories.js';
 import { bsdInfo } from '../bsd/family.js';
@@ -13,7 +14,7 @@ export class BktrVbi implements VbiDriver {
   readonly info: DriverInfo;
   readonly inputs: InputDriver;
   readonly accessories: Accessories;
-  readonly silenceHint: string | undefined;
+  readonly silenceHint: Advice | undefined;
   #chosen!: VbiSampling;
 
   private constructor(

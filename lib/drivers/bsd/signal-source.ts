@@ -69,9 +69,9 @@ export class SignalSource implements FrameSource {
       this.#sink?.lose(sequence);
       return;
     }
-    const memory = new LentMemory(
-      () => pump.lend(slot),
-      (aliased) => (aliased ? pump.renew(slot) : pump.free(slot)),
+    const mapping = pump.slot(slot);
+    const memory = new LentMemory([{ mapping, offset: 0, length: mapping.length }], (aliased) =>
+      aliased ? pump.renew(slot) : pump.free(slot),
     );
     this.#sink?.deliver({ sequence, timestamp, field: this.setup.field }, memory);
   }

@@ -58,7 +58,7 @@ export class SingleSource implements FrameSource {
       if (count === before) continue;
       before = count;
       const memory = new LentMemory(
-        () => mapping.lend(0, layoutBytes(this.layout.planes)),
+        [{ mapping, offset: 0, length: layoutBytes(this.layout.planes) }],
         () => {},
       );
       this.#sink?.deliver({ sequence: (count - 1) >>> 0, timestamp, field }, memory);

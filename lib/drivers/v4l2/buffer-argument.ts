@@ -60,8 +60,7 @@ export class BufferArgument implements IoctlArgument {
 
   /** Wipes the driver's last answer. */
   reset(index: number): this {
-    // So few words take less time than the call of `set`.
-    for (let at = 0; at < this.#words.length; at++) this.#words[at] = this.#blank[at] as number;
+    this.#words.set(this.#blank);
     this.#planes?.fill(0);
     this.#words[this.#at.index] = index;
     return this;

@@ -26,10 +26,8 @@ export class BufferQueue {
   /** The mappings of each buffer, one for each block. */
   readonly buffers: Mapping[][] = [];
   readonly argument: BufferArgument;
-  /** For each buffer, when it went to the driver, counted in queuings; 0 while it is with us. */
-  readonly #queuedAt: number[] = [];
-  #queuings = 0;
-  #queuedCount = 0;
+  /** The indexes of the buffers that are with the driver, the oldest first. */
+  readonly queued = new Set<number>();
   readonly #queue: PreparedIoctl;
   readonly #dequeue: PreparedIoctl;
 
@@ -58,14 +56,6 @@ export class BufferQueue {
     }
   }
 
-  get queuedCount(): number {
-    return this.#queuedCount;
-  }
-
-  get oldestQueued(): number {
-    return this.#queuedAt.indexOf(Math.min(...this.#queuedAt.filter((at) => at > 0)));
-  }
-
   /** Maps a buffer at new addresses. */
   async map(index: number): Promise<void> {
     for (const mapping of this.buffers[index] ?? []) mapping.retire();
@@ -82,13 +72,13 @@ export class BufferQueue {
   async queue(argument: BufferArgument): Promise<void> {
     const { index } = argument;
     await this.node.send(VIDIOC.QBUF, argument);
-    this.#noteQueued(index);
+    this.queued.add(index);
   }
 
   queueNow(index: number): Errno | undefined {
     this.argument.reset(index);
     const errno = this.#queue();
-    if (!errno) this.#noteQueued(index);
+    if (!errno) this.queued.add(index);
     return errno;
   }
 
@@ -98,14 +88,6 @@ export class BufferQueue {
     this.argument.reset(0);
     const errno = this.#dequeue();
     return errno === 'EINTR' ? 'EAGAIN' : errno;
-  }
-
-  /** False for an index that the driver did not have: loopback drivers hand those out. */
-  take(index: number): boolean {
-    if (!this.#queuedAt[index]) return false;
-    this.#queuedAt[index] = 0;
-    this.#queuedCount--;
-    return true;
   }
 
   /** Hands the driver every buffer, and starts it. */
@@ -120,8 +102,7 @@ export class BufferQueue {
 
   /** Never fails: a device that is gone has stopped already. */
   async streamOff(): Promise<void> {
-    this.#queuedAt.fill(0);
-    this.#queuedCount = 0;
+    this.queued.clear();
     await this.node.call(VIDIOC.STREAMOFF, this.type).catch(ignore);
   }
 
@@ -131,10 +112,5 @@ export class BufferQueue {
     await this.streamOff();
     if (!this.isShared && !this.node.quirks.freesOnStreamOff)
       await requestBuffers(this.node, this.type, 0).catch(ignore);
-  }
-
-  #noteQueued(index: number): void {
-    if (!this.#queuedAt[index]) this.#queuedCount++;
-    this.#queuedAt[index] = ++this.#queuings;
   }
 }

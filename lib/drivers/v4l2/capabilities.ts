@@ -1,5 +1,6 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { Advice } from '../../base/cures.js';
 import { CaptureError } from '../../base/errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { DeviceNode } from '../node.js';
@@ -17,7 +18,7 @@ export interface Capabilities {
 
 async function askCapabilities(node: DeviceNode): Promise<Capabilities> {
   const answer = await node.ask(VIDIOC.QUERYCAP);
-  if (!answer) throw wrongNode(node, 'is not a video device. Give a node such as /dev/video0.');
+  if (!answer) throw wrongNode(node, { problem: 'is not a video device. Give a node such as /dev/video0.' });
   // `capabilities` covers all nodes of the card, so a webcam's metadata node would pass for a camera.
   // NetBSD leaves `device_caps` at 0.
   const flags = (answer.capabilities & V4L2.CAP_DEVICE_CAPS && answer.device_caps) || answer.capabilities;
@@ -32,15 +33,15 @@ async function askCapabilities(node: DeviceNode): Promise<Capabilities> {
 /** Also gives the node its driver's quirks. Never cached: a loopback's answer changes with its producer. */
 export async function queryCapabilities(node: DeviceNode): Promise<Capabilities> {
   const capabilities = await askCapabilities(node);
-  const { driver, has } = capabilities;
-  node.quirks = { ...node.quirks, ...(has(V4L2.CAP_IO_MC) && PIPELINE_STAGE), ...DRIVER_QUIRKS.get(driver) };
+  const { driver, bus, has } = capabilities;
+  await node.identify({ ...(has(V4L2.CAP_IO_MC) && PIPELINE_STAGE), ...DRIVER_QUIRKS.get(driver) }, bus);
   if (!node.quirks.isLoopback || has(V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_VIDEO_OUTPUT)) return capabilities;
   await reviveLoopback(node);
   return askCapabilities(node);
 }
 
-export function wrongNode({ path }: DeviceNode, why: string): CaptureError {
-  return new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', `${path} ${why}`, { path });
+export function wrongNode({ path }: DeviceNode, { problem, cure }: Advice): CaptureError {
+  return new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', `${path} ${problem}`, { path, cure });
 }
 
 export function describe(
@@ -77,16 +78,21 @@ async function findCaptureSibling(kernel: Kernel, bus: string): Promise<string |
 }
 
 /** Says what a node that captures no video is for. */
-export async function explainNoCapture(node: DeviceNode, capabilities: Capabilities): Promise<string> {
+export async function explainNoCapture(node: DeviceNode, capabilities: Capabilities): Promise<Advice> {
   const { has } = capabilities;
   if (has(V4L2.CAP_META_CAPTURE)) {
     const sibling = await findCaptureSibling(node.kernel, capabilities.bus);
-    return `is a metadata node, which gives no pictures.${sibling ? ` Open ${sibling} instead.` : ''}`;
+    return {
+      problem: `is a metadata node, which gives no pictures.${sibling ? ` Open ${sibling} instead.` : ''}`,
+    };
   }
   if (has(V4L2.CAP_VIDEO_OUTPUT | V4L2.CAP_VIDEO_OUTPUT_MPLANE)) {
-    return 'is a video output; use openOutput() to write to it. A loopback device offers capture only while a producer writes to it, so start that first.';
+    const problem =
+      'is a video output. A loopback device offers capture only while a producer writes to it, so start that first.';
+    return { problem, cure: 'open-output' };
   }
-  if (has(V4L2.CAP_VBI_CAPTURE | V4L2.CAP_SLICED_VBI_CAPTURE)) return 'is a VBI node. Use openVbi().';
-  if (has(V4L2.CAP_RADIO)) return 'is a radio. Use openTuner().';
-  return 'does not capture video. List the devices to find one that does.';
+  if (has(V4L2.CAP_VBI_CAPTURE | V4L2.CAP_SLICED_VBI_CAPTURE))
+    return { problem: 'is a VBI node.', cure: 'open-vbi' };
+  if (has(V4L2.CAP_RADIO)) return { problem: 'is a radio.', cure: 'open-tuner' };
+  return { problem: 'does not capture video.', cure: 'list-devices' };
 }

@@ -1,4 +1,5 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
+import type { Advice } from '../../base/cures.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import type { Accessories } from '../accessories.js';
 import { type CaptureRequest, DEFAULT_FRAMES, type Driver, type FrameSource } from '../driver.js';
@@ -39,7 +40,7 @@ export class V4l2Driver implements Driver {
   readonly timings: V4l2Timings;
   readonly crop: V4l2Crop;
   readonly #picture: CaptureFormat;
-  silenceHint: string | undefined;
+  silenceHint: Advice | undefined;
   #frames = DEFAULT_FRAMES;
 
   private constructor(

@@ -6,7 +6,7 @@ import type { FrameSink, FrameSource } from '../driver.js';
 import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
-import { type Payload, wholePart } from './payload.js';
+import { type Measure, measureOf, type Payload } from './payload.js';
 
 /** A reader that has fallen further behind is moved on to the newest frame. */
 const BACKLOG = 2;
@@ -20,6 +20,7 @@ interface Taken {
 /** Capture from v4l2loopback. Its producer writes into a buffer whoever holds it, so each frame is copied at once. */
 export class LoopbackSource implements FrameSource {
   readonly layout: FrameLayout;
+  readonly #measure: Measure;
   #sink: FrameSink | undefined;
   #mapping: Promise<void> | undefined;
   #sequence = -1;
@@ -34,6 +35,7 @@ export class LoopbackSource implements FrameSource {
     readonly slots: number,
   ) {
     this.layout = payload.layout;
+    this.#measure = measureOf(payload);
   }
 
   async start(sink: FrameSink): Promise<void> {
@@ -90,7 +92,8 @@ export class LoopbackSource implements FrameSource {
     this.#timestamp = timestamp > this.#timestamp && timestamp <= now ? timestamp : now;
     // The buffers always claim to be progressive.
     const stamp = { sequence: this.#sequence >>> 0, timestamp: this.#timestamp, field: this.payload.field() };
-    return { stamp, data: bytes && wholePart(bytes, this.payload) };
+    const length = bytes ? this.#measure(0, bytes.length, () => bytes) : 0;
+    return { stamp, data: length > 0 ? bytes?.subarray(0, length) : undefined };
   }
 
   /** Another program's REQBUFS has marked the buffers as unmapped, which costs a frame. */

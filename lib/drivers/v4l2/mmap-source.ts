@@ -2,14 +2,13 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { CaptureError } from '../../base/errors.js';
 import { Serial } from '../../base/serial.js';
-import type { Mapping } from '../../kernel/kernel.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
+import { type Extent, LentMemory } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
-import { CaptureBuffer } from './capture-buffer.js';
 import { GapFinder } from './gap-finder.js';
-import type { Payload } from './payload.js';
+import { type Measure, measureOf, type Payload } from './payload.js';
 
 const { BUF_FLAG_ERROR, BUF_FLAG_TIMESTAMP_MASK, BUF_FLAG_TIMESTAMP_MONOTONIC } = V4L2;
 
@@ -17,7 +16,7 @@ const { BUF_FLAG_ERROR, BUF_FLAG_TIMESTAMP_MASK, BUF_FLAG_TIMESTAMP_MONOTONIC } 
 export class MmapSource implements FrameSource {
   readonly layout: FrameLayout;
   readonly slots: number;
-  readonly #buffers: CaptureBuffer[];
+  readonly #measure: Measure;
   /** When each buffer last went back to the driver. */
   readonly #queuedAt: number[];
   readonly #gaps: GapFinder;
@@ -34,7 +33,7 @@ export class MmapSource implements FrameSource {
   ) {
     this.layout = payload.layout;
     this.slots = queue.buffers.length;
-    this.#buffers = queue.buffers.map((_, index) => this.#wrap(index));
+    this.#measure = measureOf(payload);
     this.#queuedAt = queue.buffers.map(() => 0);
     this.#gaps = new GapFinder(payload.fps);
   }
@@ -58,15 +57,7 @@ export class MmapSource implements FrameSource {
   }
 
   free(): Promise<void> {
-    return this.#background.run(() => {
-      // A mapping keeps its addresses for as long as anything can reach it.
-      this.#buffers.length = 0;
-      return this.queue.free();
-    });
-  }
-
-  #wrap(index: number): CaptureBuffer {
-    return new CaptureBuffer(index, this.queue.buffers[index] as Mapping[], this.payload, this.#giveBack);
+    return this.#background.run(() => this.queue.free());
   }
 
   readonly #drain = (failed: boolean): void => {
@@ -98,32 +89,42 @@ export class MmapSource implements FrameSource {
     const timestamp = isMonotonic ? argument.timestamp : this.node.kernel.now();
     const queuedAt = (isMonotonic && this.#queuedAt[index]) || 0;
     const sequence = this.#gaps.renumber(argument.sequence, timestamp, queuedAt);
-    const buffer = this.queue.take(index) ? this.#buffers[index] : undefined;
-    if (!buffer || flags & BUF_FLAG_ERROR || !buffer.locate(argument)) {
-      buffer?.release();
+    // A faulty driver can name a buffer that it does not have.
+    const isOurs = this.queue.queued.delete(index);
+    const extents = isOurs && !(flags & BUF_FLAG_ERROR) ? this.#locate(index) : undefined;
+    if (!extents) {
+      if (isOurs) this.#giveBack(index, false);
       sink.lose(sequence);
       return;
     }
-    sink.deliver({ sequence, timestamp, field: this.payload.field(argument.field) }, buffer);
+    const memory = new LentMemory(extents, (aliased) => this.#giveBack(index, aliased));
+    sink.deliver({ sequence, timestamp, field: this.payload.field(argument.field) }, memory);
   }
 
-  readonly #giveBack = (index: number, aliased: boolean): void => {
-    if (!this.#sink) return;
-    if (aliased) this.#mapAgain(index);
-    else if (this.node.file.idle) this.#requeue(index);
-    else this.node.file.whenIdle(() => this.#requeue(index));
-  };
+  /** Where the driver says that the frame lies. Undefined if it is not whole. */
+  #locate(index: number): Extent[] | undefined {
+    const { argument, buffers } = this.queue;
+    const extents = buffers[index]?.map((mapping, block) => {
+      const offset = argument.dataOffset(block);
+      const used = Math.min(argument.bytesUsed(block), mapping.length) - offset;
+      return { mapping, offset, length: this.#measure(block, used, () => mapping.peek(offset, used)) };
+    });
+    return extents?.every(({ length }) => length > 0) ? extents : undefined;
+  }
 
-  // The alias keeps the old addresses, now blank, and never sees the next picture.
-  #mapAgain(index: number): void {
-    const renew = async (): Promise<void> => {
-      await this.queue.map(index);
-      this.#buffers[index] = this.#wrap(index);
-    };
-    this.#background.run(renew).then(
-      () => this.#giveBack(index, false),
-      (error: CaptureError) => this.#sink?.fail(error),
-    );
+  #giveBack(index: number, aliased: boolean): void {
+    if (!this.#sink) return;
+    if (!aliased) {
+      this.node.file.whenIdle(() => this.#requeue(index));
+      return;
+    }
+    // The alias keeps the old addresses, now blank, and never sees the next picture.
+    this.#background
+      .run(() => this.queue.map(index))
+      .then(
+        () => this.#giveBack(index, false),
+        (error: CaptureError) => this.#sink?.fail(error),
+      );
   }
 
   #requeue(index: number): void {
@@ -134,12 +135,12 @@ export class MmapSource implements FrameSource {
   }
 
   get #isPaused(): boolean {
-    return this.slots - this.queue.queuedCount >= this.pauseAt;
+    return this.slots - this.queue.queued.size >= this.pauseAt;
   }
 
   // With nothing queued, some drivers report an error to every poll.
   #updateWatch(): void {
-    const wanted = this.#sink !== undefined && this.queue.queuedCount > 0 && !this.#isPaused;
+    const wanted = this.#sink !== undefined && this.queue.queued.size > 0 && !this.#isPaused;
     if (wanted === this.#watching) return;
     this.#watching = wanted;
     if (wanted) this.node.file.watch('readable', this.#drain);

@@ -23,15 +23,14 @@ export function wholeBlockBytes({ format, planes }: FrameLayout): number[] | und
   return bytes;
 }
 
-/** How much of `used` bytes is the frame: 0 if it is short, and less where a driver rounds up to a page. */
-export function usableBytes(used: number, whole: number | undefined, least = whole ?? 0): number {
-  return used < least ? 0 : (whole ?? used);
-}
+/** Gives how many of a block's `used` bytes are the frame: 0 if it is not whole. `bytes` reads them. */
+export type Measure = (block: number, used: number, bytes: () => Buffer) => number;
 
-/** The frame in a copy of a buffer's one block, or undefined if it is not whole. */
-export function wholePart(bytes: Buffer, { layout, leastBytes }: Payload): Buffer | undefined {
-  const length = usableBytes(bytes.length, wholeBlockBytes(layout)?.[0], leastBytes?.[0]);
-  return length === 0 || (layout.format === 'mjpeg' && !isWholeJpeg(bytes))
-    ? undefined
-    : bytes.subarray(0, length);
+export function measureOf({ layout, leastBytes }: Payload): Measure {
+  const wholeBytes = wholeBlockBytes(layout);
+  return (block, used, bytes) => {
+    if (used <= 0 || used < (wholeBytes?.[block] ?? leastBytes?.[block] ?? 0)) return 0;
+    // A driver may round up to a page.
+    return wholeBytes?.[block] ?? (layout.format !== 'mjpeg' || isWholeJpeg(bytes()) ? used : 0);
+  };
 }

@@ -16,6 +16,7 @@ export interface Picture extends ColorFields {
   readonly height: number;
   readonly pixelformat: number;
   readonly field: number;
+  readonly isOutput: boolean;
   readonly blocks: readonly { readonly bytesperline: number; readonly sizeimage: number }[];
 }
 
@@ -88,12 +89,23 @@ export class PictureFormat {
   }
 
   #read({ fmt }: RawFormat): Picture {
+    const isOutput =
+      this.type === V4L2.BUF_TYPE_VIDEO_OUTPUT || this.type === V4L2.BUF_TYPE_VIDEO_OUTPUT_MPLANE;
     if (isMultiPlanar(this.type)) {
-      return { ...fmt.pix_mp, blocks: fmt.pix_mp.plane_fmt.slice(0, Math.max(1, fmt.pix_mp.num_planes)) };
+      return {
+        ...fmt.pix_mp,
+        isOutput,
+        blocks: fmt.pix_mp.plane_fmt.slice(0, Math.max(1, fmt.pix_mp.num_planes)),
+      };
     }
     // Without the magic number, the fields after `priv` hold no answer.
     const extended = fmt.pix.priv === V4L2.PIX_FMT_PRIV_MAGIC;
-    return { ...fmt.pix, ...(extended ? {} : { ycbcr_enc: 0, quantization: 0 }), blocks: [fmt.pix] };
+    return {
+      ...fmt.pix,
+      ...(extended ? {} : { ycbcr_enc: 0, quantization: 0 }),
+      isOutput,
+      blocks: [fmt.pix],
+    };
   }
 
   // Strides and sizes are left at 0 for the driver to choose: an old stride would shear a new size.
@@ -124,7 +136,9 @@ export const alternates = ({ field }: Picture): boolean => field === V4L2.FIELD_
 
 /** Whether the driver gives single fields, of which we can make frames. */
 export const isWovenHere = (picture: Picture): boolean =>
-  alternates(picture) && Boolean(describeFormat(formatOfFourcc(picture.pixelformat))?.planes.length);
+  !picture.isOutput &&
+  alternates(picture) &&
+  Boolean(describeFormat(formatOfFourcc(picture.pixelformat))?.planes.length);
 
 export function geometryOf(picture: Picture, frames: number): Geometry {
   return {

@@ -1,4 +1,5 @@
 import { VIDIOC } from '../../abi/v4l2/requests.js';
+import type { CaptureError } from '../../base/errors.js';
 import type { Mapping } from '../../kernel/kernel.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { DeviceNode } from '../node.js';
@@ -30,32 +31,22 @@ export class V4l2Playback implements Playback {
   }
 
   get pending(): number {
-    return this.queue.queuedCount;
+    return this.queue.queued.size;
   }
 
-  async reclaim(signal: AbortSignal): Promise<void> {
+  reclaim(done: (error?: CaptureError) => void): () => void {
     const { node, queue } = this;
-    signal.throwIfAborted();
-    const settled = new AbortController();
-    try {
-      await new Promise<void>((resolve, reject) => {
-        signal.addEventListener('abort', () => reject(signal.reason), { signal: settled.signal });
-        node.file.watch('writable', (failed) => {
-          const errno = queue.dequeueNow();
-          if (errno === 'EAGAIN' && !failed) return;
-          // A loopback hands back the newest buffer, which is the one that its readers are on.
-          const index = node.quirks.isLoopback ? queue.oldestQueued : queue.argument.index;
-          if (errno) reject(node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
-          else if (queue.take(index)) {
-            this.#free.push(index);
-            resolve();
-          }
-        });
-      });
-    } finally {
-      settled.abort();
-      node.file.unwatch('writable');
-    }
+    const cancel = (): void => node.file.unwatch('writable');
+    node.file.watch('writable', (failed) => {
+      const errno = queue.dequeueNow();
+      // A loopback hands back the newest buffer, which is the one that its readers are on.
+      const index = node.quirks.isLoopback ? ([...queue.queued][0] as number) : queue.argument.index;
+      if (errno ? errno === 'EAGAIN' && !failed : !queue.queued.delete(index)) return;
+      cancel();
+      if (!errno) this.#free.push(index);
+      done(errno && node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
+    });
+    return cancel;
   }
 
   async play(pieces: readonly Piece[]): Promise<void> {

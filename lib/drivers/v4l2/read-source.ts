@@ -1,17 +1,17 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { hasCode } from '../../base/errors.js';
-import { lendCopy } from '../../kernel/loan.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
-import { LentMemory } from '../lent-memory.js';
+import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
-import { type Payload, wholePart } from './payload.js';
+import { type Measure, measureOf, type Payload } from './payload.js';
 
 /** Capture by read(2), for devices that cannot stream. The driver tells neither of drops nor of times. */
 export class ReadSource implements FrameSource {
   readonly layout: FrameLayout;
+  readonly #measure: Measure;
   #own: DeviceNode | undefined;
   #reader: Reader | undefined;
   #sequence = 0;
@@ -25,6 +25,7 @@ export class ReadSource implements FrameSource {
     private readonly pauseAt: number,
   ) {
     this.layout = payload.layout;
+    this.#measure = measureOf(payload);
   }
 
   async start(sink: FrameSink): Promise<void> {
@@ -55,13 +56,13 @@ export class ReadSource implements FrameSource {
 
   #accept(bytes: Buffer, sink: FrameSink): void {
     const sequence = this.#sequence++ >>> 0;
-    const data = wholePart(bytes, this.payload);
-    if (!data) {
+    const length = this.#measure(0, bytes.length, () => bytes);
+    if (length === 0) {
       sink.lose(sequence);
       return;
     }
     this.#outCount++;
-    const memory = new LentMemory(() => lendCopy(data), this.#giveBack);
+    const memory = lentCopy(bytes.subarray(0, length), this.#giveBack);
     sink.deliver({ sequence, timestamp: this.node.kernel.now(), field: this.payload.field() }, memory);
   }
 

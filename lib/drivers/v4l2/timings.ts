@@ -1,6 +1,7 @@
 import type { ValueOf } from '../../abi/types.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_dv_timings } from '../../abi/v4l2/video.js';
+import type { Advice } from '../../base/cures.js';
 import { hasErrno } from '../../base/errors.js';
 import type { TimingsDriver } from '../driver.js';
 import { type DeviceNode, isDeclined } from '../node.js';
@@ -23,6 +24,10 @@ const isSameMode = (a: Timings, b: Timings): boolean =>
   a.rows === b.rows &&
   a.interlaced === b.interlaced &&
   Math.abs(a.fps - b.fps) < 0.5;
+
+interface Comparison extends Pick<Status, 'signal' | 'newTimings'> {
+  readonly isOutOfRange?: true;
+}
 
 export class V4l2Timings implements TimingsDriver {
   /** Whether the program has named a mode, which then stands whatever the source sends. */
@@ -47,7 +52,7 @@ export class V4l2Timings implements TimingsDriver {
 
   async follow(): Promise<boolean> {
     const sensed = await this.#query();
-    if (!sensed) return false;
+    if (typeof sensed === 'string') return false;
     await this.#apply(sensed);
     this.isPinned = false;
     return true;
@@ -58,12 +63,13 @@ export class V4l2Timings implements TimingsDriver {
   }
 
   /** What the source sends, beside what is set. Undefined on an input that cannot tell. */
-  async compare(): Promise<Pick<Status, 'signal' | 'newTimings'> | undefined> {
+  async compare(): Promise<Comparison | undefined> {
     const current = await this.get();
     if (!current) return undefined;
     try {
       const sensed = await this.#query();
-      if (!sensed) return { signal: false };
+      if (typeof sensed === 'string')
+        return { signal: false, ...(sensed === 'beyond' && { isOutOfRange: true }) };
       const newTimings = timingsOf(sensed);
       return isSameMode(newTimings, current) ? { signal: true } : { signal: true, newTimings };
     } catch (error) {
@@ -82,17 +88,19 @@ export class V4l2Timings implements TimingsDriver {
   }
 
   /** tc358743_enable_edid raises the hotplug line only once there is one. */
-  async explainSilence(): Promise<string | undefined> {
+  async explainSilence(): Promise<Advice | undefined> {
+    if ((await this.compare())?.isOutOfRange)
+      return { problem: 'the source sends a mode that the input cannot take.' };
     const edid = await readEdid(this.node);
     return edid?.length === 0
-      ? 'the input has no EDID, so its source sends nothing. Give it one with setEdid().'
+      ? { problem: 'the input has no EDID, so its source sends nothing.', cure: 'set-edid' }
       : undefined;
   }
 
-  #query(): Promise<RawTimings | undefined> {
+  #query(): Promise<RawTimings | 'none' | 'beyond'> {
     return this.node.call(VIDIOC.QUERY_DV_TIMINGS).catch((error: unknown) => {
-      // No signal, no lock, and a signal beyond the receiver.
-      if (hasErrno(error, 'ENOLINK', 'ENOLCK', 'ERANGE')) return undefined;
+      if (hasErrno(error, 'ENOLINK', 'ENOLCK')) return 'none';
+      if (hasErrno(error, 'ERANGE')) return 'beyond';
       throw error;
     });
   }

@@ -51,7 +51,7 @@ export class V4l2Vbi implements VbiDriver {
   static async attach(node: DeviceNode): Promise<V4l2Vbi> {
     const capabilities = await queryCapabilities(node);
     if (!capabilities.has(V4L2.CAP_VBI_CAPTURE | V4L2.CAP_SLICED_VBI_CAPTURE))
-      throw wrongNode(node, 'gives no VBI. Give a node such as /dev/vbi0.');
+      throw wrongNode(node, { problem: 'gives no VBI. Give a node such as /dev/vbi0.' });
     return new V4l2Vbi(node, capabilities, await v4l2Accessories(node, capabilities));
   }
 
@@ -94,7 +94,7 @@ export class V4l2Vbi implements VbiDriver {
   async #scanning(): Promise<Scanning> {
     const norm = await this.inputs.getNorm();
     if (norm) return has525Lines(norm) ? 525 : 625;
-    throw this.node.unsupported('has no VBI on its current input. Choose an analogue one with setInput().');
+    throw this.node.unsupported('has no VBI on its current input.', 'choose-analogue-input');
   }
 
   async #sampling(selects: boolean): Promise<VbiSampling> {

@@ -31,6 +31,7 @@ export class VideoInputs extends V4l2Inputs {
 
   override async getStatus(): Promise<Status> {
     const status = await super.getStatus();
-    return status.signal ? { ...status, ...(await this.timings.compare()) } : status;
+    const { signal = status.signal, newTimings } = (status.signal && (await this.timings.compare())) || {};
+    return { ...status, signal, ...(newTimings && { newTimings }) };
   }
 }

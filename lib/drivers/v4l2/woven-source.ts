@@ -49,7 +49,7 @@ export class WovenSource extends SourceWrapper {
       ? first?.sequence === stamp.sequence
       : first?.field === this.older && first.sequence + 1 === stamp.sequence;
     const data = half && follows ? half.data : Buffer.allocUnsafeSlow(layoutBytes(this.layout.planes));
-    this.#copyField(memory.blocks(), stamp.field === 'top' ? 0 : 1, data);
+    this.#copyField(memory.peek(), stamp.field === 'top' ? 0 : 1, data);
     memory.release();
     this.#half = follows ? undefined : { stamp, data };
     if (!first || !follows) return;

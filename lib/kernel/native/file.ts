@@ -1,4 +1,3 @@
-import { constants } from 'node:os';
 import type {
   Errno,
   IoctlArgument,
@@ -19,7 +18,6 @@ import { type Descriptor, errnoName, sys, type Thread } from './sys.js';
 import { POLL_EVENTS, Watch } from './watch.js';
 
 const INTERRUPT_MS = 20;
-const AGAIN = -constants.errno.EAGAIN;
 
 /** An open device node and the thread on which its sleeping calls run. */
 export class NativeFile implements KernelFile {
@@ -74,13 +72,8 @@ export class NativeFile implements KernelFile {
       .bind(undefined, ...blocks);
     return () => {
       const status = issue();
-      // Each frame's last dequeue ends in EAGAIN.
-      return status === 0 ? undefined : status === AGAIN ? 'EAGAIN' : errnoName(status);
+      return status === 0 ? undefined : errnoName(status);
     };
-  }
-
-  get idle(): boolean {
-    return !this.gate.busy;
   }
 
   whenIdle(task: () => void): void {

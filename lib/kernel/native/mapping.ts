@@ -1,6 +1,5 @@
 import type { Loan, Mapping } from '../kernel.js';
-import { lendCopy } from '../loan.js';
-import { Lender } from './lender.js';
+import { anchor, lendCopy, mayRevoke } from '../loan.js';
 import { type Region, sys } from './sys.js';
 
 let viewsAllowed: boolean | undefined;
@@ -15,19 +14,36 @@ export function canLendMemory(): boolean {
 }
 
 export class NativeMapping implements Mapping {
-  #lender: Lender | undefined;
+  /** A write through a view of read-only memory would fault. */
+  readonly #allowsViews: boolean;
+  #hasViews = false;
+  #whole: Buffer | undefined;
 
   constructor(
     readonly region: Region,
     readonly length: number,
-    private readonly writable: boolean,
-  ) {}
+    writable: boolean,
+  ) {
+    this.#allowsViews = writable && canLendMemory();
+  }
 
   lend(offset: number, length: number): Loan {
-    // A write through a view of read-only memory would fault.
-    this.#lender ??= this.writable && canLendMemory() ? new Lender(this.region) : undefined;
-    const view = length > 0 ? this.#lender?.lend(offset, length) : undefined;
-    return view ?? lendCopy(this.copy(offset, length));
+    const data = length > 0 && mayRevoke() ? this.#view(offset, length) : undefined;
+    if (!data) return lendCopy(this.copy(offset, length));
+    const { buffer } = data;
+    anchor(buffer, this.region);
+    const end = (): boolean => {
+      // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
+      if (data.length === 0) return false;
+      sys().detach(buffer);
+      return true;
+    };
+    return { data, end };
+  }
+
+  peek(offset: number, length: number): Buffer {
+    this.#whole ??= this.#view(0, this.length);
+    return this.#whole?.subarray(offset, offset + length) ?? this.copy(offset, length);
   }
 
   copy(offset: number, length: number): Buffer {
@@ -45,8 +61,14 @@ export class NativeMapping implements Mapping {
   }
 
   retire(): void {
-    this.#lender?.dropSpare();
-    if (this.#lender) sys().blank(this.region);
+    if (this.#whole) sys().detach(this.#whole.buffer as ArrayBuffer);
+    this.#whole = undefined;
+    if (this.#hasViews) sys().blank(this.region);
     else sys().dispose(this.region);
+  }
+
+  #view(offset: number, length: number): Buffer<ArrayBuffer> | undefined {
+    this.#hasViews ||= this.#allowsViews;
+    return this.#allowsViews ? sys().view(this.region, offset, length) : undefined;
   }
 }

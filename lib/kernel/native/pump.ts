@@ -1,5 +1,5 @@
 import { CaptureError } from '../../base/errors.js';
-import type { Loan, Pump, PumpListener, PumpPlan } from '../kernel.js';
+import type { Pump, PumpListener, PumpPlan } from '../kernel.js';
 import { NativeMapping } from './mapping.js';
 import { type Descriptor, errnoName, type Handle, sys } from './sys.js';
 
@@ -21,9 +21,8 @@ export class NativePump implements Pump {
     });
   }
 
-  lend(slot: number): Loan {
-    const mapping = this.#slots[slot] as NativeMapping;
-    return mapping.lend(0, mapping.length);
+  slot(slot: number): NativeMapping {
+    return this.#slots[slot] as NativeMapping;
   }
 
   free(slot: number): void {

@@ -26,7 +26,6 @@ interface MockWatch {
 export class MockFile implements KernelFile, Opener {
   readonly writable: boolean;
   readonly blocking: boolean;
-  readonly idle = true;
   readonly #generation: number;
   readonly #calls = new Serial();
   #node!: OpenNode;

@@ -24,6 +24,10 @@ export class MockMapping implements Mapping {
     return lendCopy(this.copy(offset, length));
   }
 
+  peek(offset: number, length: number): Buffer {
+    return this.#range(offset, length);
+  }
+
   copy(offset: number, length: number): Buffer {
     return copyOf(this.#range(offset, length));
   }

@@ -1,4 +1,4 @@
-import type { Errno, Loan, Pump, PumpListener, PumpPlan } from '../../kernel/kernel.js';
+import type { Errno, Pump, PumpListener, PumpPlan } from '../../kernel/kernel.js';
 import { lendCopy } from '../../kernel/loan.js';
 import type { Board } from './board.js';
 import { copyOf } from './mapping.js';
@@ -22,8 +22,9 @@ export class MockPump implements Pump {
     board.signalHandlers.set(this.#onSignal, this.signal);
   }
 
-  lend(slot: number): Loan {
-    return lendCopy(copyOf(this.#slots[slot] as Buffer));
+  slot(slot: number): ReturnType<Pump['slot']> {
+    const bytes = this.#slots[slot] as Buffer;
+    return { length: bytes.length, lend: () => lendCopy(copyOf(bytes)), peek: () => bytes };
   }
 
   free(slot: number): void {

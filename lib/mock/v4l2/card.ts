@@ -64,6 +64,8 @@ export class V4l2Card {
     };
     board.sourceObservers.add(() => this.#controls.events.send(V4L2.EVENT_SOURCE_CHANGE, source.input));
     this.#addNodes();
+    if (profile.resetsOnOpen)
+      for (const [name, model] of board.nodes) board.nodes.set(name, this.#resetting(model));
   }
 
   #addNodes(): void {
@@ -126,23 +128,30 @@ export class V4l2Card {
   }
 
   #openVideo(opener: Opener): OpenNode {
-    const { abi, antenna, settings } = this.board;
+    const { abi } = this.board;
     const requests = requestsOfNode(this.board, this.#videoCapabilities());
     const denials: Partial<Record<string, Errno>> = { openbsd: 'EACCES', netbsd: 'EPERM' };
     this.#source.serve(requests);
     this.#scaler.serve(requests, (fourcc) => this.#format.formatOf(fourcc) !== undefined);
     this.#format.serve(requests, opener.writable ? undefined : denials[abi.system]);
     this.#tv?.serve(requests, opener);
-    const node = this.#controls.attach(this.#video.open(requests, opener));
-    if (!settings.profile.resetsOnOpen) return node;
-    this.#scaler.reset();
-    antenna.isAsleep = false;
-    return {
-      ...node,
-      close() {
-        node.close?.();
-        antenna.isAsleep = true;
-      },
+    return this.#controls.attach(this.#video.open(requests, opener));
+  }
+
+  #resetting(model: NodeModel): NodeModel {
+    const { antenna } = this.board;
+    return async (opener) => {
+      const node = await model(opener);
+      if (typeof node === 'string') return node;
+      this.#scaler.reset();
+      antenna.isAsleep = false;
+      return {
+        ...node,
+        close() {
+          node.close?.();
+          antenna.isAsleep = true;
+        },
+      };
     };
   }
 }

@@ -1,7 +1,7 @@
 import type { Input } from '../../abi/types.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { v4l2_edid } from '../../abi/v4l2/video.js';
-import { expectOptions, misuse } from '../../base/expect.js';
+import { badValue, expectOptions } from '../../base/expect.js';
 import type { Errno, IoctlArgument } from '../../kernel/kernel.js';
 import type { Board } from '../core/board.js';
 import { type Dispatch, follow } from '../core/dispatch.js';
@@ -48,7 +48,7 @@ export function expectMode(wanted: MockMode): number {
   const names = MODES.map(
     (mode) => `${mode.width}x${mode.height}${mode.interlaced ? ' interlaced' : ''} at ${fpsOf(mode)}`,
   );
-  throw new RangeError(misuse('signal', `one of the modes ${names.join(', ')}`, wanted));
+  throw badValue('signal', `one of the modes ${names.join(', ')}`, wanted);
 }
 
 /** A header, a version and a checksum, which is all that the mock's source asks for. */

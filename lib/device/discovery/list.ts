@@ -1,0 +1,37 @@
+import { CaptureError, hasCode } from '../../base/errors.js';
+import { inspect } from '../../drivers/attach.js';
+import { kindOfNode } from '../../drivers/node-names.js';
+import type { DeviceInfo } from '../../drivers/types.js';
+import type { Inspection } from '../../drivers/v4l2/inspect.js';
+import { identityOf } from './identity.js';
+import { candidateNodes, type Location } from './nodes.js';
+
+/** A device that was found. */
+export interface ListedDevice extends DeviceInfo {
+  /** Why it could not be opened, such as `ERR_PERMISSION`. Its driver and card are then empty, and its id may be. */
+  readonly error?: CaptureError;
+}
+
+export interface Sighting extends Pick<Inspection, 'loopback'> {
+  /** Undefined for a node that captures no video, or has no card behind it. */
+  readonly device?: ListedDevice;
+}
+
+export async function probe(location: Location): Promise<Sighting> {
+  const { kernel, path } = location;
+  const [kind, origin] = await Promise.all([kindOfNode(kernel, path), kernel.originOf(path)]);
+  try {
+    const { info, captures, loopback } = await inspect(kernel, path);
+    return { device: captures ? { ...info, ...identityOf(origin, info) } : undefined, loopback };
+  } catch (error) {
+    if (hasCode(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_NOT_FOUND', 'ERR_DISCONNECTED')) return {};
+    if (!(error instanceof CaptureError) || error.code === 'ERR_MISSING_DEPENDENCY') throw error;
+    const api = kind === 'bktr' || kind === 'meteor' ? kind : 'v4l2';
+    return { device: { path, api, driver: '', card: '', zeroCopy: false, ...identityOf(origin), error } };
+  }
+}
+
+export async function findAll(): Promise<ListedDevice[]> {
+  const found = await Promise.all((await candidateNodes('video')).map(probe));
+  return found.flatMap(({ device }) => device ?? []);
+}

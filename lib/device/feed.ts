@@ -1,0 +1,124 @@
+import { CaptureError } from '../base/errors.js';
+import { ignore } from '../base/serial.js';
+import type { Frame } from '../pixel/frame.js';
+import { Waiter } from './waiter.js';
+
+/** The frames of `captureFrames`. The capture starts with the first `next()` and ends with the loop. */
+export interface FrameIterator<Item = Frame> extends AsyncIterableIterator<Item>, AsyncDisposable {
+  /** Ends the capture, also while a `next()` is waiting. */
+  return(): Promise<IteratorResult<Item, undefined>>;
+}
+
+export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
+
+/**
+ * Items that come by themselves, from the first `next()` to the end of the loop. A generator would not do: it cannot
+ * be stopped while it waits. What came before a failure is still handed over, unless the failure is an abort.
+ */
+export abstract class Feed<Item> implements FrameIterator<Item> {
+  /** Wake it when there is something to take. */
+  protected readonly waiter: Waiter;
+  protected failure: { readonly reason: unknown } | undefined;
+  #starting: Promise<void> | undefined;
+  #isRunning = false;
+  #isDone = false;
+  /** The last call of `next`, while any has not settled. */
+  #lastTurn: Promise<unknown> | undefined;
+  #turns = 0;
+
+  constructor(
+    timeout: number,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    this.waiter = new Waiter(timeout);
+  }
+
+  /** If it fails, it must leave nothing to stop. */
+  protected abstract begin(): Promise<void>;
+
+  /** The next item, `DONE` after the last, or undefined to wait. */
+  protected abstract take(): IteratorResult<Item, undefined> | undefined;
+
+  /** Drops what is waiting, and takes no more. What the program holds stays as it is. */
+  protected abstract halt(): void;
+
+  /** Lets go of everything. It may be called again. */
+  protected abstract end(): Promise<void>;
+
+  protected timeoutError(): unknown {
+    return new CaptureError('ERR_TIMEOUT', `Nothing came within ${this.waiter.timeout} ms.`);
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  next(): Promise<IteratorResult<Item, undefined>> {
+    const turn = this.#advance(this.#turns++ > 0 ? this.#lastTurn : undefined);
+    this.#lastTurn = turn;
+    return turn;
+  }
+
+  async return(): Promise<IteratorResult<Item, undefined>> {
+    this.#isDone = true;
+    this.fail(undefined);
+    // Everything goes at once if it is running, and otherwise as soon as it is.
+    if (!this.#isRunning) await this.#starting?.catch(ignore);
+    if (this.#isRunning) await this.end();
+    return DONE;
+  }
+
+  async [Symbol.asyncDispose](): Promise<void> {
+    await this.return();
+  }
+
+  /** No more will come. The first reason is the one that counts. */
+  fail(reason: unknown): void {
+    this.failure ??= { reason };
+    this.signal?.removeEventListener('abort', this.#abort);
+    this.waiter.end();
+  }
+
+  protected start(): Promise<void> {
+    this.#starting ??= this.#start();
+    return this.#starting;
+  }
+
+  async #start(): Promise<void> {
+    this.signal?.throwIfAborted();
+    await this.begin();
+    this.#isRunning = true;
+    if (this.signal?.aborted) this.#abort();
+    else if (!this.failure) this.signal?.addEventListener('abort', this.#abort);
+  }
+
+  readonly #abort = (): void => {
+    this.fail(this.signal?.reason);
+    this.halt();
+  };
+
+  async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Item, undefined>> {
+    try {
+      // That call reports its own failure. Nothing is taken at once, or a call that overlaps this one could release it.
+      await before?.catch(ignore);
+      if (!this.#isRunning && !this.#isDone) await this.start();
+      while (!this.#isDone) {
+        const step = this.take();
+        if (step?.done) break;
+        if (step) return step;
+        if (this.failure) throw this.failure.reason;
+        if (!(await this.waiter.wait())) this.fail(this.timeoutError());
+      }
+      return await this.return();
+    } catch (error) {
+      const wasDone = this.#isDone;
+      await this.return();
+      if (wasDone) return DONE;
+      // It was made in a callback, which knew nothing of who waits for it.
+      if (error instanceof CaptureError) Error.captureStackTrace(error);
+      throw error;
+    } finally {
+      this.#turns--;
+    }
+  }
+}
