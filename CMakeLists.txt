@@ -25,7 +25,7 @@ set_target_properties(meteorcap PROPERTIES PREFIX "" SUFFIX .node CXX_STANDARD 1
 target_include_directories(meteorcap SYSTEM PRIVATE ${CMAKE_JS_INC} ${UV_INCLUDE_DIR})
 target_compile_definitions(meteorcap PRIVATE NAPI_VERSION=8 NAPI_CPP_EXCEPTIONS
                                              NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS _FILE_OFFSET_BITS=64)
-target_link_libraries(meteorcap PRIVATE Threads::Threads)
+target_link_libraries(meteorcap PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
 # See binding.gyp.
 target_link_options(meteorcap PRIVATE LINKER:-z,nodelete)
 

@@ -93,5 +93,7 @@ export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-fram
 export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/fields.js';
 export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
+export type { FramingOptions } from './pixel/framing.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
 export type { ConvertFormat, ConvertOptions } from './pixel/plan.js';
+export { type Tensor, type TensorOptions, toTensor } from './pixel/tensor.js';

@@ -45,6 +45,11 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   /** Lets go of everything. It may be called again. */
   protected abstract end(): Promise<void>;
 
+  /** Whether `take` is known to have nothing. A call then goes straight to waiting. */
+  protected get isEmpty(): boolean {
+    return false;
+  }
+
   protected timeoutError(): unknown {
     return new CaptureError('ERR_TIMEOUT', `Nothing came within ${this.waiter.timeout} ms.`);
   }
@@ -100,7 +105,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Item, undefined>> {
     try {
       // That call reports its own failure. Nothing is taken at once, or a call that overlaps this one could release it.
-      await before?.catch(ignore);
+      if (before || !this.isEmpty) await before?.catch(ignore);
       if (!this.#isRunning && !this.#isDone) await this.start();
       while (!this.#isDone) {
         const step = this.take();

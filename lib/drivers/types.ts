@@ -89,6 +89,8 @@ export interface FormatInfo {
   readonly format: PixelFormat;
   readonly description: string;
   readonly compressed: boolean;
+  /** The name of a format that is listed as `fourcc:XXXX`, if it has one. Frames bear the name that you ask by. */
+  readonly alias?: PixelFormat;
 }
 
 /** From `min` to `max`, in steps. */

@@ -3,9 +3,11 @@ import { convert } from '../pixel/convert.js';
 import { createFrame } from '../pixel/create-frame.js';
 import { asPicture } from '../pixel/fields.js';
 import { describeFormat, type PixelFormat } from '../pixel/formats.js';
+import { aliasOf } from '../pixel/fourcc.js';
 import type { Frame } from '../pixel/frame.js';
 import { contiguousPlanes } from '../pixel/layout.js';
 import { jpegsOf } from '../pixel/mjpeg.js';
+import { expectPicture } from '../pixel/named.js';
 import { packedBytes } from '../pixel/rows.js';
 
 /** For `sharp(data, { raw })`. */
@@ -49,14 +51,14 @@ const WEBCODECS_FORMATS: Partial<Record<PixelFormat, VideoFrameInput['format']>>
 /** A frame as sharp's input. It is always a copy, since sharp reads it later, on another thread. */
 export function toSharpInput(frame: Frame): SharpInput {
   if (expectFrame(frame).format === 'mjpeg') return { data: jpegsOf(frame)[0].data, raw: undefined };
-  const isGray = describeFormat(frame.format)?.model === 'gray';
+  const isGray = describeFormat(aliasOf(frame.format) ?? frame.format)?.model === 'gray';
   const { data, width, height } = convert(asPicture(frame), isGray ? 'gray' : 'rgb24');
   return { data, raw: { width, height, channels: isGray ? 1 : 3 } };
 }
 
 /** A copy of a frame in a format that WebCodecs has, with its description. It can be sent to another thread. */
 export function toVideoFrameInit(frame: Frame): VideoFrameInput {
-  const source = asPicture(expectFrame(frame));
+  const source = asPicture(expectPicture(frame));
   const picture = inWebCodecsFormat(source);
   const { width, height, format, timestamp, colorSpace } = picture;
   return {

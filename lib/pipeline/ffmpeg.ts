@@ -13,7 +13,8 @@ export interface FfmpegInputOptions {
   readonly input?: string;
 }
 
-const UNKNOWN_TO_FFMPEG = /^(vyuy422|yvu420p|gb0r|r0bg|sn9c10x|fourcc:.*|.*_(signed|fields))$/;
+const UNKNOWN_TO_FFMPEG =
+  /^(vyuy422|yvu420p|gb0r|r0bg|sn9c10x|yuv24|vuy[ax]|ayuv|fourcc:.*|bayer_....1[02]le|.*_(signed|fields|mipi))$/;
 const MATRICES = { bt601: 'smpte170m', bt709: 'bt709', bt2020: 'bt2020nc', smpte240m: 'smpte240m' };
 
 /**
@@ -35,7 +36,14 @@ export function ffmpegInputArgs(frame: Frame, options?: FfmpegInputOptions): str
     );
   }
   return [
-    ...['-f', 'rawvideo', '-pixel_format', format, '-video_size', `${width}x${height}`],
+    ...[
+      '-f',
+      'rawvideo',
+      '-pixel_format',
+      format === 'z16' ? 'gray16le' : format,
+      '-video_size',
+      `${width}x${height}`,
+    ],
     ...['-color_range', colorSpace.range === 'full' ? 'pc' : 'tv'],
     // An encoder would copy the matrix `rgb` onto the YUV that FFmpeg makes for it.
     ...(colorSpace.matrix === 'rgb' ? [] : ['-colorspace', MATRICES[colorSpace.matrix]]),

@@ -1,11 +1,15 @@
 import { expectInteger, expectOneOf, expectOptions } from '../base/expect.js';
-import { expectFrame } from '../pixel/checks.js';
 import { convert, convertAsync } from '../pixel/convert.js';
 import { asPicture } from '../pixel/fields.js';
+import { isDeepGray } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
 import { jpegsOf } from '../pixel/mjpeg.js';
+import { expectPicture } from '../pixel/named.js';
+import { fromNative, nativeCall, nativePixel, readablePlanes } from '../pixel/native.js';
+import { planConversion } from '../pixel/plan.js';
 import { packedBytes } from '../pixel/rows.js';
 import { loadSharp } from '../pixel/sharp.js';
+import { hasTurbo } from '../pixel/turbo.js';
 import { toSharpInput } from './adapters.js';
 
 const TYPES = ['png', 'jpeg', 'ppm', 'pgm'] as const;
@@ -26,24 +30,53 @@ export function expectQuality(quality: unknown = DEFAULT_QUALITY): number {
 }
 
 /**
- * A frame as the bytes of an image file. The frame is read before this returns, so it may be released at
- * once. PNG and JPEG need sharp, except that an MJPEG frame leaves as a JPEG without it.
+ * A frame as the bytes of an image file. The frame is read before this returns, so it may be released at once.
+ * PNG and PGM keep all the levels of deep grey, in 16 bits. PNG needs sharp, and JPEG that or libjpeg-turbo.
+ *
+ * @example
+ * ```ts
+ * await writeFile('still.jpg', await encodeImage(await camera.read(), 'jpeg'));
+ * ```
  */
 export async function encodeImage(frame: Frame, type: ImageType, options?: ImageOptions): Promise<Buffer> {
-  expectFrame(frame);
+  const picture = expectPicture(frame);
   expectOneOf('type', type, TYPES);
   const quality = expectQuality(expectOptions('options', options, ['quality']).quality);
-  if (frame.format === 'mjpeg') {
-    return type === 'jpeg' ? jpegsOf(frame)[0].data : encodeImage(await convertAsync(frame, 'rgb24'), type);
+  if (picture.format === 'mjpeg') {
+    return type === 'jpeg'
+      ? jpegsOf(picture)[0].data
+      : encodeImage(await convertAsync(picture, 'rgb24'), type);
   }
-  if (type === 'ppm' || type === 'pgm') {
-    const header = `${type === 'ppm' ? 'P6' : 'P5'}\n${frame.width} ${frame.height}\n255\n`;
-    return packedBytes(convert(asPicture(frame), type === 'ppm' ? 'rgb24' : 'gray'), header);
+  if (type === 'ppm' || type === 'pgm') return toNetpbm(asPicture(picture), type);
+  return type === 'jpeg' && hasTurbo()
+    ? encodeWithTurbo(asPicture(picture), quality)
+    : encodeWithSharp(picture, type, quality);
+}
+
+function toNetpbm(frame: Frame, type: 'ppm' | 'pgm'): Buffer {
+  const isDeep = type === 'pgm' && isDeepGray(frame.format);
+  const header = `${type === 'ppm' ? 'P6' : 'P5'}\n${frame.width} ${frame.height}\n${isDeep ? 65535 : 255}\n`;
+  const file = packedBytes(convert(frame, type === 'ppm' ? 'rgb24' : isDeep ? 'gray16le' : 'gray'), header);
+  if (isDeep) file.subarray(header.length).swap16();
+  return file;
+}
+
+async function encodeWithTurbo(frame: Frame, quality: number): Promise<Buffer> {
+  const job = { ...planConversion(frame, 'rgba', undefined), quality };
+  const call = nativeCall(frame, readablePlanes(frame), job, undefined);
+  try {
+    return Buffer.from((await nativePixel().encodeJpeg(...call)).buffer);
+  } catch (error) {
+    throw fromNative(error);
   }
+}
+
+async function encodeWithSharp(frame: Frame, type: 'png' | 'jpeg', quality: number): Promise<Buffer> {
+  const isDeep = type === 'png' && isDeepGray(frame.format);
   const { data, raw } = toSharpInput(frame);
+  const pixels = isDeep ? new Uint16Array(convert(asPicture(frame), 'gray16le').data.buffer) : data;
   const sharp = await loadSharp(`Writing ${type.toUpperCase()}`);
-  const image = sharp(data, { raw, limitInputPixels: false }).toColourspace(
-    raw?.channels === 1 ? 'b-w' : 'srgb',
-  );
+  const space = isDeep ? 'grey16' : raw?.channels === 1 ? 'b-w' : 'srgb';
+  const image = sharp(pixels, { raw, limitInputPixels: false }).toColourspace(space);
   return (type === 'png' ? image.png() : image.jpeg({ quality })).toBuffer();
 }

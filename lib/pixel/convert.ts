@@ -1,23 +1,64 @@
-import { expectFrame } from './checks.js';
-import { decodeMjpeg } from './decode-mjpeg.js';
+import { corruptJpeg, decodeWithSharp, readMjpeg } from './decode-mjpeg.js';
 import { Frame, ownedMemory } from './frame.js';
-import { fromNative, nativePixel } from './native.js';
-import { type ConvertFormat, type ConvertOptions, nativeCall, planConversion } from './plan.js';
+import { expectPicture } from './named.js';
+import { fromNative, type Job, nativeCall, nativePixel, readablePlanes } from './native.js';
+import { type ConvertFormat, type ConvertOptions, planConversion } from './plan.js';
+import type { FrameShape } from './rows.js';
+import { hasTurbo } from './turbo.js';
 
-/**
- * Converts a frame on this thread. The result has no padding, keeps the frame's sequence, timestamp and
- * field, and owns a whole ArrayBuffer unless `into` is given.
- */
-export function convert(frame: Frame, format: ConvertFormat, options?: ConvertOptions): Frame {
-  const plan = planConversion(expectFrame(frame), format, options);
-  const data = plan.into ?? Buffer.allocUnsafeSlow(plan.bytes);
-  const call = nativeCall(frame, plan, data);
+/** Does a job on this thread. */
+export function runNow(frame: Frame, job: Job): Buffer {
+  const planes = readablePlanes(frame);
+  const data = job.into ?? Buffer.allocUnsafeSlow(job.bytes);
   try {
-    nativePixel().convert(...call);
+    nativePixel().convert(...nativeCall(frame, planes, job, data));
   } catch (error) {
     throw fromNative(error);
   }
-  return new Frame(plan.layout, plan.stamp, ownedMemory(data));
+  return data;
+}
+
+/** Does a job on libuv's pool. `plan` gets the picture's true shape, and the frame is read before the first `await`. */
+export async function runLater<Planned extends Job>(
+  frame: Frame,
+  plan: (shape: FrameShape) => Planned,
+): Promise<[Planned, Buffer]> {
+  const coded = frame.format === 'mjpeg' ? readMjpeg(frame) : undefined;
+  const job = plan(coded?.shape ?? frame);
+  if (coded && !hasTurbo()) {
+    const decoded = await decodeWithSharp(frame, coded);
+    const { crop, inner } = job.framing;
+    const isAsWanted =
+      job.format === 'rgb24' &&
+      [crop, inner, job.framing].every(
+        ({ width, height }) => width === decoded.width && height === decoded.height,
+      );
+    return isAsWanted && !job.into ? [job, decoded.data] : runLater(decoded, () => job);
+  }
+  const planes = coded?.jpegs.map(({ data }) => ({ data, stride: 0 })) ?? readablePlanes(frame);
+  const call = nativeCall(coded?.shape ?? frame, planes, job, job.into);
+  try {
+    const { buffer } = await nativePixel()[coded ? 'decodeJpeg' : 'convertAsync'](...call);
+    return [job, job.into ?? Buffer.from(buffer)];
+  } catch (error) {
+    const isCorrupt = coded && (error as NodeJS.ErrnoException).code === 'ERR_BAD_FRAME';
+    throw isCorrupt ? corruptJpeg(frame, error as Error) : fromNative(error);
+  }
+}
+
+/**
+ * Converts a frame on this thread, cropping and resizing it in the same pass. The result has no padding, keeps the
+ * frame's sequence, timestamp and field, and owns a whole ArrayBuffer unless `into` is given.
+ *
+ * @example
+ * ```ts
+ * const { data } = convert(frame, 'rgb24', { width: 640, height: 640, fit: 'contain' });
+ * ```
+ */
+export function convert(frame: Frame, format: ConvertFormat, options?: ConvertOptions): Frame {
+  const picture = expectPicture(frame);
+  const plan = planConversion(picture, format, options);
+  return new Frame(plan.layout, plan.stamp, ownedMemory(runNow(picture, plan)));
 }
 
 /**
@@ -29,19 +70,8 @@ export async function convertAsync(
   format: ConvertFormat,
   options?: ConvertOptions,
 ): Promise<Frame> {
-  const plan = planConversion(expectFrame(frame), format, options);
-  if (frame.format === 'mjpeg') {
-    const crop = options?.crop && plan.crop;
-    const colorSpace = options?.colorSpace && { ...options.colorSpace };
-    const decoded = await decodeMjpeg(frame);
-    if (format === 'rgb24' && !crop && !plan.into) return decoded;
-    return convertAsync(decoded, format, { crop, colorSpace, into: plan.into });
-  }
-  const call = nativeCall(frame, plan, plan.into);
-  try {
-    const data = await nativePixel().convertAsync(...call);
-    return new Frame(plan.layout, plan.stamp, ownedMemory(plan.into ?? Buffer.from(data.buffer)));
-  } catch (error) {
-    throw fromNative(error);
-  }
+  const [plan, data] = await runLater(expectPicture(frame), (shape) =>
+    planConversion(shape, format, options),
+  );
+  return new Frame(plan.layout, plan.stamp, ownedMemory(data));
 }

@@ -1,18 +1,47 @@
 import { badFrame, MAX_SIDE } from './checks.js';
 import { fieldsInTime, isSequential } from './field-order.js';
 import { Frame, ownedMemory } from './frame.js';
-import { type Field, packedLayout } from './layout.js';
-import { type Jpeg, jpegsOf } from './mjpeg.js';
-import { copyRows } from './rows.js';
+import { defaultColorSpace, type Field, packedLayout } from './layout.js';
+import { type Jpeg, jpegsOf, plainJpegOf } from './mjpeg.js';
+import { copyRows, type FrameShape } from './rows.js';
+import { hasTurbo } from './turbo.js';
 import { loadSharp } from './sharp.js';
 
-/** Decodes an MJPEG frame to rgb24, weaving two fields. The frame is read before the first `await`. */
-export async function decodeMjpeg(frame: Frame): Promise<Frame> {
-  const jpegs = jpegsOf(frame);
-  const [{ width, height: rows }] = jpegs;
-  const height = rows * jpegs.length;
+/** No JPEG spends less than a bit on a block of 8 by 8. */
+const MOST_PIXELS_PER_BYTE = 512;
+
+/** The JPEGs of an MJPEG frame, and the RGB picture that they stand for. */
+export interface CodedPicture {
+  readonly shape: FrameShape;
+  /** One, or the top and the bottom field. */
+  readonly jpegs: readonly Jpeg[];
+}
+
+export function readMjpeg(frame: Frame): CodedPicture {
+  const jpegs = (hasTurbo() && plainJpegOf(frame)) || jpegsOf(frame);
+  const [{ width, height: rows, data }] = jpegs;
   // The header's size is the one decoded, since some cameras round theirs up.
+  const height = rows * jpegs.length;
   if (width > MAX_SIDE || height > MAX_SIDE) throw badFrame(frame, `holds a JPEG of ${width}x${height}`);
+  if (width * rows > data.length * MOST_PIXELS_PER_BYTE)
+    throw badFrame(frame, `holds a JPEG that claims ${width}x${height} in ${data.length} bytes`);
+  const [older] = fieldsInTime(frame.field);
+  let field: Field = frame.field;
+  if (jpegs.length === 2) field = `${older}-first`;
+  else if (isSequential(field) && height < frame.height) field = older;
+  const { sequence, timestamp } = frame;
+  const colorSpace = defaultColorSpace('rgb24');
+  return {
+    shape: { width, height, format: 'rgb24', colorSpace, field, sequence, timestamp },
+    jpegs: older === 'bottom' ? jpegs.toReversed() : jpegs,
+  };
+}
+
+export const corruptJpeg = (frame: Frame, cause: Error): Error =>
+  badFrame(frame, `is corrupt (${cause.message.split('\n')[0]})`, cause);
+
+/** The slower way, for where libjpeg-turbo is missing. */
+export async function decodeWithSharp(frame: Frame, { shape, jpegs }: CodedPicture): Promise<Frame> {
   const sharp = await loadSharp('Decoding MJPEG');
   const decode = ({ data }: Jpeg): Promise<Buffer> =>
     sharp(data, { failOn: 'error', limitInputPixels: MAX_SIDE ** 2 })
@@ -20,27 +49,20 @@ export async function decodeMjpeg(frame: Frame): Promise<Frame> {
       .raw()
       .toBuffer()
       .catch((cause: Error) => {
-        throw badFrame(frame, `is corrupt (${cause.message.split('\n')[0]})`, cause);
+        throw corruptJpeg(frame, cause);
       });
   const pictures = await Promise.all(jpegs.map(decode));
-
-  const [older] = fieldsInTime(frame.field);
-  const row = width * 3;
+  const [row, rows] = [shape.width * 3, shape.height / jpegs.length];
   // sharp's own memory is external, and could not move to a worker.
-  const data = Buffer.allocUnsafeSlow(row * height);
+  const data = Buffer.allocUnsafeSlow(row * shape.height);
   pictures.forEach((picture, index) => {
     if (picture.length !== row * rows) throw badFrame(frame, 'decodes to another size than its header gives');
-    const first = pictures.length === 2 && older === 'bottom' ? 1 - index : index;
     copyRows(
       { data: picture, stride: row },
-      { data: data.subarray(first * row), stride: row * pictures.length },
+      { data: data.subarray(index * row), stride: row * pictures.length },
       row,
       rows,
     );
   });
-  let field: Field = frame.field;
-  if (pictures.length === 2) field = `${older}-first`;
-  else if (isSequential(field) && height < frame.height) field = older;
-  const stamp = { field, sequence: frame.sequence, timestamp: frame.timestamp };
-  return new Frame(packedLayout('rgb24', width, height), stamp, ownedMemory(data));
+  return new Frame(packedLayout('rgb24', shape.width, shape.height), shape, ownedMemory(data));
 }

@@ -4,10 +4,11 @@ import { expectFrame, wholePlanes } from './checks.js';
 import { convert } from './convert.js';
 import { createFrame } from './create-frame.js';
 import { fieldsInTime, isSequential, isWoven, wovenField } from './field-order.js';
-import { describeFormat, type PixelFormat } from './formats.js';
+import { describeFormat, isDeepGray, type PixelFormat } from './formats.js';
 import type { Frame, Plane } from './frame.js';
 import { rowCount } from './layout.js';
 import { jpegsOf } from './mjpeg.js';
+import { expectPicture } from './named.js';
 import { nativePixel } from './native.js';
 import { allocateFrame, copyRows, shapesOf } from './rows.js';
 
@@ -30,7 +31,7 @@ const FIELD_FORMATS: Partial<Record<PixelFormat, PixelFormat>> = {
  * Bayer becomes rgb24 and meteor's per-field planes become plain 4:2:2.
  */
 export function splitFields(frame: Frame): [Frame, Frame] {
-  expectFrame(frame);
+  frame = expectPicture(frame);
   if (frame.field === 'top' || frame.field === 'bottom' || frame.height < 2) {
     const received = frame.height < 2 ? 'one row' : frame.field;
     throw badValue('frame', 'a picture with two fields', received);
@@ -45,7 +46,7 @@ export function splitFields(frame: Frame): [Frame, Frame] {
 /**
  * Makes a progressive frame by keeping one field and interpolating the rows of the other. A frame that is
  * not interlaced is copied. The format stays, unless its bytes cannot be averaged: 16-bit RGB and Bayer
- * become rgb24, 16-bit grey becomes gray, and meteor's signed and per-field formats become yuyv422.
+ * become rgb24, deep grey becomes gray, p010le nv12, and meteor's signed and per-field formats become yuyv422.
  */
 export function deinterlace(frame: Frame, options?: DeinterlaceOptions): Frame {
   expectFrame(frame);
@@ -55,7 +56,7 @@ export function deinterlace(frame: Frame, options?: DeinterlaceOptions): Frame {
     wholePlanes(frame);
     return frame.clone();
   }
-  const result = weave(withWholeBytes(frame), 'progressive');
+  const result = weave(withWholeBytes(expectPicture(frame)), 'progressive');
   for (const { data, stride } of result.planes)
     nativePixel().interpolateRows(data, stride, keep === 'top' ? 1 : 0);
   return result;
@@ -64,14 +65,15 @@ export function deinterlace(frame: Frame, options?: DeinterlaceOptions): Frame {
 /** The frame itself, or a woven copy if its fields are stored one after the other. */
 export function asPicture(frame: Frame): Frame {
   if (!isSequential(frame.field)) return frame;
-  return weave(withWholeBytes(frame), wovenField(frame.field));
+  return weave(withWholeBytes(expectPicture(frame)), wovenField(frame.field));
 }
 
 /** Converts a format in which the mean of two bytes is not the mean of two samples. */
 function withWholeBytes(frame: Frame): Frame {
   const { format } = frame;
   if (/_signed|_fields/.test(format)) return convert(frame, 'yuyv422');
-  if (format.startsWith('gray16')) return convert(frame, 'gray');
+  if (isDeepGray(format)) return convert(frame, 'gray');
+  if (format === 'p010le') return convert(frame, 'nv12');
   return /^(rgb5|bayer)/.test(format) || shapesOf(frame).length === 0 ? convert(frame, 'rgb24') : frame;
 }
 

@@ -33,6 +33,38 @@ function format(
 /** Meteor's luma, then U and V of the even rows, then U and V of the odd rows. */
 const PER_FIELD = [...planar(2, 2), plane(1, 2, 2), plane(1, 2, 2)];
 
+/** Programs rely on `fourcc:XXXX` for these, so a device uses that name unless it is asked by the one here. */
+export const ALIASED_FORMATS = {
+  yuv444p: format('yuv', planar(1, 1), 'YM24'),
+  nv24: format('yuv', [plane(1), plane(2)], 'NV24'),
+  nv42: format('yuv', [plane(1), plane(2)], 'NV42'),
+  yuv24: format('yuv', [plane(3)], 'YUV3'),
+  vuya: format('yuv', [plane(4)], 'VUYA'),
+  vuyx: format('yuv', [plane(4)], 'VUYX'),
+  ayuv: format('yuv', [plane(4)], 'AYUV'),
+  p010le: format('yuv', [plane(2), plane(4, 2, 2)], 'P010'),
+  gray10le: format('gray', [plane(2)], 'Y10 '),
+  gray12le: format('gray', [plane(2)], 'Y12 '),
+  gray10_mipi: format('gray', [plane(5, 4)], 'Y10P'),
+  z16: format('gray', [plane(2)], 'Z16 '),
+  bayer_bggr10le: format('bayer', [plane(2)], 'BG10'),
+  bayer_gbrg10le: format('bayer', [plane(2)], 'GB10'),
+  bayer_grbg10le: format('bayer', [plane(2)], 'BA10'),
+  bayer_rggb10le: format('bayer', [plane(2)], 'RG10'),
+  bayer_bggr12le: format('bayer', [plane(2)], 'BG12'),
+  bayer_gbrg12le: format('bayer', [plane(2)], 'GB12'),
+  bayer_grbg12le: format('bayer', [plane(2)], 'BA12'),
+  bayer_rggb12le: format('bayer', [plane(2)], 'RG12'),
+  bayer_bggr16le: format('bayer', [plane(2)], 'BYR2'),
+  bayer_gbrg16le: format('bayer', [plane(2)], 'GB16'),
+  bayer_grbg16le: format('bayer', [plane(2)], 'GR16'),
+  bayer_rggb16le: format('bayer', [plane(2)], 'RG16'),
+  bayer_bggr10_mipi: format('bayer', [plane(5, 4)], 'pBAA'),
+  bayer_gbrg10_mipi: format('bayer', [plane(5, 4)], 'pGAA'),
+  bayer_grbg10_mipi: format('bayer', [plane(5, 4)], 'pgAA'),
+  bayer_rggb10_mipi: format('bayer', [plane(5, 4)], 'pRAA'),
+} as const;
+
 /** The one table of pixel formats. Names are FFmpeg's, where it has one. */
 export const FORMATS = {
   yuyv422: format('yuv', [plane(4, 2)], 'YUYV'),
@@ -77,6 +109,7 @@ export const FORMATS = {
   sn9c10x: format('compressed', [], 'S910'),
   mjpeg: format('compressed', [], 'MJPG', 'JPEG'),
   h264: format('compressed', [], 'H264'),
+  ...ALIASED_FORMATS,
 } as const;
 
 /** A pixel format that has a name. */
@@ -90,6 +123,10 @@ export const FORMAT_NAMES = Object.keys(FORMATS) as NamedFormat[];
 export function describeFormat(name: PixelFormat): FormatDescription | undefined {
   return Object.hasOwn(FORMATS, name) ? FORMATS[name as NamedFormat] : undefined;
 }
+
+/** Whether a format is grey with more than 8 bits. */
+export const isDeepGray = (name: PixelFormat): boolean =>
+  describeFormat(name)?.model === 'gray' && name !== 'gray';
 
 export function expectFormat(option: string, value: unknown): PixelFormat {
   if (typeof value === 'string' && /^fourcc:[ -~]{1,4}(-BE)?$/.test(value)) return value as PixelFormat;

@@ -30,9 +30,9 @@ function endOfScan(data: Buffer, start: number): number {
 
 /**
  * The segments from `start` to the end marker, or to the last one that `data` has room for. As libjpeg does, it
- * passes over fill and stray bytes between them.
+ * passes over fill and stray bytes between them. With `headerOnly`, it stops before the first scan.
  */
-export function segmentsOf(data: Buffer, start: number): Segment[] {
+export function segmentsOf(data: Buffer, start: number, headerOnly = false): Segment[] {
   const segments: Segment[] = [];
   for (let at = data.indexOf(FILL, start); at >= 0 && at + 1 < data.length; ) {
     const marker = data[at + 1] as number;
@@ -42,7 +42,7 @@ export function segmentsOf(data: Buffer, start: number): Segment[] {
       const hasLength =
         marker !== START_OF_IMAGE && marker !== END_OF_IMAGE && !isRestart(marker) && marker !== 1;
       if (hasLength) end += end + 2 <= data.length ? Math.max(2, data.readUInt16BE(end)) : 2;
-      if (end > data.length) break;
+      if (end > data.length || (headerOnly && marker === START_OF_SCAN)) break;
       if (marker === START_OF_SCAN || isRestart(marker)) end = endOfScan(data, end);
       segments.push({ marker, bytes: data.subarray(at, end), end });
       if (marker === END_OF_IMAGE) break;

@@ -13,7 +13,7 @@ import {
   segmentsOf,
 } from './jpeg-segments.js';
 
-/** A complete JPEG file, in an ArrayBuffer of its own. */
+/** A complete JPEG file. */
 export interface Jpeg {
   readonly data: Buffer;
   readonly width: number;
@@ -23,18 +23,20 @@ export interface Jpeg {
 /** A USB camera that loses its first packets sends the rest of the JPEG all the same. */
 export const startsAsJpeg = (head: Buffer): boolean => head[0] === FILL && head[1] === START_OF_IMAGE;
 
+const endsAsJpeg = (data: Buffer): boolean => data.at(-2) === FILL && data.at(-1) === END_OF_IMAGE;
+
 const hasEndMarker = (segments: readonly Segment[]): boolean => segments.at(-1)?.marker === END_OF_IMAGE;
 
 /** Whether a frame has the start and the end of its JPEG. It may be padded, or lack only the end marker. */
 export function isWholeJpeg(data: Buffer): boolean {
   if (!startsAsJpeg(data)) return false;
-  if (data.at(-2) === FILL && data.at(-1) === END_OF_IMAGE) return true;
+  if (endsAsJpeg(data)) return true;
   const segments = segmentsOf(data, 0);
   return hasEndMarker(segments) || endsInWholeScan(segments);
 }
 
 /**
- * Copies the JPEG out of an MJPEG frame, or both where a Zoran card stored a JPEG for each field. Fill and
+ * Copies the JPEG out of an MJPEG frame into an ArrayBuffer of its own, or both where a Zoran card stored a JPEG for each field. Fill and
  * padding are left behind, and missing Huffman tables and a missing end marker are supplied; nothing is re-encoded.
  */
 export function jpegsOf(frame: Frame): [Jpeg] | [Jpeg, Jpeg] {
@@ -49,6 +51,25 @@ export function jpegsOf(frame: Frame): [Jpeg] | [Jpeg, Jpeg] {
   throw badFrame(frame, 'holds two fields of different sizes');
 }
 
+/**
+ * The frame's own bytes, where they are plainly one JPEG of its size, with nothing after the end. libjpeg-turbo
+ * mends or reports the rest by itself, and the walk through the scan would add a twentieth to its time.
+ */
+export function plainJpegOf(frame: Frame): [Jpeg] | undefined {
+  const { data } = wholePlanes(frame)[0] as Plane;
+  if (!startsAsJpeg(data) || !endsAsJpeg(data)) return undefined;
+  const header = segmentsOf(data, 0, true);
+  const { width, height } = sizeOf(header);
+  // libjpeg reports only its first warning, and stray bytes would hide a worse one.
+  const isTidy = header.every(({ bytes, end }, index) => end - bytes.length === (header[index - 1]?.end ?? 0));
+  return isTidy && width === frame.width && height === frame.height ? [{ data, width, height }] : undefined;
+}
+
+function sizeOf(segments: readonly Segment[]): Pick<Jpeg, 'width' | 'height'> {
+  const header = segments.findLast(({ marker, bytes }) => isFrameHeader(marker) && bytes.length >= 9)?.bytes;
+  return { width: header?.readUInt16BE(7) ?? 0, height: header?.readUInt16BE(5) ?? 0 };
+}
+
 function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end: number } {
   const segments = segmentsOf(data, start);
   if (data[start] !== FILL || segments[0]?.marker !== START_OF_IMAGE)
@@ -58,8 +79,7 @@ function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end:
   const isEnded = hasEndMarker(segments);
   if (!isEnded && !endsInWholeScan(segments)) throw badFrame(frame, 'is truncated: its JPEG stops short');
 
-  const header = segments.findLast(({ marker, bytes }) => isFrameHeader(marker) && bytes.length >= 9)?.bytes;
-  const [height, width] = header ? [header.readUInt16BE(5), header.readUInt16BE(7)] : [0, 0];
+  const { width, height } = sizeOf(segments);
   const scan = segments.findIndex(({ marker }) => marker === START_OF_SCAN);
   if (scan < 0 || width === 0 || height === 0) throw badFrame(frame, 'holds a JPEG with no picture');
   const parts: Uint8Array[] = segments.map(({ bytes }) => bytes);

@@ -1,27 +1,82 @@
 import { CaptureError } from '../base/errors.js';
 import { loadAddon } from '../kernel/addon.js';
+import { wholePlanes } from './checks.js';
+import { MATRICES } from './color-space.js';
+import { isWoven } from './field-order.js';
+import { describeFormat } from './formats.js';
+import type { Frame, Plane } from './frame.js';
+import type { Framing } from './framing.js';
+import type { ColorSpace, Rectangle } from './layout.js';
+import type { FrameShape } from './rows.js';
 
-/** The arguments of a conversion. native/pixel/binding.cc gives the order of `numbers`. */
-export type NativeCall<Into> = [
-  from: string,
-  to: string,
-  numbers: Int32Array,
-  into: Into,
-  ...planes: Buffer[],
-];
+/** What the addon is to make of a picture. */
+export interface Job {
+  readonly framing: Framing;
+  /** A name in native/pixel/formats.cc. */
+  readonly format: string;
+  readonly colorSpace: ColorSpace;
+  readonly bytes: number;
+  /** Exactly `bytes` long. */
+  readonly into?: Buffer;
+  /** For a tensor: what is added to each channel's level, and then what each is multiplied by. */
+  readonly normal?: readonly number[];
+  /** For a JPEG. */
+  readonly quality?: number;
+}
 
-/** What native/pixel adds to the addon. */
+type NativeCall<Into> = [from: string, to: string, numbers: Int32Array, into: Into, ...planes: Buffer[]];
+
+/** What native/pixel adds to the addon. Each asynchronous call has read the planes by the time it returns. */
 export interface NativePixel {
   readonly kernels: 'avx512' | 'avx2' | 'neon' | 'portable';
   convert(...call: NativeCall<Buffer>): void;
-  /** Copies the planes before it returns, and writes `into` only as it resolves. */
+  /** It writes `into` only as it resolves. */
   convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Uint8Array>;
   interpolateRows(plane: Buffer, rowBytes: number, firstRow: number): void;
+  /** The calls below need it to have succeeded. */
+  loadTurbo(path: string): boolean;
+  /** The planes are one JPEG, or those of the top and the bottom field. */
+  decodeJpeg(...call: NativeCall<Buffer | undefined>): Promise<Uint8Array>;
+  encodeJpeg(...call: NativeCall<undefined>): Promise<Uint8Array>;
 }
 
 /** Loads the conversion kernels. */
 export function nativePixel(): NativePixel {
   return loadAddon<{ pixel: NativePixel }>().pixel;
+}
+
+/** The planes of a frame in a format that the kernels read. */
+export function readablePlanes(frame: Frame): readonly Plane[] {
+  if (frame.format === 'sn9c10x' || describeFormat(frame.format)?.planes.length) return wholePlanes(frame);
+  const cure =
+    frame.format === 'mjpeg'
+      ? 'Use convertAsync(), which decodes it.'
+      : 'Capture in another format, or decode it with FFmpeg.';
+  throw new CaptureError('ERR_UNSUPPORTED', `convert() cannot read ${frame.format}. ${cure}`);
+}
+
+const colorNumbers = ({ matrix, range }: ColorSpace): number[] => [
+  MATRICES.indexOf(matrix),
+  Number(range === 'full'),
+];
+const areaNumbers = ({ left, top, width, height }: Rectangle): number[] => [left, top, width, height];
+
+/** The addon's arguments. `Number` in native/pixel/binding.cc gives the order of the numbers. */
+export function nativeCall<Into>(
+  source: FrameShape,
+  planes: readonly Plane[],
+  { framing, format, colorSpace, quality = 0, normal = [0, 0, 0, 0, 0, 0] }: Job,
+  into: Into,
+): NativeCall<Into> {
+  const numbers = Int32Array.of(
+    ...[source.width, source.height, ...colorNumbers(source.colorSpace), Number(isWoven(source.field))],
+    ...areaNumbers(framing.crop),
+    ...colorNumbers(colorSpace),
+    ...[0, 1, 2, 3, 4].map((index) => planes[index]?.stride ?? 0),
+    ...[framing.width, framing.height, ...areaNumbers(framing.inner), framing.background, quality],
+    ...new Int32Array(Float32Array.from(normal).buffer),
+  );
+  return [source.format, format, numbers, into, ...planes.map((plane) => plane.data)];
 }
 
 /** Turns the addon's report of a corrupt picture into a CaptureError, and leaves other errors alone. */

@@ -1,3 +1,4 @@
+#include "portable.h"
 #include "x86.h"
 
 #ifdef AVX2
@@ -132,9 +133,26 @@ AVX2 void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
   }
 }
 
+AVX2 inline Vector Rescaled(Vector words, Rescale map) {
+  const Vector level = _mm256_slli_epi16(_mm256_sub_epi16(words, Words(map.from)), 1);
+  return _mm256_add_epi16(_mm256_mulhrs_epi16(level, Words(map.gain)), Words(map.to));
+}
+
+AVX2 void RescaleRow(Out row, Count bytes, Rescale map) {
+  const Vector zero = _mm256_setzero_si256();
+  Count i = 0;
+  for (; i + 32 <= bytes; i += 32) {
+    const Vector in = Load(row + i);
+    Store(row + i, _mm256_packus_epi16(Rescaled(_mm256_unpacklo_epi8(in, zero), map),
+                                       Rescaled(_mm256_unpackhi_epi8(in, zero), map)));
+  }
+  portable::RescaleRow(row + i, bytes - i, map);
+}
+
 }  // namespace
 
 void UseAvx2Yuv(Kernels& set) {
+  set.rescale = RescaleRow;
   set.yuv_to_rgb = YuvToRgbRow;
   set.packed_to_rgb = PackedToRgbRow;
   set.packed_to_420 = PackedTo420Rows;

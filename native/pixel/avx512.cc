@@ -1,4 +1,4 @@
-// YUV to RGB is the one job in which AVX2 cannot keep up with the cache. Requiring VBMI leaves out the
+// In YUV to RGB, and in resizing, AVX2 cannot keep up with the cache. Requiring VBMI leaves out the
 // early processors that slow down for 512-bit work.
 #include "x86.h"
 
@@ -7,9 +7,6 @@
 namespace meteorcap::pixel::x86 {
 namespace {
 
-#define AVX512 __attribute__((target("avx512f,avx512bw,avx512vbmi"), flatten))
-
-using Wide = __m512i;
 using Picks = std::array<uint8_t, sizeof(Wide)>;
 
 // A table for picking bytes from two vectors, the second numbered from 64.
@@ -33,7 +30,6 @@ constexpr Picks kPixels = MakePicks([](int byte) {
 constexpr Picks kEvenBytes = MakePicks([](int byte) { return 2 * byte; });
 constexpr Picks kPairStarts = MakePicks([](int byte) { return byte / 2 * 4; });
 
-AVX512 inline Wide LoadWide(const uint8_t* at) { return _mm512_loadu_si512(at); }
 AVX512 inline Wide WideWords(int value) { return _mm512_set1_epi16(static_cast<int16_t>(value)); }
 
 // Turns 64 pixels into RGB.

@@ -7,6 +7,8 @@
 
 #include "convert.h"
 #include "errors.h"
+#include "jpeg.h"
+#include "turbo.h"
 
 namespace meteorcap::pixel {
 namespace {
@@ -20,14 +22,20 @@ enum Number {
   kMatrix,
   kFull,
   kWoven,
-  kLeft,
-  kTop,
-  kCropWidth,
-  kCropHeight,
-  kToMatrix,
+  kCrop,
+  kToMatrix = kCrop + 4,
   kToFull,
-  kStrides
+  kStrides,
+  kToWidth = kStrides + kMaxPlanes,
+  kToHeight,
+  kInner,
+  kBackground = kInner + 4,
+  kQuality,
+  // The bits of six floats.
+  kNormal,
+  kNumberCount = kNormal + 6
 };
+using Numbers = std::array<int32_t, kNumberCount>;
 
 struct Bytes {
   uint8_t* data;
@@ -51,19 +59,35 @@ ColorSpace ReadColorSpace(int matrix, int full) {
   return {static_cast<Matrix>(matrix), full != 0};
 }
 
-// Reads all but the target's memory.
-Request ReadRequest(const Napi::CallbackInfo& info) {
-  std::array<int32_t, kStrides + kMaxPlanes> n{};
+Numbers ReadNumbers(const Napi::CallbackInfo& info) {
+  Numbers n{};
   const Bytes numbers = ReadArray(info[kNumbers], napi_int32_array);
   if (numbers.size != sizeof n) throw BadRequest("The description has the wrong length.");
   std::memcpy(n.data(), numbers.data, sizeof n);
+  return n;
+}
 
+// Reads all but the target's memory. JPEGs are the planes of a source whose format is not read.
+Request ReadRequest(const Napi::CallbackInfo& info, bool jpeg = false) {
+  const Numbers n = ReadNumbers(info);
   const auto format = [&](Argument at) { return &FindFormat(info[at].As<Napi::String>().Utf8Value()); };
+  const auto area = [&](Number at) { return Crop{n[at], n[at + 1], n[at + 2], n[at + 3]}; };
   Request request{
-      {format(kFrom), n[kWidth], n[kHeight], ReadColorSpace(n[kMatrix], n[kFull]), n[kWoven] != 0, {}},
-      {n[kLeft], n[kTop], n[kCropWidth], n[kCropHeight]},
-      {format(kTo), ReadColorSpace(n[kToMatrix], n[kToFull])}};
-  for (int plane = 0; plane < request.source.format->PlaneCount(); ++plane) {
+      {jpeg ? &FindFormat("gray") : format(kFrom),
+       n[kWidth],
+       n[kHeight],
+       ReadColorSpace(n[kMatrix], n[kFull]),
+       n[kWoven] != 0,
+       {}},
+      area(kCrop),
+      WholeTarget(*format(kTo), ReadColorSpace(n[kToMatrix], n[kToFull]), n[kToWidth], n[kToHeight])};
+  Target& target = request.target;
+  target.inner = area(kInner);
+  target.background = static_cast<uint8_t>(n[kBackground]);
+  std::memcpy(target.normal.bias.data(), &n[kNormal], sizeof target.normal.bias);
+  std::memcpy(target.normal.gain.data(), &n[kNormal + 3], sizeof target.normal.gain);
+  const int planes = jpeg && info.Length() > kFirstPlane + 1 ? 2 : request.source.format->PlaneCount();
+  for (int plane = 0; plane < planes; ++plane) {
     const Bytes bytes = ReadArray(info[kFirstPlane + plane]);
     request.source.planes[plane] = {bytes.data, bytes.size, static_cast<size_t>(n[kStrides + plane])};
   }
@@ -81,15 +105,35 @@ Napi::Error BadFrameError(Napi::Env env, const char* message) {
   return error;
 }
 
-// JavaScript may detach or overwrite any buffer while this runs, so the thread sees only private memory.
-class Conversion : public Napi::AsyncWorker {
+// Work on libuv's pool. JavaScript may detach or overwrite any buffer meanwhile, so it sees only private
+// memory.
+class Job : public Napi::AsyncWorker {
  public:
-  Conversion(Napi::Env env, const Request& request, Napi::Value into)
-      : AsyncWorker(env, "meteorcap.convert"), request_(request), done_(env), bytes_(CheckSource(request)) {
-    for (int index = 0; index < request_.source.format->PlaneCount(); ++index) {
+  static Napi::Promise Start(std::unique_ptr<Job> job) {
+    job->Queue();
+    return job.release()->done_.Promise();  // NOLINT: a queued worker deletes itself.
+  }
+
+ protected:
+  explicit Job(Napi::Env env) : AsyncWorker(env, "meteorcap.convert"), done_(env) {}
+
+  // The request was checked before it was queued, so only the picture can be at fault.
+  void OnError(const Napi::Error& error) override {
+    done_.Reject(BadFrameError(Env(), error.what()).Value());
+  }
+
+  Napi::Promise::Deferred done_;
+};
+
+class Conversion : public Job {
+ public:
+  Conversion(Napi::Env env, const Request& request, Napi::Value into, bool jpeg)
+      : Job(env), request_(request), jpeg_(jpeg), bytes_(jpeg ? CheckShape(request) : CheckSource(request)) {
+    for (int index = 0; index < kMaxPlanes; ++index) {
       Plane& plane = request_.source.planes[index];
-      planes_[index].assign(plane.data, plane.data + plane.size);
-      plane.data = planes_[index].data();
+      if (plane.size == 0) continue;
+      planes_[index] = Block(plane.size);
+      plane.data = static_cast<uint8_t*>(std::memcpy(planes_[index].data(), plane.data, plane.size));
     }
     if (into.IsUndefined()) {
       // V8 aborts if it cannot allocate, where this trial throws.
@@ -98,16 +142,14 @@ class Conversion : public Napi::AsyncWorker {
       into = Napi::Uint8Array::New(env, bytes_);
       Aim(request_, ReadArray(into));
     } else {
-      staged_.reset(new uint8_t[bytes_]);
-      Aim(request_, {staged_.get(), bytes_});
+      staged_ = Block(bytes_);
+      Aim(request_, {staged_.data(), bytes_});
     }
     into_ = Napi::Persistent(into.As<Napi::Object>());
   }
 
-  Napi::Promise Promise() const { return done_.Promise(); }
-
  private:
-  void Execute() override { Convert(request_); }
+  void Execute() override { jpeg_ ? DecodeJpeg(request_) : Convert(request_); }
 
   void OnOK() override {
     const Bytes into = ReadArray(into_.Value());
@@ -117,21 +159,35 @@ class Conversion : public Napi::AsyncWorker {
               .Value());
       return;
     }
-    if (staged_) std::memcpy(into.data, staged_.get(), bytes_);
+    if (staged_.data() != nullptr) std::memcpy(into.data, staged_.data(), bytes_);
     done_.Resolve(into_.Value());
   }
 
-  // The request was checked before it was queued, so only the picture can be at fault.
-  void OnError(const Napi::Error& error) override {
-    done_.Reject(BadFrameError(Env(), error.what()).Value());
+  Request request_;
+  bool jpeg_;
+  size_t bytes_;
+  std::array<Block, kMaxPlanes> planes_;
+  Block staged_;
+  Napi::ObjectReference into_;
+};
+
+class Encoding : public Job {
+ public:
+  Encoding(Napi::Env env, const Request& request, int quality)
+      : Job(env), encoder_(request), quality_(quality) {}
+
+ private:
+  void Execute() override { jpeg_ = encoder_.Encode(quality_); }
+
+  void OnOK() override {
+    Napi::Uint8Array bytes = Napi::Uint8Array::New(Env(), jpeg_.size);
+    std::memcpy(bytes.Data(), jpeg_.data, jpeg_.size);
+    done_.Resolve(bytes);
   }
 
-  Request request_;
-  Napi::Promise::Deferred done_;
-  size_t bytes_;
-  std::array<std::vector<uint8_t>, kMaxPlanes> planes_;
-  std::unique_ptr<uint8_t[]> staged_;
-  Napi::ObjectReference into_;
+  JpegEncoder encoder_;
+  int quality_;
+  Plane jpeg_;
 };
 
 Napi::Value ConvertNow(const Napi::CallbackInfo& info) {
@@ -147,9 +203,22 @@ Napi::Value ConvertLater(const Napi::CallbackInfo& info) {
     Aim(request, ReadArray(info[kInto]));
     Check(request);
   }
-  auto conversion = std::make_unique<Conversion>(info.Env(), request, info[kInto]);
-  conversion->Queue();
-  return conversion.release()->Promise();  // NOLINT: a queued worker deletes itself.
+  return Job::Start(std::make_unique<Conversion>(info.Env(), request, info[kInto], false));
+}
+
+Napi::Value DecodeLater(const Napi::CallbackInfo& info) {
+  Turbo::Get();
+  if (!info[kInto].IsUndefined()) ReadArray(info[kInto]);
+  return Job::Start(std::make_unique<Conversion>(info.Env(), ReadRequest(info, true), info[kInto], true));
+}
+
+Napi::Value EncodeLater(const Napi::CallbackInfo& info) {
+  Turbo::Get();
+  return Job::Start(std::make_unique<Encoding>(info.Env(), ReadRequest(info), ReadNumbers(info)[kQuality]));
+}
+
+Napi::Value LoadTurbo(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), Turbo::Load(info[0].As<Napi::String>().Utf8Value().c_str()));
 }
 
 Napi::Value Interpolate(const Napi::CallbackInfo& info) {
@@ -178,6 +247,9 @@ void Register(Napi::Env env, Napi::Object exports) {
   pixel["kernels"] = BestKernels().name;
   pixel["convert"] = Napi::Function::New<Guarded<ConvertNow>>(env);
   pixel["convertAsync"] = Napi::Function::New<Guarded<ConvertLater>>(env);
+  pixel["loadTurbo"] = Napi::Function::New<LoadTurbo>(env);
+  pixel["decodeJpeg"] = Napi::Function::New<Guarded<DecodeLater>>(env);
+  pixel["encodeJpeg"] = Napi::Function::New<Guarded<EncodeLater>>(env);
   pixel["interpolateRows"] = Napi::Function::New<Guarded<Interpolate>>(env);
   exports["pixel"] = pixel;
 }

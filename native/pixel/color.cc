@@ -63,6 +63,13 @@ YuvToRgb Derive(ColorSpace space) {
 
 }  // namespace
 
+Rescale MakeRescale(bool to_full_range, bool chroma) {
+  const Standard limited = Describe({Matrix::kBt601, false});
+  const double span = chroma ? limited.chroma_span : limited.luma_span;
+  const int16_t narrow = chroma ? int16_t{128} : limited.black, wide = chroma ? 128 : 0;
+  return to_full_range ? Rescale{narrow, Fixed(0.5 / span), wide} : Rescale{wide, Fixed(0.5 * span), narrow};
+}
+
 YuvToRgb MakeYuvToRgb(ColorSpace space, bool blue_first) {
   static const auto derived = [] {
     std::array<std::array<YuvToRgb, 2>, static_cast<size_t>(Matrix::kRgb) + 1> all;

@@ -43,6 +43,14 @@ struct RgbToYuv {
   std::array<int16_t, 3> v{};
 };
 
+// A change between limited and full range: to + (level - from) * gain / 16384, rounded.
+struct Rescale {
+  int16_t from;
+  int16_t gain;
+  int16_t to;
+};
+
+Rescale MakeRescale(bool to_full_range, bool chroma);
 YuvToRgb MakeYuvToRgb(ColorSpace space, bool blue_first);
 RgbToYuv MakeRgbToYuv(ColorSpace space);
 

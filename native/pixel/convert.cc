@@ -2,25 +2,41 @@
 
 #include <cstring>
 
+#include "deep-gray.h"
 #include "errors.h"
+#include "resizer.h"
 #include "row-reader.h"
 
 namespace meteorcap::pixel {
 namespace {
 
-// Writes the rows of a reader in the format of the target.
+// The colour space in which rows are read. Grey is the source's own luma, where it has any, and a change of
+// range alone is left to the writer, which has fewer samples to change.
+ColorSpace YuvSpace(const Request& request) {
+  const auto& [source, crop, target] = request;
+  const bool own = target.format->family == Family::kGray || target.color.matrix == source.color.matrix;
+  return own && source.format->HasLuma() ? source.color : target.color;
+}
+
+// Writes rows in the format of the target.
 class Writer {
  public:
-  Writer(const Request& request, const Kernels& kernels)
+  Writer(const Request& request, const Kernels& kernels, Rows& reader)
       : kernels_(kernels),
         format_(*request.target.format),
         out_(request.target.data),
-        width_(request.crop.width),
+        width_(request.target.width),
         pairs_((width_ + 1) / 2),
-        height_(request.crop.height),
+        height_(request.target.height),
         woven_(request.source.woven),
         yuv_(YuvSpace(request)),
-        reader_(request, kernels, format_.IndexOf('B') == 0, yuv_) {}
+        rescale_(yuv_.full_range != request.target.color.full_range),
+        luma_map_(MakeRescale(!yuv_.full_range, false)),
+        chroma_map_(MakeRescale(!yuv_.full_range, true)),
+        packing_(PackingOf(*request.source.format)),
+        normal_(request.target.normal),
+        reader_(reader),
+        scratch_(8 * pairs_) {}
 
   void Write() {
     if (format_.down == 2) return Write420();
@@ -29,27 +45,56 @@ class Writer {
       uint8_t* out = out_ + row_bytes * y;
       if (format_.family == Family::kRgb) {
         reader_.ReadRgb(y, out, format_.PixelBytes());
+      } else if (format_.family == Family::kTensor) {
+        WriteFloats(y);
       } else if (format_.family == Family::kGray) {
         WriteGray(reader_.ReadYuv(y, 0, false), out);
+      } else if (format_.family == Family::kPlanar) {
+        Write422(reader_.ReadYuv(y, 0, true), y);
       } else {
-        WritePacked(reader_.ReadYuv(y, 0), out);
+        WritePacked(InRange(reader_.ReadYuv(y, 0, true)), out);
       }
     }
   }
 
  private:
-  // Grey is the source's own luma, where it has any.
-  static ColorSpace YuvSpace(const Request& request) {
-    const bool own_luma = request.target.format->family == Family::kGray && request.source.format->HasLuma();
-    return own_luma ? request.source.color : request.target.color;
+  void WriteFloats(int y) {
+    auto* floats = reinterpret_cast<float*>(out_);
+    const bool planar = format_.across == 1;
+    reader_.ReadRgb(y, scratch_.data(), planar ? 4 : 3);
+    if (planar) {
+      kernels_.to_planar_floats(scratch_.data(), floats + width_ * y, width_ * height_, width_, normal_);
+    } else {
+      kernels_.to_packed_floats(scratch_.data(), floats + 3 * width_ * y, width_, normal_);
+    }
   }
 
-  void WriteGray(YuvRow row, uint8_t* out) const {
+  void WriteGray(YuvRow row, uint8_t* out) {
+    const bool words = format_.PixelBytes() == 2;
+    uint8_t* levels = words ? scratch_.data() : out;
     if (yuv_.full_range) {
-      std::memcpy(out, row.y, width_);
+      std::memcpy(levels, row.y, width_);
     } else {
-      kernels_.expand_range(row.y, out, width_);
+      kernels_.expand_range(row.y, levels, width_);
     }
+    if (words) kernels_.zip(levels, levels, out, width_);
+  }
+
+  void Write422(YuvRow row, int y) {
+    uint8_t* u = LumaRow(height_) + pairs_ * y;
+    row = InRange(row);
+    std::memcpy(LumaRow(y), row.y, width_);
+    kernels_.unzip(row.uv, u, u + pairs_ * height_, pairs_);
+  }
+
+  YuvRow InRange(YuvRow row) {
+    if (!rescale_) return row;
+    uint8_t *luma = scratch_.data(), *uv = luma + 2 * pairs_;
+    std::memcpy(luma, row.y, width_);
+    std::memcpy(uv, row.uv, 2 * pairs_);
+    kernels_.rescale(luma, width_, luma_map_);
+    kernels_.rescale(uv, 2 * pairs_, chroma_map_);
+    return {luma, uv};
   }
 
   void WritePacked(YuvRow row, uint8_t* out) const {
@@ -69,25 +114,30 @@ class Writer {
     }
     // With an odd number of chroma rows, the last row of the bottom field has none.
     if (woven_ && height_ % 4 == 2)
-      std::memcpy(LumaRow(height_ - 1), reader_.ReadYuv(height_ - 1, 0).y, width_);
+      std::memcpy(LumaRow(height_ - 1), InRange(reader_.ReadYuv(height_ - 1, 0, true)).y, width_);
   }
 
   void WriteRowPair(int upper, int lower, int chroma_row, int chroma_rows) {
     const bool planar = format_.family == Family::kPlanar;
     uint8_t* uv = LumaRow(height_) + chroma_row * pairs_ * (planar ? 1 : 2);
-    uint8_t* u = planar ? uv : reader_.Scratch();
+    uint8_t* u = planar ? uv : scratch_.data();
     uint8_t* v = u + pairs_ * (planar ? chroma_rows : 1);
     if (const uint8_t* packed = reader_.PackedRow(upper)) {
       const RowPair rows{{packed, reader_.PackedRow(lower)}, {LumaRow(upper), LumaRow(lower)}, u, v};
-      kernels_.packed_to_420(rows, reader_.packing(), pairs_);
+      kernels_.packed_to_420(rows, packing_, pairs_);
       if (!planar) kernels_.zip(u, v, uv, pairs_);
-      return;
+    } else {
+      const YuvRow a = reader_.ReadYuv(upper, 0, true), b = reader_.ReadYuv(lower, 1, true);
+      std::memcpy(LumaRow(upper), a.y, width_);
+      std::memcpy(LumaRow(lower), b.y, width_);
+      kernels_.average(a.uv, b.uv, planar ? scratch_.data() : uv, 2 * pairs_);
+      if (planar) kernels_.unzip(scratch_.data(), u, v, pairs_);
     }
-    const YuvRow a = reader_.ReadYuv(upper, 0), b = reader_.ReadYuv(lower, 1);
-    std::memcpy(LumaRow(upper), a.y, width_);
-    std::memcpy(LumaRow(lower), b.y, width_);
-    kernels_.average(a.uv, b.uv, planar ? reader_.Scratch() : uv, 2 * pairs_);
-    if (planar) kernels_.unzip(reader_.Scratch(), u, v, pairs_);
+    if (!rescale_) return;
+    kernels_.rescale(LumaRow(upper), width_, luma_map_);
+    if (lower != upper) kernels_.rescale(LumaRow(lower), width_, luma_map_);
+    kernels_.rescale(uv, pairs_, chroma_map_);
+    kernels_.rescale(planar ? v : uv + pairs_, pairs_, chroma_map_);
   }
 
   uint8_t* LumaRow(int y) const { return out_ + width_ * y; }
@@ -100,14 +150,30 @@ class Writer {
   const int height_;
   const bool woven_;
   const ColorSpace yuv_;
-  RowReader reader_;
+  const bool rescale_;
+  const Rescale luma_map_;
+  const Rescale chroma_map_;
+  const Packing packing_;
+  const Normal normal_;
+  Rows& reader_;
+  std::vector<uint8_t> scratch_;
 };
 
 }  // namespace
 
 void Convert(const Request& request, const Kernels& kernels) {
   Check(request);
-  Writer(request, request.crop.width < 2 * kMinSimdCount ? PortableKernels() : kernels).Write();
+  const Format& format = *request.target.format;
+  if (format.IsDeepGray() && request.source.format->IsDeepGray()) return ConvertDeepGray(request, kernels);
+  const Kernels& fitting = KernelsFor(request.target.width, kernels);
+  const bool blue_first = format.IndexOf('B') == 0;
+  if (request.Resizes()) {
+    Resizer rows(request, kernels, blue_first, YuvSpace(request));
+    Writer(request, fitting, rows).Write();
+  } else {
+    RowReader rows(request, fitting, blue_first, YuvSpace(request));
+    Writer(request, fitting, rows).Write();
+  }
 }
 
 void InterpolateRows(uint8_t* plane, size_t size, int row_bytes, int first_row) {

@@ -5,6 +5,13 @@
 #include "errors.h"
 
 namespace meteorcap::pixel {
+namespace {
+
+Format Deep(std::string_view name, Family family, std::string_view order, Depth depth, int shared = 1) {
+  return {name, family, order, shared, shared, false, 0, depth};
+}
+
+}  // namespace
 
 const std::vector<Format>& AllFormats() {
   // Never freed: a conversion may still be running on another thread while the process exits.
@@ -49,6 +56,38 @@ const std::vector<Format>& AllFormats() {
       {"bayer_grbg8", Family::kBayer, "GRBG"},
       {"bayer_rggb8", Family::kBayer, "RGGB"},
       {"sn9c10x", Family::kSn9c10x, "BGGR"},
+      {"yuv444p", Family::kPlanar, "YUV"},
+      {"nv24", Family::kSemiPlanar, "YUV"},
+      {"nv42", Family::kSemiPlanar, "YVU"},
+      {"yuv24", Family::kPacked444, "YUV"},
+      {"vuya", Family::kPacked444, "VUYx"},
+      {"vuyx", Family::kPacked444, "VUYx"},
+      {"ayuv", Family::kPacked444, "xYUV"},
+      {"z16", Family::kGray, "LH"},
+      Deep("p010le", Family::kSemiPlanar, "YUV", Depth::k16, 2),
+      Deep("gray10le", Family::kGray, "H", Depth::k10),
+      Deep("gray12le", Family::kGray, "H", Depth::k12),
+      Deep("gray10_mipi", Family::kGray, "H", Depth::kMipi10),
+      Deep("bayer_bggr10le", Family::kBayer, "BGGR", Depth::k10),
+      Deep("bayer_gbrg10le", Family::kBayer, "GBRG", Depth::k10),
+      Deep("bayer_grbg10le", Family::kBayer, "GRBG", Depth::k10),
+      Deep("bayer_rggb10le", Family::kBayer, "RGGB", Depth::k10),
+      Deep("bayer_bggr12le", Family::kBayer, "BGGR", Depth::k12),
+      Deep("bayer_gbrg12le", Family::kBayer, "GBRG", Depth::k12),
+      Deep("bayer_grbg12le", Family::kBayer, "GRBG", Depth::k12),
+      Deep("bayer_rggb12le", Family::kBayer, "RGGB", Depth::k12),
+      Deep("bayer_bggr16le", Family::kBayer, "BGGR", Depth::k16),
+      Deep("bayer_gbrg16le", Family::kBayer, "GBRG", Depth::k16),
+      Deep("bayer_grbg16le", Family::kBayer, "GRBG", Depth::k16),
+      Deep("bayer_rggb16le", Family::kBayer, "RGGB", Depth::k16),
+      Deep("bayer_bggr10_mipi", Family::kBayer, "BGGR", Depth::kMipi10),
+      Deep("bayer_gbrg10_mipi", Family::kBayer, "GBRG", Depth::kMipi10),
+      Deep("bayer_grbg10_mipi", Family::kBayer, "GRBG", Depth::kMipi10),
+      Deep("bayer_rggb10_mipi", Family::kBayer, "RGGB", Depth::kMipi10),
+      {"rgb_chw", Family::kTensor, "RGB"},
+      {"bgr_chw", Family::kTensor, "BGR"},
+      {"rgb_hwc", Family::kTensor, "RGB", 3},
+      {"bgr_hwc", Family::kTensor, "BGR", 3},
   };
   return *formats;
 }
@@ -70,13 +109,16 @@ int Format::PlaneCount() const {
   return family == Family::kSemiPlanar ? 2 : 1;
 }
 
-size_t Format::RowBytes(int plane, int width) const {
+size_t Format::NarrowRowBytes(int plane, int width) const {
   const size_t pixels = width;
   const size_t samples = (pixels + across - 1) / across;
   if (plane > 0) return family == Family::kSemiPlanar ? samples * 2 : samples;
   switch (family) {
     case Family::kPacked:
       return samples * 4;
+    case Family::kTensor:
+      return pixels * 3 * sizeof(float);
+    case Family::kPacked444:
     case Family::kGray:
     case Family::kRgb:
     case Family::kRgb16:
@@ -84,6 +126,11 @@ size_t Format::RowBytes(int plane, int width) const {
     default:
       return pixels;
   }
+}
+
+size_t Format::RowBytes(int plane, int width) const {
+  const size_t samples = NarrowRowBytes(plane, width);
+  return depth == Depth::k8 ? samples : depth == Depth::kMipi10 ? (samples + 3) / 4 * 5 : 2 * samples;
 }
 
 int Format::RowCount(int plane, int height) const { return plane == 0 ? height : (height + down - 1) / down; }

@@ -6,6 +6,10 @@
 #include "portable.h"
 #include "x86.h"
 
+#ifdef AVX2
+#include <cpuid.h>
+#endif
+
 namespace meteorcap::pixel {
 namespace {
 
@@ -24,15 +28,36 @@ struct ForAvx2 {
   }
 };
 
+struct Features {
+  bool avx2;
+  bool avx512;
+};
+
+// Not __builtin_cpu_supports, whose table some toolchains do not link.
+Features AskProcessor() {
+  unsigned eax = 0, ebx = 0, ecx = 0, edx = 0;
+  if (__get_cpuid(1, &eax, &ebx, &ecx, &edx) == 0 || (ecx & bit_OSXSAVE) == 0) return {};
+  // The system must also save the wide registers when it switches threads.
+  constexpr unsigned kYmm = 0x06, kZmm = 0xe6, kFoundation = bit_AVX512F | bit_AVX512BW;
+  unsigned saved = 0;
+  __asm__("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
+  if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) == 0) return {};
+  return {(saved & kYmm) == kYmm && (ebx & bit_AVX2) != 0,
+          (saved & kZmm) == kZmm && (ebx & kFoundation) == kFoundation && (ecx & bit_AVX512VBMI) != 0};
+}
+
 void AddX86Kernels(std::vector<Kernels>& sets) {
-  if (!__builtin_cpu_supports("avx2")) return;
+  const Features features = AskProcessor();
+  if (!features.avx2) return;
   Kernels set = portable::MakeKernels<ForAvx2>("avx2");
   x86::UseAvx2Yuv(set);
   x86::UseAvx2Rgb(set);
+  x86::UseAvx2Resize(set);
   sets.push_back(set);
-  if (!__builtin_cpu_supports("avx512bw") || !__builtin_cpu_supports("avx512vbmi")) return;
+  if (!features.avx512) return;
   set.name = "avx512";
   x86::UseAvx512(set);
+  x86::UseAvx512Resize(set);
   sets.push_back(set);
 }
 

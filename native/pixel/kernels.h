@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "color.h"
+#include "request.h"
 
 namespace meteorcap::pixel {
 
@@ -59,11 +60,35 @@ struct Mosaic {
   bool green_first;
 };
 
+// A filter's weights add up to 1 << kWeightBits.
+constexpr int kWeightBits = 14;
+
+// An even number of rows, and the share of each in a blend.
+struct Blend {
+  const uint8_t* const* rows;
+  const int16_t* weights;
+  int count;
+  // How many bytes further on the next blend's rows lie. Several streams at once defeat the processor's own
+  // guess.
+  Count ahead;
+};
+
+// For each output pixel, the first input pixel and `taps` weights, a multiple of kTapGroup. The tables, the
+// input and the output all have room for a count that is rounded up to kPixelGroup.
+struct Resampling {
+  const int32_t* starts;
+  const int16_t* weights;
+  int taps;
+};
+
+constexpr int kTapGroup = 4;
+constexpr int kPixelGroup = 16;
+
 // A SIMD kernel needs at least this count: it ends a row by redoing its last whole block.
 constexpr Count kMinSimdCount = 32;
 
 // The row operations that every conversion is made of. All sets give identical bytes. `uv` is a row of
-// U, V pairs, one for every two pixels, and `rgb` has four bytes a pixel, with alpha last.
+// U, V pairs, one for every two pixels, `rgb` has four bytes a pixel, with alpha last, and so has `yuvx`.
 struct Kernels {
   const char* name;
   void (*yuv_to_rgb)(In y, In uv, Out rgb, Count pairs, YuvToRgb matrix);
@@ -78,9 +103,25 @@ struct Kernels {
   void (*zip)(In even, In odd, Out out, Count pairs);
   void (*unzip)(In in, Out even, Out odd, Count pairs);
   void (*average)(In a, In b, Out out, Count bytes);
+  void (*rescale)(Out row, Count bytes, Rescale map);
+  void (*narrow)(In words, Out out, Count samples, int bits);
+  void (*narrow_mipi)(In in, Out out, Count quads);
+  void (*widen)(In words, Out out, Count samples, int bits);
+  void (*join_yuvx)(In y, In uv, Out yuvx, Count pairs);
+  void (*split_yuvx)(In yuvx, Out y, Out uv, Count pairs);
+  void (*yuvx_to_rgb)(In yuvx, Out rgb, Count pixels, YuvToRgb matrix);
+  void (*blend)(Blend blend, Out out, Count bytes);
+  void (*resample)(In in, Out out, Count pixels, Resampling filter);
+  void (*to_planar_floats)(In rgb, float* __restrict out, Count plane, Count pixels, Normal normal);
+  void (*to_packed_floats)(In rgb24, float* __restrict out, Count pixels, Normal normal);
 };
 
 const Kernels& PortableKernels();
+
+// `kernels`, unless rows of this width are too short for them.
+inline const Kernels& KernelsFor(Count width, const Kernels& kernels) {
+  return width < 2 * kMinSimdCount ? PortableKernels() : kernels;
+}
 
 // The sets that this build and this processor can run, from the portable one to the fastest.
 std::vector<Kernels> UsableKernels();

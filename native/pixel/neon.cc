@@ -131,6 +131,42 @@ NEON void ShuffleRow(In in, Out out, Count pixels, Shuffle order) {
   }
 }
 
+NEON inline uint8x8_t Bytes(uint32x4_t low, uint32x4_t high) {
+  return vmovn_u16(vcombine_u16(vrshrn_n_u32(low, kWeightBits), vrshrn_n_u32(high, kWeightBits)));
+}
+
+NEON void BlendRows(Blend blend, Out out, Count bytes) {
+  for (Count next = 0; next < bytes; next += 8) {
+    const Count i = std::min(next, bytes - 8);
+    uint32x4_t low = vdupq_n_u32(0), high = low;
+    for (int row = 0; row < blend.count; ++row) {
+      const uint16x8_t words = vmovl_u8(vld1_u8(blend.rows[row] + i));
+      low = vmlal_n_u16(low, vget_low_u16(words), blend.weights[row]);
+      high = vmlal_n_u16(high, vget_high_u16(words), blend.weights[row]);
+    }
+    vst1_u8(out + i, Bytes(low, high));
+  }
+}
+
+NEON inline uint32x4_t WeighPixels(const uint8_t* from, const int16_t* weights, Count taps) {
+  uint32x4_t sums = vdupq_n_u32(0);
+  for (Count tap = 0; tap < taps; tap += 2) {
+    const uint16x8_t words = vmovl_u8(vld1_u8(from + 4 * tap));
+    sums = vmlal_n_u16(vmlal_n_u16(sums, vget_low_u16(words), weights[tap]), vget_high_u16(words),
+                       weights[tap + 1]);
+  }
+  return sums;
+}
+
+NEON void ResampleRow(In in, Out out, Count pixels, Resampling filter) {
+  const Count taps = filter.taps;
+  for (Count i = 0; i < pixels; i += 2) {
+    const int16_t* weights = filter.weights + i * taps;
+    vst1_u8(out + 4 * i, Bytes(WeighPixels(in + Count{4} * filter.starts[i], weights, taps),
+                               WeighPixels(in + Count{4} * filter.starts[i + 1], weights + taps, taps)));
+  }
+}
+
 template <auto kKernel>
 struct Vectorised {
   template <typename... Arguments>
@@ -149,6 +185,8 @@ void AddNeonKernels(std::vector<Kernels>& sets) {
   set.packed_to_420 = PackedTo420Rows;
   set.rgb16_to_rgb = Rgb16ToRgbRow;
   set.shuffle = ShuffleRow;
+  set.blend = BlendRows;
+  set.resample = ResampleRow;
 }
 
 }  // namespace meteorcap::pixel

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernels.h"
 
@@ -136,6 +137,119 @@ inline void AverageRow(In a, In b, Out out, Count bytes) {
   for (Count i = 0; i < bytes; ++i) out[i] = Mean(a[i], b[i]);
 }
 
+inline void RescaleRow(Out row, Count bytes, Rescale map) {
+  for (Count i = 0; i < bytes; ++i) {
+    // Written so that compilers find their rounding multiplication of words.
+    const auto level = static_cast<int16_t>((row[i] - map.from) * 2);
+    const auto scaled = static_cast<int16_t>((((level * map.gain) >> 14) + 1) >> 1);
+    row[i] = static_cast<uint8_t>(std::clamp<int16_t>(static_cast<int16_t>(scaled + map.to), 0, 255));
+  }
+}
+
+template <typename Word>
+inline Word Read(const uint8_t* row, Count index) {
+  Word word;
+  std::memcpy(&word, row + index * sizeof word, sizeof word);
+  return word;
+}
+
+template <typename Word>
+inline void Write(uint8_t* row, Count index, Word word) {
+  std::memcpy(row + index * sizeof word, &word, sizeof word);
+}
+
+inline void NarrowRow(In words, Out out, Count samples, int bits) {
+  for (Count i = 0; i < samples; ++i) out[i] = Clamp(Read<uint16_t>(words, i) >> (bits - 8));
+}
+
+inline void NarrowMipiRow(In in, Out out, Count quads) {
+  for (Count i = 0; i < quads; ++i) Write(out, i, Read<uint32_t>(in + 5 * i, 0));
+}
+
+// Repeating the top bits below makes the largest value 65535.
+inline void WidenRow(In words, Out out, Count samples, int bits) {
+  for (Count i = 0; i < samples; ++i) {
+    const int level = std::min<int>(Read<uint16_t>(words, i), (1 << bits) - 1);
+    Write(out, i, static_cast<uint16_t>(level << (16 - bits) | level >> (2 * bits - 16)));
+  }
+}
+
+inline void JoinYuvxRow(In y, In uv, Out yuvx, Count pairs) {
+  for (Count i = 0; i < pairs; ++i) {
+    const uint32_t chroma = uint32_t{Read<uint16_t>(uv, i)} << 8;
+    Write(yuvx, 2 * i, chroma | y[2 * i]);
+    Write(yuvx, 2 * i + 1, chroma | y[2 * i + 1]);
+  }
+}
+
+inline void SplitYuvxRow(In yuvx, Out y, Out uv, Count pairs) {
+  for (Count i = 0; i < pairs; ++i, yuvx += 8) {
+    y[2 * i] = yuvx[0];
+    y[2 * i + 1] = yuvx[4];
+    uv[2 * i] = Mean(yuvx[1], yuvx[5]);
+    uv[2 * i + 1] = Mean(yuvx[2], yuvx[6]);
+  }
+}
+
+inline void YuvxToRgbRow(In yuvx, Out rgb, Count pixels, YuvToRgb matrix) {
+  for (Count i = 0; i < pixels; ++i) {
+    const int32_t pixel = Read<int32_t>(yuvx, i), u = (pixel >> 8 & 255) - 128, v = (pixel >> 16 & 255) - 128;
+    const int luma = Scale(((pixel & 255) - matrix.black) * kLumaScale, matrix.luma_gain);
+    const auto channel = [&](const ChromaTerm& term) -> uint32_t {
+      return std::clamp(luma + Scale(term.u * u + term.v * v, term.gain), 0, 255);
+    };
+    Write(rgb, i,
+          channel(matrix.channels[0]) | channel(matrix.channels[1]) << 8 | channel(matrix.channels[2]) << 16 |
+              0xff000000);
+  }
+}
+
+constexpr int kHalfWeight = 1 << (kWeightBits - 1);
+
+inline void BlendRows(Blend blend, Out out, Count bytes) {
+  constexpr Count kRun = 64;
+  for (Count at = 0; at < bytes; at += kRun) {
+    const Count run = std::min(kRun, bytes - at);
+    std::array<int32_t, kRun> sums{};
+    for (int row = 0; row < blend.count; ++row) {
+      for (Count i = 0; i < run; ++i) sums[i] += blend.rows[row][at + i] * blend.weights[row];
+    }
+    for (Count i = 0; i < run; ++i)
+      out[at + i] = static_cast<uint8_t>((sums[i] + kHalfWeight) >> kWeightBits);
+  }
+}
+
+inline void ResampleRow(In in, Out out, Count pixels, Resampling filter) {
+  for (Count i = 0; i < pixels; ++i, filter.weights += filter.taps) {
+    const uint8_t* from = in + Count{4} * filter.starts[i];
+    std::array<int32_t, 4> sums{};
+    for (Count tap = 0; tap < filter.taps; ++tap) {
+      for (int byte = 0; byte < 4; ++byte) sums[byte] += from[4 * tap + byte] * filter.weights[tap];
+    }
+    for (int byte = 0; byte < 4; ++byte)
+      out[4 * i + byte] = static_cast<uint8_t>((sums[byte] + kHalfWeight) >> kWeightBits);
+  }
+}
+
+// Adding first leaves a compiler nothing to fuse, so every processor rounds alike.
+inline float Normalise(int level, const Normal& normal, int channel) {
+  return (static_cast<float>(level) + normal.bias[channel]) * normal.gain[channel];
+}
+
+inline void ToPlanarFloatsRow(In rgb, float* __restrict out, Count plane, Count pixels, Normal normal) {
+  for (int channel = 0; channel < 3; ++channel, out += plane) {
+    for (Count i = 0; i < pixels; ++i)
+      out[i] = Normalise(Read<int32_t>(rgb, i) >> (8 * channel) & 255, normal, channel);
+  }
+}
+
+inline void ToPackedFloatsRow(In rgb24, float* __restrict out, Count pixels, Normal normal) {
+  for (Count i = 0; i < pixels; ++i) {
+    for (int channel = 0; channel < 3; ++channel)
+      out[3 * i + channel] = Normalise(rgb24[3 * i + channel], normal, channel);
+  }
+}
+
 // A set with the simple kernels passed through `Build`, which compiles one for an instruction set.
 template <template <auto> class Build>
 constexpr Kernels MakeKernels(const char* name) {
@@ -151,7 +265,18 @@ constexpr Kernels MakeKernels(const char* name) {
           Build<ExpandRangeRow>::Run,
           Build<ZipRow>::Run,
           Build<UnzipRow>::Run,
-          Build<AverageRow>::Run};
+          Build<AverageRow>::Run,
+          Build<RescaleRow>::Run,
+          Build<NarrowRow>::Run,
+          Build<NarrowMipiRow>::Run,
+          Build<WidenRow>::Run,
+          Build<JoinYuvxRow>::Run,
+          Build<SplitYuvxRow>::Run,
+          Build<YuvxToRgbRow>::Run,
+          BlendRows,
+          ResampleRow,
+          Build<ToPlanarFloatsRow>::Run,
+          Build<ToPackedFloatsRow>::Run};
 }
 
 }  // namespace meteorcap::pixel::portable

@@ -8,9 +8,17 @@
 namespace meteorcap::pixel {
 
 YuvRow RowReader::DecodeYuv(int row, int slot, bool chroma) {
-  const uint8_t* in = SourceRow(0, row);
   uint8_t* y = Spare(kLuma + slot);
   uint8_t* uv = Spare(kChroma + slot);
+  if (format_.Is444()) {
+    // The last pixel of an odd row pairs with itself.
+    const Count pixels = std::min(2 * pairs_, source_.width - start_);
+    DecodeYuvx(row, start_, pixels, Spare(kYuvx));
+    std::memcpy(Spare(kYuvx) + 4 * pixels, Spare(kYuvx) + 4 * (pixels - 1), 4);
+    kernels_.split_yuvx(Spare(kYuvx), y, uv, pairs_);
+    return {y, uv};
+  }
+  const uint8_t* in = SourceRow(0, row);
   YuvRow result{in + start_, uv};
 
   if (format_.family == Family::kPacked || (format_.family == Family::kGray && format_.PixelBytes() == 2)) {
@@ -35,6 +43,24 @@ YuvRow RowReader::DecodeYuv(int row, int slot, bool chroma) {
   const Count signed_bytes = format_.signed_chroma ? 2 * pairs_ : 0;
   for (Count i = 0; i < signed_bytes; ++i) uv[i] ^= 0x80;
   return result;
+}
+
+void RowReader::DecodeYuvx(int row, Count left, Count pixels, uint8_t* yuvx) {
+  const int at_y = format_.IndexOf('Y'), at_u = format_.IndexOf('U'), at_v = format_.IndexOf('V');
+  if (format_.family == Family::kPacked444) {
+    const int bytes = format_.PixelBytes();
+    kernels_.shuffle(SourceRow(0, row) + left * bytes, yuvx, pixels, {bytes, 4, {at_y, at_u, at_v, -1}});
+    return;
+  }
+  std::array<const uint8_t*, 3> planes{SourceRow(0, row) + left, Spare(kC), Spare(kD)};
+  if (format_.family == Family::kPlanar) {
+    for (int plane = 1; plane < 3; ++plane) planes[plane] = SourceRow(plane, row) + left;
+  } else {
+    kernels_.unzip(SourceRow(1, row) + 2 * left, Spare(kC), Spare(kD), pixels);
+  }
+  kernels_.zip(planes[at_y], planes[at_v], Spare(kA), pixels);
+  kernels_.zip(planes[at_u], planes[at_u], Spare(kB), pixels);
+  kernels_.zip(Spare(kA), Spare(kB), yuvx, 2 * pixels);
 }
 
 int RowReader::ChromaRow(int row) const {

@@ -9,8 +9,8 @@
 namespace meteorcap::pixel {
 namespace {
 
-constexpr std::array<std::string_view, 7> kTargets = {"rgba",    "bgra", "rgb24",  "gray",
-                                                      "yuv420p", "nv12", "yuyv422"};
+constexpr std::array<std::string_view, 9> kTargets = {"rgba",    "bgra",    "rgb24", "gray",   "gray16le",
+                                                      "yuv420p", "yuv422p", "nv12",  "yuyv422"};
 
 bool Fits(int start, int length, int whole) {
   return whole >= 1 && whole <= kMaxSide && start >= 0 && length >= 1 && start <= whole - length;
@@ -34,20 +34,32 @@ bool Overlap(const Plane& plane, const uint8_t* data, size_t size) {
 
 }  // namespace
 
-size_t CheckSource(const Request& request) {
+size_t CheckShape(const Request& request) {
   const auto& [source, crop, target] = request;
-  if (!Fits(crop.left, crop.width, source.width) || !Fits(crop.top, crop.height, source.height)) {
+  const auto holds = [](const auto& whole, const Crop& part) {
+    return Fits(part.left, part.width, whole.width) && Fits(part.top, part.height, whole.height);
+  };
+  if (!holds(source, crop) || !holds(target, target.inner))
     throw BadRequest("The size or the crop is out of range.");
-  }
-  if (std::find(kTargets.begin(), kTargets.end(), target.format->name) == kTargets.end()) {
+  if (source.format->family == Family::kTensor) throw BadRequest("No kernel reads a tensor.");
+  if (target.format->family != Family::kTensor &&
+      std::find(kTargets.begin(), kTargets.end(), target.format->name) == kTargets.end()) {
     throw BadRequest("No kernel writes the format " + std::string(target.format->name) + ".");
   }
+  uint64_t bytes = 0;
+  for (int plane = 0; plane < target.format->PlaneCount(); ++plane) {
+    bytes += uint64_t{target.format->RowBytes(plane, target.width)} *
+             target.format->RowCount(plane, target.height);
+  }
+  if (bytes > INT32_MAX) throw BadRequest("The result would take more than 2 GiB.");
+  return bytes;
+}
+
+size_t CheckSource(const Request& request) {
+  const size_t bytes = CheckShape(request);
+  const Source& source = request.source;
   if (source.format->family != Family::kSn9c10x) {
     for (int plane = 0; plane < source.format->PlaneCount(); ++plane) CheckPlane(source, plane);
-  }
-  size_t bytes = 0;
-  for (int plane = 0; plane < target.format->PlaneCount(); ++plane) {
-    bytes += target.format->RowBytes(plane, crop.width) * target.format->RowCount(plane, crop.height);
   }
   return bytes;
 }
@@ -56,6 +68,10 @@ void Check(const Request& request) {
   const size_t bytes = CheckSource(request);
   if (request.target.size < bytes)
     throw BadRequest("Expected into to hold " + std::to_string(bytes) + " bytes.");
+  if (request.target.format->family == Family::kTensor &&
+      reinterpret_cast<uintptr_t>(request.target.data) % sizeof(float) != 0) {
+    throw BadRequest("Expected into to be aligned for floats.");
+  }
   for (const Plane& plane : request.source.planes) {
     if (Overlap(plane, request.target.data, bytes)) {
       throw BadRequest("Expected into to be memory of its own, but it overlaps the frame being converted.");

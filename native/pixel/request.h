@@ -16,6 +16,8 @@ struct Plane {
   const uint8_t* data = nullptr;
   size_t size = 0;
   size_t stride = 0;
+
+  const uint8_t* Row(int row) const { return data + stride * row; }
 };
 
 struct Source {
@@ -35,21 +37,45 @@ struct Crop {
   int height = 0;
 };
 
-// The output has the size of the crop, and no padding.
+// A tensor's value is (level + bias) * gain, for each channel in the order of the output.
+struct Normal {
+  std::array<float, 3> bias{};
+  std::array<float, 3> gain{};
+};
+
+// The output has no padding. The crop is scaled to `inner`, and the rest is the grey of `background`.
 struct Target {
   const Format* format = nullptr;
   ColorSpace color;
+  int width = 0;
+  int height = 0;
+  Crop inner;
+  uint8_t background = 0;
+  Normal normal;
   uint8_t* data = nullptr;
   size_t size = 0;
 };
+
+// A target that is all picture.
+inline Target WholeTarget(const Format& format, ColorSpace color, int width, int height) {
+  return {&format, color, width, height, {0, 0, width, height}, 0, {}, nullptr, 0};
+}
 
 struct Request {
   Source source;
   Crop crop;
   Target target;
+
+  bool Resizes() const {
+    return crop.width != target.inner.width || crop.height != target.inner.height ||
+           crop.width != target.width || crop.height != target.height;
+  }
 };
 
-// Checks all but the target's memory, and returns the bytes that the target needs.
+// Checks the sizes and the formats, and returns the bytes that the target needs.
+size_t CheckShape(const Request& request);
+
+// The same, with the source's planes.
 size_t CheckSource(const Request& request);
 
 // Throws unless every byte that the conversion would touch is inside the buffers, and none is in both.

@@ -12,7 +12,7 @@ RowReader::RowReader(const Request& request, const Kernels& kernels, bool blue_f
       kernels_(kernels),
       blue_first_(blue_first),
       recode_(!format_.HasLuma() || !(yuv == source_.color)),
-      packing_{format_.IndexOf('Y') == 0, format_.IndexOf('V') < format_.IndexOf('U')},
+      packing_(PackingOf(format_)),
       to_rgb_(MakeYuvToRgb(source_.color, blue_first)),
       to_yuv_(MakeRgbToYuv(yuv)),
       start_(crop_.left & ~1),
@@ -20,18 +20,28 @@ RowReader::RowReader(const Request& request, const Kernels& kernels, bool blue_f
       pairs_((skip_ + crop_.width + 1) / 2),
       spare_bytes_((pairs_ / 8 + 1) * 64),
       spare_(new uint8_t[spare_bytes_ * kUses]) {
+  if (format_.depth != Depth::k8) narrow_.resize(kNarrowRows * (static_cast<size_t>(source_.width) + 4));
   if (format_.family == Family::kSn9c10x) {
     sn9c10x_.emplace(source_.planes[0].data, source_.planes[0].size, source_.width);
   }
 }
 
-const uint8_t* RowReader::SourceRow(int plane, int row) const {
-  return source_.planes[plane].data + source_.planes[plane].stride * row;
+const uint8_t* RowReader::SourceRow(int plane, int row) {
+  const uint8_t* stored = source_.planes[plane].Row(row);
+  if (format_.depth == Depth::k8) return stored;
+  uint8_t* narrow = narrow_.data() + narrow_turn_++ % kNarrowRows * (narrow_.size() / kNarrowRows);
+  const auto samples = static_cast<Count>(format_.NarrowRowBytes(plane, source_.width));
+  if (format_.depth == Depth::kMipi10) {
+    kernels_.narrow_mipi(stored, narrow, (samples + 3) / 4);
+  } else {
+    kernels_.narrow(stored, narrow, samples, static_cast<int>(format_.depth));
+  }
+  return narrow;
 }
 
 const uint8_t* RowReader::PackedRow(int y) const {
   const bool plain = format_.family == Family::kPacked && !format_.signed_chroma && !recode_;
-  return plain && 2 * pairs_ == crop_.width ? SourceRow(0, crop_.top + y) + 2 * start_ : nullptr;
+  return plain && 2 * pairs_ == crop_.width ? source_.planes[0].Row(crop_.top + y) + 2 * start_ : nullptr;
 }
 
 void RowReader::ReadRgb(int y, uint8_t* out, int pixel_bytes) {
@@ -86,6 +96,9 @@ void RowReader::DecodeRgb(int row, uint8_t* rgb) {
     kernels_.rgb16_to_rgb(SourceRow(0, row) + 2 * start_, rgb, pixels, layout);
   } else if (!format_.HasLuma()) {
     DecodeBayer(row, rgb);
+  } else if (format_.Is444()) {
+    DecodeYuvx(row, start_, pixels, Spare(kYuvx));
+    kernels_.yuvx_to_rgb(Spare(kYuvx), rgb, pixels, to_rgb_);
   } else if (format_.family == Family::kPacked && !format_.signed_chroma) {
     kernels_.packed_to_rgb(SourceRow(0, row) + 2 * start_, packing_, rgb, pairs_, to_rgb_);
   } else {

@@ -51,6 +51,7 @@ Sn9c10xDecoder::Sn9c10xDecoder(const uint8_t* data, size_t size, int width)
     : data_(data), size_(size), width_(width), rows_(static_cast<size_t>(width) * kRowsKept) {}
 
 const uint8_t* Sn9c10xDecoder::Row(int y) {
+  if (y < decoded_ - kRowsKept) bit_ = decoded_ = 0;
   while (decoded_ <= y) DecodeRow(decoded_++);
   return Slot(y);
 }

@@ -11,8 +11,8 @@ class Sn9c10xDecoder {
  public:
   Sn9c10xDecoder(const uint8_t* data, size_t size, int width);
 
-  // Decodes as far as row `y`, which may be a few rows behind the furthest asked for. Throws BadFrame if
-  // the data ends first.
+  // Decodes as far as row `y`, starting over if that is more than a few rows back. Throws BadFrame if the
+  // data ends first.
   const uint8_t* Row(int y);
 
  private:

@@ -10,6 +10,7 @@
 #include <algorithm>
 
 #define AVX2 __attribute__((target("avx2"), flatten))
+#define AVX512 __attribute__((target("avx512f,avx512bw,avx512vbmi"), flatten))
 
 namespace meteorcap::pixel::x86 {
 
@@ -21,6 +22,15 @@ AVX2 inline void Store(uint8_t* at, Vector value) {
 }
 AVX2 inline Vector Words(int value) { return _mm256_set1_epi16(static_cast<int16_t>(value)); }
 AVX2 inline Vector BothLanes(__m128i lane) { return _mm256_broadcastsi128_si256(lane); }
+
+// The address may lie beyond the picture, which a prefetch allows and a pointer does not.
+inline void Prefetch(const uint8_t* at, Count ahead) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(at) + ahead), 0, 2);  // NOLINT
+}
+
+using Wide = __m512i;
+
+AVX512 inline Wide LoadWide(const uint8_t* at) { return _mm512_loadu_si512(at); }
 
 // How many units to step back after the first block, so that later stores do not straddle cache lines.
 inline Count Misalignment(const uint8_t* out, Count unit_bytes, size_t store_bytes = sizeof(Vector)) {
@@ -35,7 +45,11 @@ inline Count Within(Count at, Count size, Count count) {
 // Each replaces the kernels that it has faster forms of.
 void UseAvx2Yuv(Kernels& set);
 void UseAvx2Rgb(Kernels& set);
+void UseAvx2Resize(Kernels& set);
 void UseAvx512(Kernels& set);
+void UseAvx512Resize(Kernels& set);
+
+AVX2 void ResampleAvx2(In in, Out out, Count pixels, Resampling filter);
 
 }  // namespace meteorcap::pixel::x86
 

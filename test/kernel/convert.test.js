@@ -7,19 +7,19 @@ import { v4l2Ctl, vividRig } from './vivid.js';
 // The menu positions of vivid's y_cbcr_encoding and quantization controls.
 const ENCODINGS = { bt601: 1, bt709: 2, bt2020: 6, smpte240m: 8 };
 const RANGES = { full: 1, limited: 2 };
-const isYuv = (format) => /^(yuv|yvu|yuyv|uyvy|vyuy|nv)/.test(format);
+const isYuv = (format) => /^(yuv|yvu|yuyv|uyvy|vyuy|nv|vuy|ayuv|p010)/.test(format);
 
 /** vivid's HDMI input, which takes any size and colour space. */
 async function openHdmi(...options) {
   const device = await openOn(vividRig(...options));
   await device.setInput('hdmi');
-  const offered = (await device.listFormats()).map(({ format }) => format);
+  const offered = (await device.listFormats()).map(({ format, alias }) => alias ?? format);
   return { device, formats: [...new Set(offered.filter((format) => !format.startsWith('fourcc:')))] };
 }
 
 function barError(frame) {
   const { width, height, format, planes } = frame;
-  const isGray = format.startsWith('gray');
+  const isGray = /^(gray|z16)/.test(format);
   // vivid draws grey in full range whatever range it reports, and that is createFrame's default.
   const rgb = convert(isGray ? createFrame({ width, height, format, planes }) : frame, 'rgb24');
   // A grey picture holds the bars' luma alone.

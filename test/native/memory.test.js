@@ -27,7 +27,7 @@ test('a loan is the memory itself, and ending it empties every view', async () =
   expect(await withMapping(body)).toEqual([42, true, 0, 0]);
 });
 
-test('loans show the memory as it is now, and never come back to life', async () => {
+test('loans that are made ahead show the memory as it is now, and never come back to life', async () => {
   const body = `
     const ring = [mapping, await file.mmap(0, 16), await file.mmap(0, 16)];
     const past = [];
@@ -42,6 +42,29 @@ test('loans show the memory as it is now, and never come back to life', async ()
     }
     print(...seen);`;
   expect(await withMapping(body)).toEqual(new Array(30).fill(true));
+});
+
+test("a ring's views are made together, within a bound that retiring it frees", async () => {
+  const body = `
+    mapping.lend(0, 1).end();
+    const { view } = sys();
+    let [made, live, most] = [0, [], 0];
+    sys().view = (...range) => (made++, (live[live.length] = view(...range)));
+    async function makingFrames(slots) {
+      const ring = await Promise.all(Array.from({ length: slots }, () => file.mmap(0, ${BYTES})));
+      let count = 0;
+      for (let frame = 0; frame < slots * 8; frame++) {
+        made = 0;
+        ring[frame % slots].lend(0, ${BYTES}).end();
+        if (frame >= slots * 4 && made > 0) count++;
+        most = Math.max(most, live.reduce((sum, { length }) => sum + length, 0));
+      }
+      for (const slot of ring) slot.retire();
+      return count;
+    }
+    await makingFrames(24);
+    print(await makingFrames(8), most <= 32 * 2 ** 20, live.filter(({ length }) => length > 0).length);`;
+  expect(await withMapping(body)).toEqual([4, true, 0]);
 });
 
 test('a write to a loan of read-only memory goes to a copy', async () => {

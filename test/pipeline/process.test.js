@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
-import { bars, toJpeg } from '../pixel/pictures.js';
+import { bars, toJpeg, worst } from '../pixel/pictures.js';
 import { runModule } from '../support/child.js';
 
 const moduleUrl = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
+const WITHOUT_TURBO = { env: { ...process.env, METEORCAP_JPEG: 'sharp' } };
 
 test('importing the package loads neither the addon nor sharp', async () => {
   const loaded = await runModule(`
@@ -13,7 +14,8 @@ test('importing the package loads neither the addon nor sharp', async () => {
 
 test('without sharp, the error says what to install and all else works', async () => {
   const hook = `export const resolve = (name, context, next) => next(name === 'sharp' ? 'node:absent' : name, context);`;
-  const outcomes = await runModule(`
+  const outcomes = await runModule(
+    `
     import { register } from 'node:module';
     register(${JSON.stringify(moduleUrl(hook))});
     const { convertAsync, createFrame, encodeImage } = await import('meteorcap');
@@ -22,7 +24,9 @@ test('without sharp, the error says what to install and all else works', async (
     const mjpeg = createFrame({ data, width: 128, height: 16, format: 'mjpeg' });
     const jobs = [encodeImage(raw, 'png'), convertAsync(mjpeg, 'rgba'), encodeImage(raw, 'ppm'), encodeImage(mjpeg, 'jpeg')];
     const outcomes = jobs.map((job) => job.then(() => 'done', (error) => error.code + ' ' + error.message));
-    console.log(JSON.stringify(await Promise.all(outcomes)));`);
+    console.log(JSON.stringify(await Promise.all(outcomes)));`,
+    WITHOUT_TURBO,
+  );
   const missing = expect.stringMatching(/^ERR_MISSING_DEPENDENCY .*npm install sharp/);
   expect(outcomes).toEqual([missing, missing, 'done', 'done']);
 });
@@ -62,4 +66,20 @@ test('the portable kernels can be forced, and give the same bytes', async () => 
   const using = (name) => runModule(source, { env: { ...process.env, METEORCAP_KERNELS: name } });
   const [portable, best] = await Promise.all([using('portable'), using('')]);
   expect(portable).toEqual({ kernels: 'portable', digest: best.digest });
+});
+
+test.each([
+  ['sharp alone', WITHOUT_TURBO, false],
+  ['libjpeg-turbo', {}, true],
+])('JPEG is written, decoded and resized by %s', async (_, options, isTurbo) => {
+  const source = `
+    import { convertAsync, createFrame, encodeImage, toTensor } from 'meteorcap';
+    const raw = createFrame({ data: Buffer.alloc(64 * 32 * 3, Buffer.of(200, 100, 50)), width: 64, height: 32, format: 'rgb24' });
+    const frame = createFrame({ data: await encodeImage(raw, 'jpeg'), width: 64, height: 32, format: 'mjpeg' });
+    const [{ data }, tensor] = [await convertAsync(frame, 'rgb24', { width: 2 }), await toTensor(frame, { width: 2 })];
+    const isTurbo = process.report.getReport().sharedObjects.some((path) => path.includes('libturbojpeg'));
+    console.log(JSON.stringify({ isTurbo, levels: [...data, tensor.data[0] * 255] }));`;
+  const seen = await runModule(source, options);
+  expect(seen.isTurbo).toBe(isTurbo);
+  expect(worst(seen.levels, [200, 100, 50, 200, 100, 50, 200])).toBeLessThanOrEqual(2);
 });

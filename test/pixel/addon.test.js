@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { hasTurbo } from '../../lib/pixel/turbo.js';
 import { SOURCES, TARGETS } from './pictures.js';
 
 const { pixel } = createRequire(import.meta.url)('node-gyp-build')(
@@ -9,9 +10,14 @@ const { pixel } = createRequire(import.meta.url)('node-gyp-build')(
 );
 
 test('the addon checks for itself what the library would have refused', async () => {
+  expect(hasTurbo()).toBe(true);
   const wild = fc.constantFrom(-1, 0, 99, 16385, 2 ** 31 - 1, -(2 ** 31));
-  const sound = [8, 8, 0, 0, 1, 0, 0, 8, 8, 0, 0, 32, 32, 32, 32, 32];
-  const numbers = fc.tuple(fc.nat(15), wild).map(([at, value]) => Int32Array.from(sound).with(at, value));
+  const sound = [
+    8, 8, 0, 0, 1, 0, 0, 8, 8, 0, 0, 32, 32, 32, 32, 32, 8, 8, 0, 0, 8, 8, 0, 90, 0, 0, 0, 0, 0, 0,
+  ];
+  const numbers = fc
+    .tuple(fc.nat(sound.length - 1), wild)
+    .map(([at, value]) => Int32Array.from(sound).with(at, value));
   const bytes = fc.constantFrom(0, 63, 256, 256, 256).map((length) => new Uint8Array(length));
   const parts = [
     fc.constantFrom(...SOURCES, 'sn9c10x'),
@@ -24,7 +30,7 @@ test('the addon checks for itself what the library would have refused', async ()
   );
   const outcomes = new Set();
   const property = fc.asyncProperty(
-    fc.constantFrom('convert', 'convertAsync'),
+    fc.constantFrom('convert', 'convertAsync', 'decodeJpeg', 'encodeJpeg'),
     args,
     async (name, values) => {
       try {

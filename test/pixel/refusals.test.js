@@ -42,7 +42,7 @@ test('createFrame takes planes by offset, as views of data, or apart, and copies
 });
 
 test.each([
-  ['yuv422p', undefined, RangeError, /format/],
+  ['yuv411p', undefined, RangeError, /format/],
   ['rgba', { inot: gray.data }, TypeError, /Did you mean 'into'/],
   ['rgba', { into: [] }, TypeError, /into/],
   ['rgba', { into: Buffer.alloc(63) }, RangeError, /at least 64 bytes, but received 63/],

@@ -184,3 +184,35 @@ test('the input arguments carry the rate, field order, matrix and range', () => 
     },
   ]);
 });
+
+test.each(['yuv444p', 'nv24', 'nv42', 'p010le', 'gray10le', 'gray12le'])(
+  '%s agrees with FFmpeg',
+  (format) => {
+    const frame = card(format);
+    for (const target of ['rgb24', 'yuv422p']) {
+      const ours = convert(frame, target);
+      expect(worst(ours.data, swscale(frame, target, ours.colorSpace)), target).toBeLessThanOrEqual(2);
+    }
+  },
+);
+
+const wave = (x, y) =>
+  [0, 2, 4].map((phase) => Math.round(128 + 90 * Math.sin(x / 90 + phase) * Math.cos(y / 70 + phase)));
+
+test.each([
+  [160, 90, 'area'],
+  [213, 77, 'area'],
+  [63, 41, 'area'],
+  [643, 361, 'bilinear'],
+  [1001, 203, 'bilinear'],
+])("resizing a smooth picture to %ix%i agrees with FFmpeg's %s", (across, down, flags) => {
+  const rgb = paint('rgb24', 321, 181, wave);
+  for (const frame of [rgb, convert(rgb, 'yuyv422'), convert(rgb, 'yuv420p')]) {
+    const source = convert(frame, 'rgb24');
+    const filter = `-vf format=gbrp,scale=${across}:${down}:flags=${flags}+accurate_rnd`;
+    const expected = ffmpeg(source.data, ffmpegInputArgs(source), filter, raw('rgb24'));
+    expect(
+      worst(convert(frame, 'rgb24', { width: across, height: down }).data, expected),
+    ).toBeLessThanOrEqual(2);
+  }
+});

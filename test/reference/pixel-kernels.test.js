@@ -9,7 +9,9 @@ const CASES = 28_000;
 
 /** Builds the kernels, without Node, into a test program. One translation unit builds fastest. */
 function build(name, compiler, flags, main = 'pixel-properties.cc') {
-  const sources = readdirSync(inRepository('native/pixel')).filter((file) => /(?<!binding)\.cc$/.test(file));
+  const sources = readdirSync(inRepository('native/pixel')).filter((file) =>
+    /(?<!binding|jpeg|turbo|block)\.cc$/.test(file),
+  );
   // These keep private functions of the same names.
   const apart = sources.filter((file) => /^avx/.test(file));
   const unit = join(folder, 'kernels.cc');

@@ -73,6 +73,10 @@ export class Ring<Item> extends Reception<Item> {
     return this.#stalled || this.session.outCount >= this.#hiwat;
   }
 
+  protected override get isEmpty(): boolean {
+    return this.#waiting.length === 0 && this.#handed > 0;
+  }
+
   discard(): void {
     for (const frame of this.#waiting.splice(0)) this.session.drop(frame, 'skipped');
   }

@@ -6,7 +6,7 @@ import { badFrame, wholePlanes } from '../../pixel/checks.js';
 import { convert, convertAsync } from '../../pixel/convert.js';
 import { createFrame } from '../../pixel/create-frame.js';
 import { asPicture } from '../../pixel/fields.js';
-import type { PixelFormat } from '../../pixel/formats.js';
+import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
 import { Frame, type Plane } from '../../pixel/frame.js';
 import { type FrameLayout, layoutBytes, packedLayout, rowBytes, rowCount } from '../../pixel/layout.js';
 import { startsAsJpeg } from '../../pixel/mjpeg.js';
@@ -33,7 +33,7 @@ export async function adapt(given: Frame | Buffer, layout: FrameLayout): Promise
   if (picture.width !== width || picture.height !== height)
     throw badFrame(picture, `does not fit an output of ${width}x${height}; see setGeometry()`);
   const target = CONVERT_TARGETS.find((name) => name === format);
-  const isYuv = colorSpace.matrix !== 'rgb' && format !== 'gray';
+  const isYuv = describeFormat(format)?.model === 'yuv';
   const recolours = target && isYuv && !isDeepStrictEqual({ ...picture.colorSpace }, { ...colorSpace });
   if (picture.format === format && !recolours) return picture;
   if (!target) {

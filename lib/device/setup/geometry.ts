@@ -60,7 +60,7 @@ export function expectExact(options: GeometryOptions | undefined): boolean {
 
 async function formatRefusal(driver: GeometryDriver, format: PixelFormat): Promise<CaptureError> {
   const { path } = driver.info;
-  const offered = (await driver.listFormats()).map((entry) => entry.format).join(', ');
+  const offered = (await driver.listFormats()).map((entry) => entry.alias ?? entry.format).join(', ');
   return new CaptureError(
     'ERR_UNSUPPORTED',
     `${path} does not grant the format ${format}. It offers ${offered}.`,
@@ -70,7 +70,7 @@ async function formatRefusal(driver: GeometryDriver, format: PixelFormat): Promi
 
 export async function expectOffered(driver: GeometryDriver, format: PixelFormat): Promise<void> {
   const name = canonicalFormat(format);
-  if (!(await driver.listFormats()).some((entry) => entry.format === name))
+  if (!(await driver.listFormats()).some((entry) => entry.format === name || entry.alias === name))
     throw await formatRefusal(driver, format);
 }
 

@@ -3,7 +3,7 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_format } from '../../abi/v4l2/streaming.js';
 import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
-import { formatOfFourcc, fourccsOf } from '../../pixel/fourcc.js';
+import { aliasOf, formatOfFourcc, fourccsOf } from '../../pixel/fourcc.js';
 import type { DeviceNode } from '../node.js';
 import type { FormatInfo, Geometry } from '../types.js';
 import type { ColorFields } from './color.js';
@@ -15,16 +15,22 @@ export interface Picture extends ColorFields {
   readonly width: number;
   readonly height: number;
   readonly pixelformat: number;
+  /** The name by which the program has asked for a format, if it has. */
+  readonly asked?: PixelFormat;
   readonly field: number;
   readonly isOutput: boolean;
   readonly blocks: readonly { readonly bytesperline: number; readonly sizeimage: number }[];
 }
+
+export const formatOf = ({ pixelformat, asked }: Picture): PixelFormat => formatOfFourcc(pixelformat, asked);
 
 export const isMultiPlanar = (type: number): boolean =>
   type === V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE || type === V4L2.BUF_TYPE_VIDEO_OUTPUT_MPLANE;
 
 /** The picture format of one queue, capture or output. */
 export class PictureFormat {
+  #asked: PixelFormat | undefined;
+
   constructor(
     protected readonly node: DeviceNode,
     readonly type: number,
@@ -35,7 +41,9 @@ export class PictureFormat {
     for (const { pixelformat, description, flags } of await this.#offered()) {
       const format = formatOfFourcc(pixelformat);
       const compressed = (flags & V4L2.FMT_FLAG_COMPRESSED) !== 0;
-      if (!byName.has(format)) byName.set(format, { format, description, compressed });
+      const alias = aliasOf(format);
+      if (!byName.has(format))
+        byName.set(format, { format, description, compressed, ...(alias && { alias }) });
     }
     return [...byName.values()];
   }
@@ -49,17 +57,19 @@ export class PictureFormat {
   }
 
   async get(): Promise<Picture> {
-    return this.#read(await this.node.call(VIDIOC.G_FMT, { type: this.type }));
+    return this.#read(await this.node.call(VIDIOC.G_FMT, { type: this.type }), this.#asked);
   }
 
   /** TRY_FMT is optional; without it, the wish stands until S_FMT answers. */
   async try(wanted: Picture): Promise<Picture> {
     const answer = await this.node.ask(VIDIOC.TRY_FMT, this.#write(wanted));
-    return answer ? this.#read(answer) : wanted;
+    return answer ? this.#read(answer, wanted.asked) : wanted;
   }
 
   async set(wanted: Picture): Promise<Picture> {
-    return this.#read(await this.node.call(VIDIOC.S_FMT, this.#write(wanted)));
+    const answer = await this.node.call(VIDIOC.S_FMT, this.#write(wanted));
+    this.#asked = wanted.asked;
+    return this.#read(answer, wanted.asked);
   }
 
   /** Whether the driver calls a format compressed. */
@@ -77,6 +87,7 @@ export class PictureFormat {
       width: columns ?? current.width,
       height: rows ?? geometryOf(current, 1).rows,
       pixelformat: oformat ? await this.fourccOf(oformat) : current.pixelformat,
+      asked: oformat ?? current.asked,
       field: keepsField ? current.field : FIELD_REQUESTS[fields],
     };
     // Where fields come one by one, whatever is asked for, the height is a field's.
@@ -88,12 +99,13 @@ export class PictureFormat {
     return this.node.enumerate(VIDIOC.ENUM_FMT, (index) => ({ index, type: this.type }));
   }
 
-  #read({ fmt }: RawFormat): Picture {
+  #read({ fmt }: RawFormat, asked: PixelFormat | undefined): Picture {
     const isOutput =
       this.type === V4L2.BUF_TYPE_VIDEO_OUTPUT || this.type === V4L2.BUF_TYPE_VIDEO_OUTPUT_MPLANE;
     if (isMultiPlanar(this.type)) {
       return {
         ...fmt.pix_mp,
+        asked,
         isOutput,
         blocks: fmt.pix_mp.plane_fmt.slice(0, Math.max(1, fmt.pix_mp.num_planes)),
       };
@@ -102,6 +114,7 @@ export class PictureFormat {
     const extended = fmt.pix.priv === V4L2.PIX_FMT_PRIV_MAGIC;
     return {
       ...fmt.pix,
+      asked,
       ...(extended ? {} : { ycbcr_enc: 0, quantization: 0 }),
       isOutput,
       blocks: [fmt.pix],
@@ -136,16 +149,14 @@ export const alternates = ({ field }: Picture): boolean => field === V4L2.FIELD_
 
 /** Whether the driver gives single fields, of which we can make frames. */
 export const isWovenHere = (picture: Picture): boolean =>
-  !picture.isOutput &&
-  alternates(picture) &&
-  Boolean(describeFormat(formatOfFourcc(picture.pixelformat))?.planes.length);
+  !picture.isOutput && alternates(picture) && Boolean(describeFormat(formatOf(picture))?.planes.length);
 
 export function geometryOf(picture: Picture, frames: number): Geometry {
   return {
     rows: isWovenHere(picture) ? 2 * picture.height : picture.height,
     columns: picture.width,
     frames,
-    oformat: formatOfFourcc(picture.pixelformat),
+    oformat: formatOf(picture),
     fields: fieldsOf(picture.field),
   };
 }

@@ -1,7 +1,6 @@
 /** Where the bytes of a picture lie, from what its driver says of it. */
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { describeFormat } from '../../pixel/formats.js';
-import { formatOfFourcc } from '../../pixel/fourcc.js';
 import {
   contiguousPlanes,
   type Field,
@@ -11,7 +10,7 @@ import {
   rowCount,
 } from '../../pixel/layout.js';
 import { resolveColorSpace } from './color.js';
-import type { Picture } from './picture-format.js';
+import { formatOf, type Picture } from './picture-format.js';
 
 /** V4L2's value for each way in which a frame can hold its fields. */
 export const FIELD_VALUES: Readonly<Record<Field, number>> = {
@@ -32,8 +31,9 @@ export function fieldNames(interlaced: Field): readonly (Field | undefined)[] {
   return names;
 }
 
-function planesOf({ pixelformat, width, height, blocks }: Picture, isPadded: boolean): PlaneLayout[] {
-  const format = formatOfFourcc(pixelformat);
+function planesOf(picture: Picture, isPadded: boolean): PlaneLayout[] {
+  const { width, height, blocks } = picture;
+  const format = formatOf(picture);
   const { model, planes: shapes = [] } = describeFormat(format) ?? {};
   const separate = ({ bytesperline, sizeimage }: Picture['blocks'][number], block: number): PlaneLayout => {
     const shape = shapes[block];
@@ -54,7 +54,7 @@ function fitInto(planes: readonly PlaneLayout[], { blocks }: Picture): boolean {
 
 export function layoutOf(picture: Picture): FrameLayout {
   const { width, height } = picture;
-  const format = formatOfFourcc(picture.pixelformat);
+  const format = formatOf(picture);
   const [stated, tight] = [planesOf(picture, true), planesOf(picture, false)];
   // Some drivers count the chroma planes into `bytesperline`, and then `sizeimage` gives them away.
   const planes = !fitInto(stated, picture) && fitInto(tight, picture) ? tight : stated;

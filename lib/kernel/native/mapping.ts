@@ -1,5 +1,6 @@
 import type { Loan, Mapping } from '../kernel.js';
 import { anchor, lendCopy, mayRevoke } from '../loan.js';
+import { Stock } from './stock.js';
 import { type Region, sys } from './sys.js';
 
 let viewsAllowed: boolean | undefined;
@@ -16,6 +17,7 @@ export function canLendMemory(): boolean {
 export class NativeMapping implements Mapping {
   /** A write through a view of read-only memory would fault. */
   readonly #allowsViews: boolean;
+  readonly #stock = new Stock((offset, length) => this.#loan(offset, length));
   #hasViews = false;
   #whole: Buffer | undefined;
 
@@ -28,17 +30,8 @@ export class NativeMapping implements Mapping {
   }
 
   lend(offset: number, length: number): Loan {
-    const data = length > 0 && mayRevoke() ? this.#view(offset, length) : undefined;
-    if (!data) return lendCopy(this.copy(offset, length));
-    const { buffer } = data;
-    anchor(buffer, this.region);
-    const end = (): boolean => {
-      // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
-      if (data.length === 0) return false;
-      sys().detach(buffer);
-      return true;
-    };
-    return { data, end };
+    if (length > 0 && this.#allowsViews && mayRevoke()) return this.#stock.take(offset, length);
+    return lendCopy(this.copy(offset, length));
   }
 
   peek(offset: number, length: number): Buffer {
@@ -61,10 +54,24 @@ export class NativeMapping implements Mapping {
   }
 
   retire(): void {
+    this.#stock.clear();
     if (this.#whole) sys().detach(this.#whole.buffer as ArrayBuffer);
     this.#whole = undefined;
     if (this.#hasViews) sys().blank(this.region);
     else sys().dispose(this.region);
+  }
+
+  #loan(offset: number, length: number): Loan {
+    const data = this.#view(offset, length) as Buffer<ArrayBuffer>;
+    const { buffer } = data;
+    anchor(buffer, this.region);
+    const end = (): boolean => {
+      // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
+      if (data.length === 0) return false;
+      sys().detach(buffer);
+      return true;
+    };
+    return { data, end };
   }
 
   #view(offset: number, length: number): Buffer<ArrayBuffer> | undefined {

@@ -4,14 +4,25 @@ import { type FrameLayout, rowBytes, rowCount } from '../../pixel/layout.js';
 import type { Color } from './palette.js';
 import type { Scene } from './scenes.js';
 
+/** The formats whose samples are little-endian words, and how many bits those use. */
+const WORD_BITS: Partial<Record<PixelFormat, number>> = {
+  gray10le: 10,
+  gray12le: 12,
+  gray16le: 16,
+  z16: 16,
+  p010le: 16,
+};
+
 /** What the bytes of each plane's block hold, a letter to a byte. `Y` is the second pixel's luma. */
 function byteOrders(format: PixelFormat): string[] | undefined {
   const description = describeFormat(format);
   if (format === 'gray') return ['y'];
+  if (WORD_BITS[format]) return ['yy', 'uuvv'];
+  if (format === 'yuv24') return ['yuv'];
   if (description?.model === 'rgb') return [format.replace(/24$/, '')];
   if (description?.model !== 'yuv') return undefined;
   if (description.planes.length === 1) return [format.slice(0, 4).replace(/(y.*)y/, '$1Y')];
-  if (description.planes.length === 2) return ['y', format === 'nv21' ? 'vu' : 'uv'];
+  if (description.planes.length === 2) return ['y', format === 'nv21' || format === 'nv42' ? 'vu' : 'uv'];
   return [...(format === 'yvu420p' ? 'yvu' : 'yuvuv')];
 }
 
@@ -29,9 +40,11 @@ function byteTables(format: PixelFormat, order: string, palette: readonly Color[
     const shifts = format.endsWith('le') ? [0, 8] : [8, 0];
     return shifts.map((shift) => palette.map((color) => (wordOf(color, format) >> shift) & 0xff));
   }
-  return [...order.toLowerCase()].map((letter) => {
+  return [...order.toLowerCase()].map((letter, byte) => {
     const sign = format.endsWith('_signed') && letter !== 'y' ? 0x80 : 0;
-    return palette.map((color) => (color[letter as keyof Color] ?? 0xff) ^ sign);
+    const levels = palette.map((color) => (color[letter as keyof Color] ?? 0xff) ^ sign);
+    const bits = WORD_BITS[format];
+    return bits ? levels.map((level) => ((level << (bits - 8)) >> (8 * (byte % 2))) & 0xff) : levels;
   });
 }
 
@@ -73,6 +86,8 @@ export function brightnessAt(format: PixelFormat, row: Buffer, x: number): numbe
   const order = byteOrders(format)?.[0];
   const shape = describeFormat(format)?.planes[0];
   if (!order || !shape) return undefined;
+  const bits = WORD_BITS[format];
+  if (bits) return row.readUInt16LE(2 * x) >> (bits - 8);
   const byte = /^rgb5/.test(format) ? Number(format.endsWith('le')) : order.search(/[yg]/);
   const value = row[Math.floor(x / shape.across) * shape.bytes + byte] ?? 0;
   return format.startsWith('rgb555') ? value << 1 : value;

@@ -62,7 +62,7 @@ export class FormatModel {
   }
 
   layout({ format, width, height }: Choice = this.choice): FrameLayout {
-    const name = formatOfFourcc(this.fourcc(format));
+    const name = formatOfFourcc(this.fourcc(format), format);
     const [first] = describeFormat(name)?.planes ?? [];
     const planes = contiguousPlanes(
       name,

@@ -14,8 +14,9 @@ namespace {
 using namespace meteorcap::pixel;
 using Bytes = std::vector<uint8_t>;
 
-constexpr std::array<const char*, 7> kTargets = {"rgba",    "bgra", "rgb24",  "gray",
-                                                 "yuv420p", "nv12", "yuyv422"};
+constexpr std::array<const char*, 11> kTargets = {"rgba",     "bgra",    "rgb24",   "gray",
+                                                  "yuv420p",  "nv12",    "yuyv422", "yuv422p",
+                                                  "gray16le", "rgb_chw", "bgr_hwc"};
 
 // Uses the engine's own numbers, which unlike a distribution's are the same everywhere.
 struct Dice {
@@ -32,7 +33,6 @@ struct Case {
     source = {
         &format, 1 + dice.Below(dice.OneIn(5) ? 8 : 260), 1 + dice.Below(11), dice.Color(), dice.OneIn(2),
         {}};
-    request.target = {&target, dice.OneIn(4) ? dice.Color() : source.color};
     Crop& crop = request.crop = {0, 0, source.width, source.height};
     if (dice.OneIn(2)) {
       crop.left = dice.Below(std::min(source.width, 9));
@@ -40,6 +40,10 @@ struct Case {
       crop.width -= crop.left + dice.Below(std::min(source.width - crop.left, 4));
       crop.height = 1 + dice.Below(source.height - crop.top);
     }
+    request.target =
+        WholeTarget(target, dice.OneIn(3) ? dice.Color() : source.color, crop.width, crop.height);
+    request.target.normal = {{0, -116.3F, 3}, {1 / 255.0F, 0.0175F, 2}};
+    if (dice.OneIn(2)) Resize(dice);
     for (int index = 0; index < format.PlaneCount(); ++index) {
       const size_t row = format.RowBytes(index, source.width);
       const size_t stride = row + (dice.OneIn(2) ? 0 : dice.Below(40));
@@ -49,14 +53,27 @@ struct Case {
     }
   }
 
+  void Resize(Dice& dice) {
+    Target& target = request.target;
+    target.inner = {0, 0, 1 + dice.Below(dice.OneIn(3) ? 8 : 200), 1 + dice.Below(14)};
+    const int margin = dice.OneIn(2) ? 1 : 5;
+    target.width = (target.inner.left = dice.Below(margin)) + target.inner.width;
+    target.height = (target.inner.top = dice.Below(margin)) + target.inner.height;
+    target.width += dice.Below(margin);
+    target.background = dice.Below(256);
+  }
+
   // Breaks one promise. The conversion may refuse or succeed, but must stay within its buffers.
   void Spoil(Dice& dice) {
     const int index = dice.Below(request.source.format->PlaneCount());
     Plane& plane = request.source.planes[index];
-    const std::array<int*, 6> numbers = {&request.source.width, &request.source.height, &request.crop.left,
-                                         &request.crop.top,     &request.crop.width,    &request.crop.height};
+    const std::array<int*, 10> numbers = {&request.source.width,       &request.source.height,
+                                          &request.crop.left,          &request.crop.top,
+                                          &request.crop.width,         &request.crop.height,
+                                          &request.target.width,       &request.target.inner.left,
+                                          &request.target.inner.width, &request.target.inner.height};
     const std::array<int, 8> wild = {-1, 0, 1, 12, 300, kMaxSide + 1, INT32_MAX, INT32_MIN};
-    int& number = *numbers[dice.Below(6)];
+    int& number = *numbers[dice.Below(10)];
     if (dice.OneIn(3)) {
       planes[index] = Bytes(planes[index].begin(), planes[index].end() - 1);
       plane = {planes[index].data(), planes[index].size(), plane.stride};
@@ -88,7 +105,8 @@ struct Case {
 int main(int argc, char** argv) {
   const int cases = argc > 1 ? std::atoi(argv[1]) : 0;
   const std::vector<Kernels> sets = UsableKernels();
-  const std::vector<Format>& formats = AllFormats();
+  std::vector<Format> formats = AllFormats();
+  while (formats.back().family == Family::kTensor) formats.pop_back();
   Dice dice;
   uint32_t digest = 0;
   int refused = 0;
@@ -97,7 +115,7 @@ int main(int argc, char** argv) {
     const char* to = kTargets[index / formats.size() % kTargets.size()];
     Case test(dice, from, FindFormat(to));
     if (dice.OneIn(6)) test.Spoil(dice);
-    const int offset = dice.Below(64);
+    const int offset = dice.Below(64) & (test.request.target.format->family == Family::kTensor ? ~3 : ~0);
     try {
       const Bytes expected = test.Run(PortableKernels(), 0, 0);
       for (const uint8_t byte : expected) digest = digest * 31 + byte;

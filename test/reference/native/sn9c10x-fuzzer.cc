@@ -13,7 +13,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   Request request{
       {&FindFormat("sn9c10x"), width, height, {Matrix::kRgb, true}, woven, {{{data + 3, size - 3, 0}}}},
       {0, 0, width, height},
-      {&FindFormat((data[2] & 2) != 0 ? "yuv420p" : "rgba"), {}}};
+      WholeTarget(FindFormat((data[2] & 2) != 0 ? "yuv420p" : "rgba"), {}, width, height)};
   std::vector<uint8_t> out(CheckSource(request));
   request.target.data = out.data();
   request.target.size = out.size();

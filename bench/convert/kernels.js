@@ -1,34 +1,10 @@
-// Times convert() beside libyuv, swscale and a plain copy, and exits with 1 if it misses a target.
-// Needs a C++ compiler, libyuv-dev and libswscale-dev.
-import { execFileSync } from 'node:child_process';
+// Times convert() beside libyuv, swscale and a plain copy.
 import { randomFillSync } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { cpus, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { convert, convertAsync, createFrame } from 'meteorcap';
+import { table, verdict } from './report.js';
 
-const require = createRequire(import.meta.url);
 const BYTES_PER_PIXEL = { rgba: 4, bgr0: 4, rgb24: 3, yuv420p: 1.5, nv12: 1.5, gray: 1, bayer_bggr8: 1 };
 const ROUNDS = 60;
-
-function buildPeers() {
-  const folder = mkdtempSync(join(tmpdir(), 'meteorcap-bench-'));
-  try {
-    const output = join(folder, 'peers.node');
-    const includes = [join(process.execPath, '../../include/node'), require('node-addon-api').include_dir];
-    execFileSync(process.env.CXX ?? 'c++', [
-      ...'-std=c++17 -O1 -shared -fPIC -DNAPI_CPP_EXCEPTIONS'.split(' '),
-      ...includes.map((path) => `-I${path}`),
-      fileURLToPath(new URL('convert-peers.cc', import.meta.url)),
-      ...['-lyuv', '-lswscale', '-lavutil', '-o', output],
-    ]);
-    return require(output);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-}
 
 function prepare(from, to, width = 1920, height = 1080) {
   const size = (format) => width * height * (BYTES_PER_PIXEL[format] ?? 2);
@@ -60,17 +36,6 @@ function race(contenders, rounds = ROUNDS) {
     });
   }
   return least;
-}
-
-function table(title, heads, rows) {
-  const cell = (value) => (typeof value === 'number' ? value.toFixed(value < 1 ? 3 : 2) : value);
-  const lines = [heads, heads.map(() => '---'), ...rows].map((row) => `| ${row.map(cell).join(' | ')} |`);
-  console.log(`\n${title}\n\n${lines.join('\n')}`);
-}
-
-function verdict(met) {
-  if (!met) process.exitCode = 1;
-  return met ? 'met' : 'MISSED';
 }
 
 function againstPeers(peers) {
@@ -159,10 +124,9 @@ async function memory() {
   );
 }
 
-const peers = buildPeers();
-const { kernels } = require('node-gyp-build')(fileURLToPath(new URL('..', import.meta.url))).pixel;
-console.log(`${cpus()[0].model}, Node ${process.version}, ${kernels} kernels`);
-againstPeers(peers);
-otherPairs(peers);
-scaling(peers);
-await memory();
+export async function timeKernels(peers) {
+  againstPeers(peers);
+  otherPairs(peers);
+  scaling(peers);
+  await memory();
+}

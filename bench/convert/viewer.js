@@ -1,0 +1,62 @@
+// `meteorcap view` beside ustreamer: each serves the fake camera to one client.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
+import { get } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { fakeCamera, local, median } from '../tools.js';
+import { table, verdict } from './report.js';
+
+const PORT = '18431';
+const [WARM_UP_MS, MEASURED_MS, ROUNDS] = [4000, 10_000, 3];
+const TICK_MS = 10;
+
+function cpuMs(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  return (Number(fields[11]) + Number(fields[12])) * TICK_MS;
+}
+
+const peakMegabytes = (pid) =>
+  (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
+
+async function serve(env, route, program, ...args) {
+  const server = spawn(program, args, { env, stdio: 'ignore' });
+  try {
+    await sleep(1500);
+    const [response] = await once(get(`http://127.0.0.1:${PORT}${route}`), 'response');
+    let frames = 0;
+    response
+      .on('error', () => {})
+      .on('data', (chunk) => {
+        frames += chunk.latin1Slice().split('image/jpeg').length - 1;
+      });
+    await sleep(WARM_UP_MS);
+    const before = { frames, ms: cpuMs(server.pid) };
+    await sleep(MEASURED_MS);
+    const count = frames - before.frames;
+    return [(cpuMs(server.pid) - before.ms) / count, (1000 * count) / MEASURED_MS, peakMegabytes(server.pid)];
+  } finally {
+    server.kill();
+    await once(server, 'close');
+  }
+}
+
+export async function timeViewer() {
+  const { path, env } = fakeCamera('1280x720', 30);
+  const servers = {
+    meteorcap: ['/stream', process.execPath, local('../dist/cli/bin.js'), 'view', '-d', path, '--port', PORT],
+    ustreamer: ['/stream', 'ustreamer', '-d', path, '-r', '1280x720', '-m', 'YUYV', '-q', '80', '-p', PORT],
+  };
+  const runs = { meteorcap: [], ustreamer: [] };
+  for (let round = 0; round < ROUNDS; round++)
+    for (const name in servers) runs[name].push(await serve(env, ...servers[name]));
+  const rows = Object.entries(runs).map(([name, each]) => [
+    name,
+    ...[0, 1, 2].map((at) => median(each.map((run) => run[at]))),
+  ]);
+  table('Serving 720p YUYV at 30 fps', ['Server', 'ms of CPU a frame', 'fps', 'MB at the peak'], rows);
+  const ratio = rows[0][1] / rows[1][1];
+  console.log(
+    `\nOf ustreamer: ${ratio.toFixed(2)}. At most 0.75, in 110 MB: ${verdict(ratio <= 0.75 && rows[0][3] <= 110)}`,
+  );
+}

@@ -1,0 +1,49 @@
+#include "block.h"
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+namespace meteorcap::pixel {
+
+struct Block::Pool {
+  static constexpr size_t kMostBytes = size_t{64} << 20;
+
+  std::mutex mutex;
+  // The newest first. Some may be empty.
+  std::array<Memory, 8> kept;
+};
+
+Block::Pool& Block::ThePool() {
+  // Never freed: a job may still be running on another thread while the process exits.
+  static auto* const pool = new Pool;
+  return *pool;
+}
+
+Block::Block(size_t size) {
+  Pool& pool = ThePool();
+  const std::lock_guard lock(pool.mutex);
+  for (Memory& memory : pool.kept) {
+    if (memory.data && memory.size >= size && memory.size / 2 <= size) {
+      std::swap(memory_, memory);
+      return;
+    }
+  }
+  // With room to spare, since the size of a JPEG differs a little from one frame to the next.
+  memory_.size = size + size / 8;
+  memory_.data.reset(new uint8_t[memory_.size]);
+}
+
+Block::~Block() {
+  if (!memory_.data || memory_.size > Pool::kMostBytes) return;
+  Pool& pool = ThePool();
+  const std::lock_guard lock(pool.mutex);
+  size_t total = 0;
+  for (Memory& memory : pool.kept) {
+    if (memory_.data) std::swap(memory_, memory);
+    total += memory.size;
+    if (total > Pool::kMostBytes) memory = {};
+  }
+}
+
+}  // namespace meteorcap::pixel

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "block.h"
+#include "request.h"
+
+namespace meteorcap::pixel {
+
+// Fills the target from the JPEG in the source's first plane, or from the top and bottom fields in its first
+// two. The source has the size that the headers give, and its format is not read. Safe on any thread.
+void DecodeJpeg(Request request);
+
+// A picture on its way to being a JPEG.
+class JpegEncoder {
+ public:
+  // Converts the crop into memory of its own, so the source may go once this returns.
+  explicit JpegEncoder(Request request);
+
+  // Safe on any thread. The bytes last as long as the encoder.
+  Plane Encode(int quality);
+
+ private:
+  Target picture_;
+  Block pixels_;
+  Block jpeg_;
+};
+
+}  // namespace meteorcap::pixel
