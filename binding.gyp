@@ -25,6 +25,7 @@
         "native/pixel/formats.cc",
         "native/pixel/jpeg.cc",
         "native/pixel/kernels.cc",
+        "native/pixel/levels.cc",
         "native/pixel/neon.cc",
         "native/pixel/read-bayer.cc",
         "native/pixel/read-yuv.cc",

@@ -44,9 +44,13 @@ export {
 } from './device/open.js';
 export type { OutputDevice, WriteOptions } from './device/output/output-device.js';
 export type { CaptureStream, ReadStreamOptions, StreamFormat } from './device/read-stream.js';
+export { parseSettings, type Settings, type SettingValue } from './device/settings/format.js';
 export { parseEdid } from './device/setup/edid.js';
-export type { GeometryOptions, GrantedGeometry } from './device/setup/geometry.js';
+export type { GeometryOptions, GeometryRequest, GrantedGeometry } from './device/setup/geometry.js';
+export type { Mode } from './device/setup/modes.js';
 export type { TimingsOptions, TimingsRequest } from './device/setup/timings.js';
+export type { FramesOptions } from './device/sharing/hub.js';
+export type { ConnectionChange } from './device/sharing/reconnection.js';
 export type { Audio } from './device/tuner/audio.js';
 export type { RdsListenOptions } from './device/tuner/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuner/tuner.js';
@@ -88,6 +92,7 @@ export {
 } from './pipeline/adapters.js';
 export { type FfmpegInputOptions, ffmpegInputArgs } from './pipeline/ffmpeg.js';
 export { encodeImage, type ImageOptions, type ImageType } from './pipeline/image.js';
+export { FrameProcessor, type ProcessingOptions } from './pipeline/processor.js';
 export { convert, convertAsync } from './pixel/convert.js';
 export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-frame.js';
 export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/fields.js';
@@ -95,5 +100,24 @@ export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { FramingOptions } from './pixel/framing.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
+export {
+  adjustLevels,
+  type Brightness,
+  type Clipping,
+  type LevelOptions,
+  measureBrightness,
+  smooth,
+} from './pixel/levels.js';
 export type { ConvertFormat, ConvertOptions } from './pixel/plan.js';
 export { type Tensor, type TensorOptions, toTensor } from './pixel/tensor.js';
+export {
+  checkRecording,
+  checkWritable,
+  openSound,
+  record,
+  type SaveOptions,
+  saveFile,
+} from './record/index.js';
+export type { Recording, RecordNotice, RecordOptions } from './record/options.js';
+export type { SoundStream } from './record/sound/input.js';
+export { type MjpegHandler, type MjpegOptions, mjpegHandler } from './serve/mjpeg-handler.js';

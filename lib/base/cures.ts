@@ -16,6 +16,8 @@ export const CURES: Readonly<Record<Cure, string>> = {
   'open-tuner': 'Use openTuner().',
   'open-output': 'To write to it, use openOutput().',
   'standalone-vbi': 'Or use openVbi(path, { standalone: true }).',
+  overwrite: 'Add { force: true } to overwrite it.',
+  'name-sound-device': 'Name one with the soundDevice option.',
 };
 
 /** What to do about an error, for a program that words its own advice. More may be added. */
@@ -35,7 +37,9 @@ export type Cure =
   | 'open-vbi'
   | 'open-tuner'
   | 'open-output'
-  | 'standalone-vbi';
+  | 'standalone-vbi'
+  | 'overwrite'
+  | 'name-sound-device';
 
 /** What is wrong, and what to do about it. */
 export interface Advice {

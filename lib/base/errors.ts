@@ -16,6 +16,10 @@ export type CaptureErrorCode =
   | 'ERR_CLOSED'
   | 'ERR_FRAME_RELEASED'
   | 'ERR_BAD_FRAME'
+  | 'ERR_FILE_EXISTS'
+  | 'ERR_WRITE'
+  | 'ERR_FFMPEG'
+  | 'ERR_SOUND'
   | 'ERR_MISSING_DEPENDENCY';
 
 /** Where a {@link CaptureError} arose. */

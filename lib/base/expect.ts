@@ -78,3 +78,8 @@ export function expectOptions<T extends object>(
   }
   return options;
 }
+
+export function expectListener<Listener>(name: string, value: Listener | undefined): Listener | undefined {
+  if (value === undefined || typeof value === 'function') return value;
+  throw wrongType(name, 'a function', value);
+}

@@ -23,8 +23,9 @@ export async function nodesNamed(stem: string): Promise<string[]> {
 /** Opens the video device that the user chose, or else the library's default. */
 export function openVideo(options: Options): Promise<Device> {
   const named = namedDevice(options);
-  if (named) return open(named);
-  return open().catch((error: unknown) => {
+  const how = { reconnect: options.reconnect };
+  if (named) return open(named, how);
+  return open(undefined, how).catch((error: unknown) => {
     throw isCaptureError(error, 'ERR_DEVICE_NOT_FOUND') ? new Error(`${explain(error)} ${tryMock()}`) : error;
   });
 }

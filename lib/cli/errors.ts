@@ -21,18 +21,8 @@ const ADVICE: Readonly<Record<Cure, string>> = {
   'open-tuner': 'Try the tune or radio command.',
   'open-output': '',
   'standalone-vbi': '',
-};
-
-const FILE_FAULTS: Partial<Record<string, string>> = {
-  ENOSPC: 'the disk is full',
-  EDQUOT: 'the disk quota is used up',
-  EFBIG: 'the file has reached the largest size allowed',
-  ENOENT: 'its folder does not exist',
-  ENOTDIR: 'its folder does not exist',
-  EACCES: 'permission was denied',
-  EISDIR: 'it is a folder',
-  EROFS: 'the file system is read-only',
-  EEXIST: 'it exists. Add --force to overwrite it',
+  overwrite: 'Add --force to overwrite it.',
+  'name-sound-device': 'Name one with --sound-device.',
 };
 
 /** The `code` of a system error or a CaptureError. */
@@ -50,24 +40,14 @@ export const tolerate =
 
 /** Whether the user, and not the device, is at fault. */
 export const isMisuse = (error: unknown): boolean =>
-  error instanceof UsageError || codeOf(error) === 'ERR_MISUSE';
+  error instanceof UsageError || codeOf(error) === 'ERR_MISUSE' || codeOf(error) === 'ERR_FILE_EXISTS';
 
 /** An error's cause, in the command line's terms. */
 export function explain(error: unknown): string {
   if (error instanceof CaptureError && error.cure) return `${error.problem} ${ADVICE[error.cure]}`.trim();
-  return error instanceof Error ? error.message : String(error);
-}
-
-/** Why a file could not be used, as the end of a sentence. */
-export function fileFault(cause: unknown, use: 'read' | 'write'): string {
-  const code = codeOf(cause) ?? '';
-  const reason = code === 'ENOENT' && use === 'read' ? 'there is no such file' : FILE_FAULTS[code];
-  return (reason ?? explain(cause)).replace(/\.?$/, '.');
-}
-
-/** A failed write in plain words. It keeps the system's code. */
-export function writeError(name: string, cause: unknown): Error {
-  return Object.assign(new Error(`Cannot write ${name}: ${fileFault(cause, 'write')}`, { cause }), {
-    code: codeOf(cause),
-  });
+  const message = error instanceof Error ? error.message : String(error);
+  // The library writes an option as `soundDevice`.
+  const asFlag = (_: string, name: string): string =>
+    `--${name.replace(/[A-Z]/, (letter) => `-${letter.toLowerCase()}`)}`;
+  return codeOf(error) === 'ERR_MISUSE' ? message.replace(/`(\w+)`/g, asFlag) : message;
 }

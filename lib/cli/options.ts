@@ -6,9 +6,12 @@ import {
   parseCrop,
   parseNorm,
   parseRate,
+  parseScale,
   parseSeconds,
+  parseSigned,
   parseSize,
   parseStation,
+  parseWords,
 } from './values.js';
 
 /** One option. Without `value` it is a switch. */
@@ -33,6 +36,8 @@ const oneOf = <const Name extends string>(value: string, names: readonly Name[])
   valued(value, `one of ${names.join(', ')}`, (text) => names.find((name) => name === text.toLowerCase()));
 
 const TIME = 'a time such as 90, 1m30s or 1:30, up to 24 days';
+
+const length = () => valued('TIME', TIME, (text) => parseSeconds(text) || undefined);
 
 /** Nobody waits minutes on a channel, so here a bare number is milliseconds. */
 function parseSettle(text: string): number | undefined {
@@ -87,6 +92,20 @@ export const OPTIONS = {
     repeats: true,
     help: 'Set a control first; may be repeated',
   },
+  settings: { ...word('FILE', 'a file'), help: 'Apply these settings first; get --save writes them' },
+  save: { ...word('FILE', 'a file'), help: 'Write the input, mode, channel and controls as JSON' },
+  reconnect: { help: 'After an unplug, wait for the device and go on' },
+
+  scale: {
+    ...valued('WxH', 'a size such as 640x360, or one side such as 640 or x360', parseScale),
+    help: 'Resize the picture: 640x360, or 640 to keep its shape',
+  },
+  subtract: {
+    ...valued('N', 'a number of pixels from 1 to 1023', integerIn(1, 1023)),
+    help: 'Subtract the first frame, smoothed over N by N pixels',
+  },
+  gain: { ...valued('X', 'a number such as 2.5', parseSigned), help: 'Then multiply each level by X' },
+  offset: { ...valued('X', 'a number such as 0.5', parseSigned), help: 'Then add X, where 1 is white' },
 
   force: { short: 'f', help: 'Overwrite existing files' },
   type: { ...word('TYPE', 'a file extension'), help: 'Write this type, whatever the extension' },
@@ -100,14 +119,23 @@ export const OPTIONS = {
   frames: { short: 'n', ...valued('N', 'a number from 1 up', integerIn(1)), help: 'Stop after N frames' },
   duration: {
     short: 't',
-    ...valued('TIME', TIME, (text) => parseSeconds(text) || undefined),
+    ...length(),
     help: 'Stop after this long: 90, 1m30s, 1:30',
   },
   step: { ...valued('N', 'a number from 1 up', integerIn(1)), help: 'Keep every Nth frame' },
   ffmpeg: {
-    ...valued('ARGS', "FFmpeg's output options", (text) => text.match(/\S+/g) ?? undefined),
+    ...valued('ARGS', "FFmpeg's output options", parseWords),
     help: "Encode through ffmpeg with these options: '-c:v ffv1'",
   },
+  sound: { help: "Take the device's sound too, through ffmpeg" },
+  'sound-device': {
+    ...word('NAME', 'a sound device'),
+    help: 'Take this sound: hw:1, pulse:NAME, /dev/dsp1, sndio:snd/1',
+  },
+  copy: { help: "Store the device's MJPEG, H.264 or MPEG with no re-encoding" },
+  lossless: { help: "FFV1 and FLAC in a .mkv, with the card's own chroma" },
+  segment: { ...length(), help: 'Start a new file after this long: 10m' },
+  interval: { ...length(), help: 'A time-lapse: keep one frame in this long' },
 
   watch: { short: 'w', help: 'Go on, and print each change' },
   stay: { help: 'Keep the device open until Ctrl-C, so that its sound stays on' },
@@ -168,5 +196,8 @@ export const CAPTURE_OPTIONS = [
   'crop',
   'edid',
   'field-order',
+  'settings',
   'set',
 ] as const;
+/** What is done to each frame. */
+export const PROCESSING_OPTIONS = ['deinterlace', 'scale', 'subtract', 'gain', 'offset'] as const;

@@ -1,20 +1,24 @@
 /** The capture options, applied in the one order in which none undoes another. */
-import { readFile, stat } from 'node:fs/promises';
 import {
+  type Clipping,
   Device,
+  type FormatInfo,
   type PixelFormat,
+  type ProcessingOptions,
   parseEdid,
+  parseSettings,
   type Rectangle,
   type Tuner,
   type TunerDevice,
 } from '../index.js';
 import { openVideo, withDevice } from './devices.js';
-import { fileFault, isCaptureError, tolerate, UsageError } from './errors.js';
+import { explain, isCaptureError, isMisuse, tolerate, UsageError } from './errors.js';
+import { readAs } from './files.js';
 import type { Options } from './options.js';
 import { applySettings } from './settings.js';
 import { say } from './terminal.js';
 import { expectTuner, tuneTo } from './tuning.js';
-import { rounded } from './units.js';
+import { counted, rounded } from './units.js';
 
 /** A video or a VBI device. */
 export type Source = Pick<Device, 'info' | 'listInputs' | 'getInput' | 'setInput' | 'setNorm'> & {
@@ -28,12 +32,22 @@ const FORMAT_ALIASES = new Map<string, PixelFormat>([
   ['mjpg', 'mjpeg'],
   ['jpeg', 'mjpeg'],
 ]);
-const VIDEO_ONLY = ['input', 'norm', 'crop', 'size', 'format', 'fps', 'edid', 'field-order'] as const;
+const VIDEO_ONLY = [
+  'input',
+  'norm',
+  'crop',
+  'size',
+  'format',
+  'fps',
+  'edid',
+  'field-order',
+  'settings',
+] as const;
 /** A source that has been given a new EDID reads it, and starts again. */
 const HOTPLUG_MS = 5000;
-const MAX_EDID_FILE_BYTES = 2 ** 20;
 
-const isDecodable = (format: PixelFormat): boolean => format !== 'h264' && !format.startsWith('fourcc:');
+const isDecodable = ({ format, alias }: FormatInfo): boolean =>
+  format !== 'h264' && !(alias ?? format).startsWith('fourcc:');
 
 /** Switches to the tuner's input, unless the device is on one or has none. */
 export async function selectTuner(device: Source): Promise<void> {
@@ -47,15 +61,6 @@ export async function applySource(device: Source, { input, norm, channel }: Opti
   if (input !== undefined) await device.setInput(input);
   else if (channel) await selectTuner(device);
   if (norm) await device.setNorm(norm);
-}
-
-async function readEdid(file: string): Promise<Buffer> {
-  try {
-    if ((await stat(file)).size > MAX_EDID_FILE_BYTES) throw new Error('it is far too large');
-    return parseEdid(await readFile(file));
-  } catch (cause) {
-    throw new UsageError(`Cannot use ${file} as an EDID: ${fileFault(cause, 'read')}`, { cause });
-  }
 }
 
 /** A digital input shows nothing until it is set to the mode that its source sends. */
@@ -99,7 +104,7 @@ async function resolveFormat(device: Device, text: string): Promise<PixelFormat>
       if (!(error instanceof RangeError || isStray)) throw error;
     }
   }
-  const offered = (await device.listFormats()).map(({ format }) => format).join(', ');
+  const offered = (await device.listFormats()).map(({ format, alias }) => alias ?? format).join(', ');
   throw new UsageError(`'${text}' is no pixel format of ${device.info.path}. It offers ${offered}.`);
 }
 
@@ -118,9 +123,19 @@ async function applyPicture(device: Device, { crop, size, format, fps }: Options
   }
 }
 
+/** Other options come after it, and so override it. */
+async function applySettingsFile(device: Device, file: string): Promise<void> {
+  await device.applySettings(await readAs(file, 'settings', parseSettings)).catch((cause: unknown) => {
+    throw new (isMisuse(cause) ? UsageError : Error)(`Cannot use ${file} as settings: ${explain(cause)}`, {
+      cause,
+    });
+  });
+}
+
 export async function applyCaptureOptions(device: Device | TunerDevice, options: Options): Promise<void> {
   if (device instanceof Device) {
-    const edid = options.edid === undefined ? undefined : await readEdid(options.edid);
+    const edid = options.edid === undefined ? undefined : await readAs(options.edid, 'an EDID', parseEdid);
+    if (options.settings) await applySettingsFile(device, options.settings);
     await applySource(device, options);
     await applyDigital(device, edid);
     await applyPicture(device, options);
@@ -136,15 +151,25 @@ export async function applyCaptureOptions(device: Device | TunerDevice, options:
 
 /** Leaves a format that cannot be decoded, which another program may have left behind. */
 export async function preferDecodable(device: Device, options: Options): Promise<void> {
-  if (options.format || isDecodable((await device.getGeometry()).oformat)) return;
-  const format = (await device.listFormats()).map((each) => each.format).find(isDecodable);
+  if (options.format) return;
+  const [{ oformat }, offered] = [await device.getGeometry(), await device.listFormats()];
+  if (!offered.some((each) => each.format === oformat && !isDecodable(each))) return;
+  const format = offered.find(isDecodable)?.format;
   if (format) await applyPicture(device, { format, size: options.size, fps: options.fps });
 }
 
-/** The frames to pass over before a still: a second's worth on a camera, whose exposure must settle. */
-export async function warmUpFrames(device: Device): Promise<number> {
-  if ((await device.getInput()).kind !== 'camera') return 0;
-  return Math.min(30, Math.ceil((await device.getFps()) ?? 30));
+/** What is done to each frame. */
+export const processingOf = ({ deinterlace, scale, subtract, gain, offset }: Options): ProcessingOptions => ({
+  deinterlace,
+  scale,
+  subtract,
+  gain,
+  offset,
+});
+
+export function sayClipping({ underflows, overflows }: Clipping): void {
+  if (underflows + overflows > 0)
+    say(`${counted(underflows, 'pixel')} clipped to black, and ${overflows} to white.`);
 }
 
 /** `--timeout` as the library takes it. */
@@ -157,6 +182,25 @@ export async function withCapture<Result>(
 ): Promise<Result> {
   return withDevice(openVideo(options), async (device) => {
     await applyCaptureOptions(device, options);
+    device.watchConnection((change) =>
+      say(
+        change.type === 'lost' ? `${change.error.problem} Waiting for it.` : `${device.info.path} is back.`,
+      ),
+    );
     return work(device);
+  });
+}
+
+/** Moves to a format that can be copied, unless one was named or is in use. */
+export async function preferCoded(device: Device, options: Options): Promise<void> {
+  const coded = (await device.listFormats())
+    .filter(({ compressed }) => compressed)
+    .map(({ format }) => format);
+  const { format, width, height, fps } = await device.getMode();
+  if (options.format || coded.length === 0 || coded.includes(format)) return;
+  await applyPicture(device, {
+    format: coded[0],
+    size: options.size ?? { columns: width, rows: height },
+    fps: options.fps ?? fps,
   });
 }

@@ -1,5 +1,5 @@
 /** Results go to standard output, messages to standard error, and progress only to a terminal. */
-import { writeError } from './errors.js';
+import { codeOf } from './errors.js';
 
 const CLEAR_LINE = '\r\x1b[K';
 let showsProgress = false;
@@ -20,10 +20,16 @@ export function say(message: string): void {
   process.stderr.write(`${plain(message)}\n`);
 }
 
+function outputError(cause: Error): Error {
+  const code = codeOf(cause);
+  const reason = code === 'ENOSPC' ? 'the disk is full' : cause.message;
+  return Object.assign(new Error(`Cannot write standard output: ${reason}.`, { cause }), { code });
+}
+
 /** Resolves once standard output has taken the data. */
 export function emit(data: string | Uint8Array): Promise<void> {
   return new Promise((resolve, reject) => {
-    process.stdout.write(data, (error) => (error ? reject(writeError('standard output', error)) : resolve()));
+    process.stdout.write(data, (error) => (error ? reject(outputError(error)) : resolve()));
   });
 }
 

@@ -49,10 +49,17 @@ export function parseRate(text: string): number | undefined {
   return parts && within(decimal(parts[0]) / decimal(parts[1] ?? '1'), 0.001, 10_000);
 }
 
-/** Seconds, from `90`, `1m30s`, `1h15`, `1:30` or `500ms`. */
+/** Seconds, from `90`, `1m30s`, `20d`, `1h15`, `1:30` or `500ms`. */
 export function parseSeconds(text: string): number | undefined {
   const part = (unit: string): string => String.raw`(?:(${NUMBER})\s*(?:${unit})\s*)?`;
   // A last number with no unit takes the next smaller one, as in speech.
+  const [days, rest = ''] = match(String.raw`(${NUMBER})\s*(?:d|days?)\s*(\d[^d]*)?`, text) ?? [];
+  if (days)
+    return within(
+      decimal(days) * 86_400 + (rest ? (parseSeconds(rest.replace(/^\d+$/, '$&h')) ?? NaN) : 0),
+      0,
+      MAX_SECONDS,
+    );
   const spelt = text.replace(/(h\s*\d+)$/i, '$1m').replace(/(\d)$/, '$1s');
   const parts =
     match(String.raw`(?:(\d+):)?(\d+):([0-5]\d(?:[.,]\d+)?)`, text) ??
@@ -99,3 +106,33 @@ export const controlName = (text: string): string =>
     .toLowerCase()
     .replace(/[^a-z0-9]+/g, '_')
     .replace(/^_|_$/g, '');
+
+/** A size, or one side of it as `640`, `640x` or `x360`. */
+export function parseScale(text: string): { width?: number; height?: number } | undefined {
+  const both = parseSize(text);
+  if (both) return { width: both.columns, height: both.rows };
+  const sides = match(String.raw`(\d+)(?:${BY})?|${BY}(\d+)`, text) ?? [];
+  const [width, height] = sides.map((side) => within(Number(side), 1, MAX_SIDE));
+  return width ? { width } : height ? { height } : undefined;
+}
+
+/** A number from −1000 to 1000. */
+export function parseSigned(text: string): number | undefined {
+  const [sign, number] = match(`([-+]?)(${NUMBER})`, text) ?? [];
+  return number === undefined ? undefined : within(decimal(number) * (sign === '-' ? -1 : 1), -1000, 1000);
+}
+
+/**
+ * Words, with quotes as a shell has them. Single quotes around a part of a word stay, unless they hold a space, since
+ * FFmpeg's filters use those themselves.
+ */
+export function parseWords(text: string): string[] | undefined {
+  const words = text.match(/(?:[^\s"']|"[^"]*"|'[^']*'|["'])+/g);
+  const unquoted = (word: string): string =>
+    word.replace(
+      /"([^"]*)"|'([^']*)'/g,
+      (quoted, double?: string, single?: string) =>
+        double ?? (quoted === word || /\s/.test(quoted) ? (single as string) : quoted),
+    );
+  return words?.map(unquoted);
+}

@@ -1,4 +1,4 @@
-import { expectNumber, expectOneOf } from '../base/expect.js';
+import { expectOneOf, wrongType } from '../base/expect.js';
 import type { Driver } from '../drivers/driver.js';
 import type {
   DeviceInfo,
@@ -12,15 +12,11 @@ import type {
 import type { PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
 import type { Counts } from './capture/counts.js';
+import type { Engine } from './capture/engine.js';
 import { type LiveCapture, startLive } from './capture/live.js';
 import type { WaitOptions } from './capture/reception.js';
 import { copyFrame, lendFrame, Ring } from './capture/ring.js';
-import {
-  type RingOptions,
-  type RingSettings,
-  ringSettings,
-  type StillOptions,
-} from './capture/ring-options.js';
+import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
 import type { FieldOrder } from './capture/session.js';
 import { captureStill } from './capture/still.js';
 import type { Controls } from './controls/controls.js';
@@ -28,6 +24,7 @@ import type { FrameIterator } from './feed.js';
 import { InputDevice } from './input-device.js';
 import type { Lifetime } from './lifetime.js';
 import { CaptureStream, type ReadStreamOptions } from './read-stream.js';
+import type { Settings } from './settings/format.js';
 import { applyCrop, defaultCropOf } from './setup/crop.js';
 import { parseEdid } from './setup/edid.js';
 import {
@@ -35,10 +32,12 @@ import {
   expectGeometry,
   expectOffered,
   type GeometryOptions,
+  type GeometryRequest,
   type GrantedGeometry,
   negotiate,
 } from './setup/geometry.js';
-import { applyFps } from './setup/norm-and-rate.js';
+import { applyMode, currentMode, expectMode, listModes, type Mode } from './setup/modes.js';
+import { applyFps, expectFps } from './setup/norm-and-rate.js';
 import {
   applyEdid,
   applyTimings,
@@ -46,8 +45,19 @@ import {
   type TimingsOptions,
   type TimingsRequest,
 } from './setup/timings.js';
+import type { FramesOptions, Hub } from './sharing/hub.js';
+import type { ConnectionChange } from './sharing/reconnection.js';
+import type { Presenter, Tap, TapSettings } from './sharing/tap.js';
 import type { Audio } from './tuner/audio.js';
 import type { Tuner } from './tuner/tuner.js';
+
+/** What `open` puts into a Device. It comes from outside, so that importing the class loads none of it. */
+interface Parts extends Pick<Device, 'controls' | 'tuner' | 'audio'> {
+  readonly connectionListeners: Set<(change: ConnectionChange) => void> | undefined;
+  makeHub(engine: Engine, getSlots: () => Promise<number>): Hub;
+  readSettings(device: Device): Promise<Settings>;
+  applySettings(device: Device, settings: Settings): Promise<Settings>;
+}
 
 /** An open capture device, on any driver. From {@link open}. */
 export class Device extends InputDevice {
@@ -58,19 +68,85 @@ export class Device extends InputDevice {
   /** Undefined where the device has no sound. */
   readonly audio: Audio | undefined;
   readonly #driver: Driver;
+  readonly #parts: Parts;
+  readonly #hub: Hub;
 
   /** @internal */
-  constructor(
-    driver: Driver,
-    info: DeviceInfo,
-    lifetime: Lifetime,
-    parts: Pick<Device, 'controls' | 'tuner' | 'audio'>,
-  ) {
+  constructor(driver: Driver, info: DeviceInfo, lifetime: Lifetime, parts: Parts) {
     super(driver, info, lifetime);
     this.#driver = driver;
     this.controls = parts.controls;
     this.tuner = parts.tuner;
     this.audio = parts.audio;
+    this.#parts = parts;
+    this.#hub = parts.makeHub(this.engine, () => this.#slots());
+  }
+
+  /**
+   * Frames that are yours for good. Any number of loops, streams and recordings share one capture, and a slow one
+   * holds up no other.
+   *
+   * @example
+   * ```ts
+   * for await (const frame of camera.frames({ format: 'rgb24', width: 640, queue: 1 })) await detect(frame);
+   * ```
+   */
+  frames(options?: FramesOptions): FrameIterator {
+    return this.#hub.frames(options);
+  }
+
+  /** @internal A place in the shared capture, for a consumer that reads the driver's memory itself. */
+  tap<Item>(settings: TapSettings, present: Presenter<Item>): Tap<Item> {
+    return this.#hub.tap(settings, present);
+  }
+
+  /** @internal The clock of the frames' timestamps. */
+  now(): number {
+    return this.#driver.now();
+  }
+
+  /** With `reconnect`, calls `listener` at each loss and return. Call the result to stop that. */
+  watchConnection(listener: (change: ConnectionChange) => void): () => void {
+    if (typeof listener !== 'function') throw wrongType('listener', 'a function', listener);
+    const listeners = this.#parts.connectionListeners?.add(listener);
+    return () => void listeners?.delete(listener);
+  }
+
+  /** Each size, format and rate of the current input. A range of sizes or rates is given by the usual ones in it. */
+  listModes(): Promise<Mode[]> {
+    return this.lifetime.run(async () => listModes(this.#driver, await currentMode(this.#driver)));
+  }
+
+  /** The size, format and rate in use. */
+  getMode(): Promise<Mode> {
+    return this.lifetime.run(() => currentMode(this.#driver));
+  }
+
+  /**
+   * Sets the nearest mode: by size, then rate, then a format that needs no decoding. A size or rate that is left out
+   * stays as near as it can.
+   *
+   * @example
+   * ```ts
+   * const { format } = await camera.setMode({ width: 1280, height: 720, fps: 30 });
+   * ```
+   */
+  async setMode(mode: Partial<Mode>, options?: GeometryOptions): Promise<Mode> {
+    const [wanted, exact] = [expectMode(mode), expectExact(options)];
+    return await this.engine.reconfigure('change the mode', async () => {
+      await this.#driver.timings?.catchUp();
+      return applyMode(this.#driver, wanted, exact);
+    });
+  }
+
+  /** The input, norm, crop, mode, channel and controls, as plain JSON. */
+  getSettings(): Promise<Settings> {
+    return this.#parts.readSettings(this);
+  }
+
+  /** Applies settings from `getSettings` or `parseSettings`. If one is refused, the others are put back. */
+  applySettings(settings: Settings): Promise<Settings> {
+    return this.#parts.applySettings(this, settings);
   }
 
   /** The pixel formats of the current input. */
@@ -99,7 +175,7 @@ export class Device extends InputDevice {
   }
 
   /** Sets the size and format; METEORSETGEO. What is left out keeps its value, and so does the rate if it can. */
-  async setGeometry(geometry: Partial<Geometry>, options?: GeometryOptions): Promise<GrantedGeometry> {
+  async setGeometry(geometry: GeometryRequest, options?: GeometryOptions): Promise<GrantedGeometry> {
     const wanted = expectGeometry(geometry);
     const exact = expectExact(options);
     return await this.engine.reconfigure('change the geometry', async () => {
@@ -114,10 +190,10 @@ export class Device extends InputDevice {
   }
 
   /** Asks for a frame rate. Set the geometry first, since a new size can change the rate. */
-  async setFps(fps: number): Promise<number> {
-    expectNumber('fps', fps, 0.001, 10_000);
+  async setFps(fps: number | RateInfo): Promise<number> {
+    const wanted = expectFps(fps);
     return await this.engine.reconfigure('change the frame rate', () =>
-      applyFps(this.#driver, fps, 'skip-frames'),
+      applyFps(this.#driver, wanted, 'skip-frames'),
     );
   }
 
@@ -188,14 +264,21 @@ export class Device extends InputDevice {
     return this.lifetime.run(() => this.#driver.getPixelAspect());
   }
 
+  /** How many frames to `skip` before a still: a second's worth on a camera, whose exposure must settle. */
+  async getWarmUp(): Promise<number> {
+    return (await this.getInput()).kind === 'camera'
+      ? Math.min(30, Math.ceil((await this.getFps()) ?? 30))
+      : 0;
+  }
+
   /** What became of the frames since the device was opened; METEORGCOUNT. */
   getCounts(): Promise<Counts> {
     return this.lifetime.run(async () => ({ ...(await this.#driver.getCardErrors()), ...this.engine.tally }));
   }
 
-  /** Mode 1: one fresh frame that owns its memory. */
+  /** One fresh frame that is yours for good; meteor's mode 1. It joins a shared capture that is running. */
   read(options?: StillOptions): Promise<Frame> {
-    return captureStill(this.engine, options, true);
+    return this.#hub.read(options);
   }
 
   /** Mode 2: one fresh frame in the mapped buffer. It lasts until the next capture or change of set-up. */
@@ -213,19 +296,16 @@ export class Device extends InputDevice {
 
   /** Mode 3: every frame, in order, through meteor's ring. The loop releases each frame as it advances. */
   captureFrames(options?: RingOptions): FrameIterator {
-    return this.#ring(ringSettings(options));
+    const settings = ringSettings(options);
+    return new Ring(this.engine, settings, () => this.#slots(), settings.copy ? copyFrame : lendFrame);
   }
 
   /**
-   * The capture as a Readable of raw, Y4M or MJPEG bytes, or of Frames. It starts with the first read. A slow
-   * consumer stalls the ring, and destroying the stream stops the capture.
+   * The capture as a Readable of raw, Y4M or MJPEG bytes, or of Frames. It joins the shared capture with the
+   * first read, and leaves it when destroyed. A slow consumer stalls a ring of its own.
    */
   createReadStream(options?: ReadStreamOptions): CaptureStream {
-    return new CaptureStream(this, options, (settings) => this.#ring(settings), this.engine.tally);
-  }
-
-  #ring(settings: RingSettings): FrameIterator {
-    return new Ring(this.engine, settings, () => this.#slots(), settings.copy ? copyFrame : lendFrame);
+    return new CaptureStream(this, options);
   }
 
   async #slots(): Promise<number> {
@@ -237,4 +317,14 @@ export class Device extends InputDevice {
     if (wanted.oformat) await expectOffered(this.#driver, wanted.oformat);
     return { ...(await this.#driver.getGeometry()), ...wanted };
   }
+}
+
+export function expectDevice(value: unknown): Device {
+  if (value instanceof Device) return value;
+  throw wrongType(
+    'device',
+    'a Device',
+    value,
+    value instanceof Promise ? 'Await it first.' : 'open() gives one.',
+  );
 }

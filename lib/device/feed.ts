@@ -3,11 +3,13 @@ import { ignore } from '../base/serial.js';
 import type { Frame } from '../pixel/frame.js';
 import { Waiter } from './waiter.js';
 
-/** The frames of `captureFrames`. The capture starts with the first `next()` and ends with the loop. */
+/** The frames of `frames` or `captureFrames`. The capture starts with the first `next()` and ends with the loop. */
 export interface FrameIterator<Item = Frame> extends AsyncIterableIterator<Item>, AsyncDisposable {
   /** Ends the capture, also while a `next()` is waiting. */
   return(): Promise<IteratorResult<Item, undefined>>;
 }
+
+export type Step<Item> = IteratorResult<Item, undefined> | undefined;
 
 export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
@@ -36,8 +38,8 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   /** If it fails, it must leave nothing to stop. */
   protected abstract begin(): Promise<void>;
 
-  /** The next item, `DONE` after the last, or undefined to wait. */
-  protected abstract take(): IteratorResult<Item, undefined> | undefined;
+  /** The next item, `DONE` after the last, or undefined to wait. A promise of undefined means "ask again". */
+  protected abstract take(): Step<Item> | Promise<Step<Item>>;
 
   /** Drops what is waiting, and takes no more. What the program holds stays as it is. */
   protected abstract halt(): void;
@@ -108,9 +110,11 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
       if (before || !this.isEmpty) await before?.catch(ignore);
       if (!this.#isRunning && !this.#isDone) await this.start();
       while (!this.#isDone) {
-        const step = this.take();
+        const taken = this.take();
+        const step = taken instanceof Promise ? await taken : taken;
         if (step?.done) break;
         if (step) return step;
+        if (taken) continue;
         if (this.failure) throw this.failure.reason;
         if (!(await this.waiter.wait())) this.fail(this.timeoutError());
       }

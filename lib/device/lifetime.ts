@@ -12,6 +12,8 @@ export interface CloseHandler {
 export class Lifetime {
   readonly #calls = new Serial();
   readonly #handlers = new Set<CloseHandler>();
+  /** Runs after each change of a setting, before the caller hears of it. It never fails. */
+  afterChange: (() => Promise<void>) | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(readonly path: string) {}
@@ -23,6 +25,12 @@ export class Lifetime {
   async run<T>(call: () => Promise<T>): Promise<T> {
     this.expectOpen();
     return await withCallerStack(this.#calls.run(call));
+  }
+
+  /** As `run`, for a call that changes a setting. */
+  change<T>(call: () => Promise<T>): Promise<T> {
+    const { afterChange } = this;
+    return afterChange ? this.run(call).finally(afterChange) : this.run(call);
   }
 
   /** Handlers finish newest first. Returns the function that removes this one. */

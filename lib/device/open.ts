@@ -16,9 +16,23 @@ const locate = async (device: string | DeviceId, purpose: Purpose): Promise<Targ
 export interface OpenOptions {
   /** How a V4L2 device hands over frames. By default `mmap` where it can stream, else `read`. */
   readonly io?: 'mmap' | 'read';
+  /**
+   * After an unplug, or a new mode on HDMI, `frames()` and the rest of the everyday tier wait, find the device by
+   * its id, apply its settings again and go on.
+   */
+  readonly reconnect?: boolean;
 }
 
-/** Opens $METEORCAP_DEVICE, or else the first device that can give pictures. */
+/**
+ * Opens $METEORCAP_DEVICE, or else the first device that can give pictures.
+ *
+ * @example
+ * ```ts
+ * const camera = await open();
+ * const frame = await camera.read();
+ * await camera.close();
+ * ```
+ */
 export function open(): Promise<Device>;
 /**
  * Opens `/dev/video0`, `/dev/bktr0`, `/dev/meteor0`, a link to one, a device by its id, or a mock: `mock:v4l2`,
@@ -31,14 +45,15 @@ export function open(device: DeviceId, options?: OpenOptions): Promise<Device>;
 export function open(device: undefined, options: OpenOptions): Promise<Device>;
 export async function open(...args: [device?: string | DeviceId, options?: OpenOptions]): Promise<Device> {
   const [device, options] = args;
-  const { io } = expectOptions('options', options, ['io']);
+  const { io, reconnect = false } = expectOptions('options', options, ['io', 'reconnect']);
+  expectBoolean('reconnect', reconnect);
   if (io !== undefined) expectOneOf('io', io, ['mmap', 'read']);
   // A lone undefined is a setting that is missing, and must not open some other camera.
   const isDefault = args.length === 0 || (device === undefined && options !== undefined);
   const target = await (isDefault
     ? (await loadLocate()).locateDefault()
     : locate(device as string | DeviceId, 'video'));
-  return (await import('./attach.js')).attachDevice(target, io);
+  return (await import('./attach.js')).attachDevice(target, { io, reconnect });
 }
 
 /** The capture devices of this machine, each once, in the order of their paths. */

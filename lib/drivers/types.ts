@@ -19,12 +19,14 @@ export interface DeviceInfo {
   readonly busInfo?: string;
   /** A USB device's serial number, where the system tells it. Cheap cameras of one model often share one. */
   readonly serial?: string;
+  /** The ALSA device that captures the sound of the same USB device or PCI card, where there is one. */
+  readonly soundDevice?: string;
   /** Set on a stage of a pipeline that media-ctl or libcamera must set up. It is never the default device. */
   readonly needsPipeline?: true;
 }
 
 /** The part of it that a driver knows. */
-export type DriverInfo = Omit<DeviceInfo, 'id' | 'serial'>;
+export type DriverInfo = Omit<DeviceInfo, 'id' | 'serial' | 'soundDevice'>;
 
 /** The kind of socket or sensor behind an input. */
 export type InputKind = 'camera' | 'composite' | 'svideo' | 'tuner' | 'hdmi';

@@ -14,10 +14,9 @@ let addon: unknown;
 /** Loads the addon on first use, so that the mocks work without it. Each caller types the part it uses. */
 export function loadAddon<Part>(): Part {
   if (addon) return addon as Part;
+  const [load, root] = findLoader();
   try {
-    const require = createRequire(import.meta.url);
-    const load: (root: string) => unknown = require('node-gyp-build');
-    addon = load(dirname(require.resolve('meteorcap/package.json')));
+    addon = load(root);
   } catch (cause) {
     const [reason] = (cause as Error).message.split('\n');
     throw new CaptureError(
@@ -27,6 +26,19 @@ export function loadAddon<Part>(): Part {
     );
   }
   return addon as Part;
+}
+
+/** A bundler takes our code away from the package, and leaves the addon behind. */
+function findLoader(): [load: (root: string) => unknown, root: string] {
+  try {
+    const manifest = createRequire(import.meta.url).resolve('meteorcap/package.json');
+    return [createRequire(manifest)('node-gyp-build'), dirname(manifest)];
+  } catch (cause) {
+    const message =
+      'meteorcap cannot find its addon, because its code has been bundled. Mark the package external, as with ' +
+      "esbuild's --external:meteorcap, and install it beside the bundle.";
+    throw new CaptureError('ERR_MISSING_DEPENDENCY', message, { cause });
+  }
 }
 
 /** On Linux it is the C library that decides whether a prebuild loads. */

@@ -36,6 +36,7 @@ export interface NodeOrigin {
   readonly name?: string;
   /** Tells the nodes of one device apart. The first has none. */
   readonly unit?: string;
+  readonly soundDevice?: string;
 }
 
 /** Only `blocking`, which can also write, leaves out O_NONBLOCK. */

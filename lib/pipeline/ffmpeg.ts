@@ -15,7 +15,12 @@ export interface FfmpegInputOptions {
 
 const UNKNOWN_TO_FFMPEG =
   /^(vyuy422|yvu420p|gb0r|r0bg|sn9c10x|yuv24|vuy[ax]|ayuv|fourcc:.*|bayer_....1[02]le|.*_(signed|fields|mipi))$/;
-const MATRICES = { bt601: 'smpte170m', bt709: 'bt709', bt2020: 'bt2020nc', smpte240m: 'smpte240m' };
+export const FFMPEG_MATRICES = {
+  bt601: 'smpte170m',
+  bt709: 'bt709',
+  bt2020: 'bt2020nc',
+  smpte240m: 'smpte240m',
+};
 
 /**
  * The arguments, up to and including `-i`, with which FFmpeg reads frames like this one with no padding, as
@@ -46,7 +51,7 @@ export function ffmpegInputArgs(frame: Frame, options?: FfmpegInputOptions): str
     ],
     ...['-color_range', colorSpace.range === 'full' ? 'pc' : 'tv'],
     // An encoder would copy the matrix `rgb` onto the YUV that FFmpeg makes for it.
-    ...(colorSpace.matrix === 'rgb' ? [] : ['-colorspace', MATRICES[colorSpace.matrix]]),
+    ...(colorSpace.matrix === 'rgb' ? [] : ['-colorspace', FFMPEG_MATRICES[colorSpace.matrix]]),
     ...(field === 'top-first' ? ['-field_order', 'tt'] : []),
     ...(field === 'bottom-first' ? ['-field_order', 'bb'] : []),
     ...end,

@@ -1,9 +1,9 @@
-import { badFrame } from '../pixel/checks.js';
 import { convert, convertAsync } from '../pixel/convert.js';
 import { asPicture } from '../pixel/fields.js';
-import { describeFormat } from '../pixel/formats.js';
+import { describeFormat, type PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
-import { packedBytes } from '../pixel/rows.js';
+import { type FrameShape, packedBytes } from '../pixel/rows.js';
+import { Pacer } from './pacer.js';
 import { toRatio } from './ratio.js';
 
 /** What a Y4M header needs that frames do not carry. */
@@ -14,62 +14,76 @@ export interface Y4mTiming {
   readonly pixelAspect: number;
 }
 
-/** How far a gap in sequence numbers may outrun the timestamps before it is taken for a driver's glitch. */
-const SLACK_SECONDS = 10;
+/** Y4M must state a rate, even for a device that does not. */
+export const ASSUMED_FPS = 30;
+export const Y4M_FRAME = 'FRAME\n';
+
+/** The rate after `step`, as a fraction. */
+export function rateOf({ fps, step }: Y4mTiming): [frames: number, seconds: number] {
+  const [frames, seconds] = toRatio(fps);
+  return frames % step === 0 ? [frames / step, seconds] : [frames, seconds * step];
+}
+
+/** The header for pictures in yuv420p, yuv422p or gray that were made from the format `source`. */
+export function y4mHeader(
+  { width, height, format, field, colorSpace }: FrameShape,
+  source: PixelFormat,
+  timing: Y4mTiming,
+): string {
+  // Video's chroma lies on the left pixel of a pair; chroma made from RGB lies between the two.
+  const siting = describeFormat(source)?.model === 'yuv' ? 'C420mpeg2' : 'C420jpeg';
+  const tags = [
+    `YUV4MPEG2 W${width} H${height}`,
+    `F${rateOf(timing).join(':')}`,
+    field === 'top-first' ? 'It' : field === 'bottom-first' ? 'Ib' : 'Ip',
+    `A${toRatio(timing.pixelAspect).join(':')}`,
+    format === 'yuv420p' ? siting : format === 'gray' ? 'Cmono' : 'C422',
+    `XCOLORRANGE=${colorSpace.range.toUpperCase()}`,
+  ];
+  return `${tags.join(' ')}\n`;
+}
 
 /** Turns the frames of one capture into YUV4MPEG2 as 4:2:0, the one sampling that every reader takes. */
 export class Y4mEncoder {
-  /** How many of the chunks so far stand in for a dropped frame. */
+  /** How many of the chunks so far repeat a frame. */
   repeated = 0;
   /** Chunks are copies of this, since a consumer may change or transfer its own. */
   #previous: Frame | undefined;
   #spare: Frame | undefined;
-  /** The sequence number that the next chunk stands for. */
-  #due = 0;
+  #pacer: Pacer | undefined;
 
-  constructor(private readonly timing: Y4mTiming) {}
+  /** The timing is asked for with the first frame, since starting a capture adopts the mode of an HDMI source. */
+  constructor(private readonly getTiming: () => Promise<Y4mTiming>) {}
 
   /** The chunks that a frame adds. It is read before the first `await`; the chunks are made as they are taken. */
   async encode(frame: Frame): Promise<Iterable<Buffer>> {
-    const options = { into: this.#spare };
+    const previous = this.#previous;
+    // A stream keeps its first size, whatever a source that reconnects may send.
+    const options =
+      previous &&
+      ({ width: previous.width, height: previous.height, fit: 'contain', into: this.#spare } as const);
     const picture =
       frame.format === 'mjpeg'
-        ? await convertAsync(frame, 'yuv420p')
+        ? await convertAsync(frame, 'yuv420p', options)
         : convert(asPicture(frame), 'yuv420p', options);
-    const previous = this.#previous;
-    if (previous && (picture.width !== previous.width || picture.height !== previous.height)) {
-      throw badFrame(frame, 'holds a picture of another size than the frames before it');
+    if (!previous || !this.#pacer) {
+      const timing = await this.getTiming();
+      this.#pacer = new Pacer(timing.fps, timing.step);
+      this.#pacer.place(picture);
+      this.#previous = picture;
+      return [packedBytes(picture, y4mHeader(picture, frame.format, timing) + Y4M_FRAME)];
     }
+    const repeats = this.#pacer.place(picture);
+    if (repeats === undefined) return [];
     [this.#spare, this.#previous] = [previous, picture];
-    if (previous) return this.#fillAndAdd(previous, picture);
-    this.#due = picture.sequence + this.timing.step;
-    return [packedBytes(picture, `${this.#header(frame, picture)}\nFRAME\n`)];
+    return this.#chunks(previous, repeats, picture);
   }
 
-  *#fillAndAdd(previous: Frame, picture: Frame): Iterable<Buffer> {
-    const { fps, step } = this.timing;
-    const missing = Math.max(0, Math.floor((picture.sequence - this.#due) / step));
-    this.#due += (missing + 1) * step;
-    const seconds = Math.max(0, picture.timestamp - previous.timestamp) / 1e6;
-    const isPlausible = missing * step <= (2 * seconds + SLACK_SECONDS) * fps;
-    for (let left = isPlausible ? missing : Math.round((seconds * fps) / step) - 1; left > 0; left--) {
+  *#chunks(previous: Frame, repeats: number, picture: Frame): Iterable<Buffer> {
+    for (let left = repeats; left > 0; left--) {
       this.repeated++;
-      yield packedBytes(previous, 'FRAME\n');
+      yield packedBytes(previous, Y4M_FRAME);
     }
-    yield packedBytes(picture, 'FRAME\n');
-  }
-
-  #header(source: Frame, { width, height, field, colorSpace }: Frame): string {
-    const { fps, step, pixelAspect } = this.timing;
-    const [frames, seconds] = toRatio(fps);
-    return [
-      `YUV4MPEG2 W${width} H${height}`,
-      `F${frames % step === 0 ? `${frames / step}:${seconds}` : `${frames}:${seconds * step}`}`,
-      field === 'top-first' ? 'It' : field === 'bottom-first' ? 'Ib' : 'Ip',
-      `A${toRatio(pixelAspect).join(':')}`,
-      // Video's chroma lies on the left pixel of a pair; chroma made from RGB lies between the two.
-      describeFormat(source.format)?.model === 'yuv' ? 'C420mpeg2' : 'C420jpeg',
-      `XCOLORRANGE=${colorSpace.range.toUpperCase()}`,
-    ].join(' ');
+    yield packedBytes(picture, Y4M_FRAME);
   }
 }

@@ -4,8 +4,8 @@ import { Frame, ownedMemory } from './frame.js';
 import { defaultColorSpace, type Field, packedLayout } from './layout.js';
 import { type Jpeg, jpegsOf, plainJpegOf } from './mjpeg.js';
 import { copyRows, type FrameShape } from './rows.js';
-import { hasTurbo } from './turbo.js';
 import { loadSharp } from './sharp.js';
+import { hasTurbo } from './turbo.js';
 
 /** No JPEG spends less than a bit on a block of 8 by 8. */
 const MOST_PIXELS_PER_BYTE = 512;

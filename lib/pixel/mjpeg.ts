@@ -61,7 +61,9 @@ export function plainJpegOf(frame: Frame): [Jpeg] | undefined {
   const header = segmentsOf(data, 0, true);
   const { width, height } = sizeOf(header);
   // libjpeg reports only its first warning, and stray bytes would hide a worse one.
-  const isTidy = header.every(({ bytes, end }, index) => end - bytes.length === (header[index - 1]?.end ?? 0));
+  const isTidy = header.every(
+    ({ bytes, end }, index) => end - bytes.length === (header[index - 1]?.end ?? 0),
+  );
   return isTidy && width === frame.width && height === frame.height ? [{ data, width, height }] : undefined;
 }
 

@@ -2,7 +2,8 @@ import { badValue, expectOneOf, expectOptions } from '../base/expect.js';
 import { expectBytes } from './checks.js';
 import { expectColorSpace } from './color-space.js';
 import { isWoven } from './field-order.js';
-import { describeFormat } from './formats.js';
+import { describeFormat, type PixelFormat } from './formats.js';
+import { aliasOf } from './fourcc.js';
 import { Frame, type FrameStamp } from './frame.js';
 import { FRAMING_KEYS, type FramingOptions, frameUp } from './framing.js';
 import {
@@ -98,4 +99,14 @@ export function expectInto(into: ArrayBufferView | Frame, bytes: number): Buffer
   const buffer = into instanceof Frame ? into.data : expectBytes('into', into);
   if (buffer.length < bytes) throw badValue('the length of into', `at least ${bytes} bytes`, buffer.length);
   return buffer.length === bytes ? buffer : buffer.subarray(0, bytes);
+}
+
+/** The target that loses least of a format: the format itself, where it is one. */
+export function nearestTarget(given: PixelFormat): ConvertFormat {
+  const format = aliasOf(given) ?? given;
+  const { model, planes = [] } = describeFormat(format) ?? {};
+  const own = CONVERT_TARGETS.find((target) => target === format);
+  if (own || model === 'gray') return own ?? 'gray16le';
+  if (model !== 'yuv') return 'rgb24';
+  return planes.length <= 3 && planes[1]?.down === 2 ? 'yuv420p' : 'yuv422p';
 }

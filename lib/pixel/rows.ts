@@ -41,3 +41,7 @@ export function packedBytes(frame: Frame, prefix = ''): Buffer {
   });
   return bytes;
 }
+
+/** A copy of any frame's bytes, with no padding. */
+export const rawBytes = (frame: Frame): Buffer =>
+  shapesOf(frame).length > 0 ? packedBytes(frame) : frame.clone().data;

@@ -8,6 +8,7 @@
 #include "convert.h"
 #include "errors.h"
 #include "jpeg.h"
+#include "levels.h"
 #include "turbo.h"
 
 namespace meteorcap::pixel {
@@ -149,7 +150,10 @@ class Conversion : public Job {
   }
 
  private:
-  void Execute() override { jpeg_ ? DecodeJpeg(request_) : Convert(request_); }
+  void Execute() override {
+    if (staged_.data() == nullptr) Prefault(request_.target.data, bytes_);
+    jpeg_ ? DecodeJpeg(request_) : Convert(request_);
+  }
 
   void OnOK() override {
     const Bytes into = ReadArray(into_.Value());
@@ -227,6 +231,46 @@ Napi::Value Interpolate(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+// The calls below start with the bytes, the width, the height and the channels.
+int IntAt(const Napi::CallbackInfo& info, size_t at) { return info[at].As<Napi::Number>(); }
+
+Plane PlaneAt(const Napi::CallbackInfo& info, size_t at) {
+  const Bytes bytes = ReadArray(info[at]);
+  return {bytes.data, bytes.size, 0};
+}
+
+Picture ReadPicture(const Napi::CallbackInfo& info) {
+  return {PlaneAt(info, 0), IntAt(info, 1), IntAt(info, 2), IntAt(info, 3)};
+}
+
+template <size_t kCount>
+Napi::Value ToCounts(Napi::Env env, const std::array<uint32_t, kCount>& counts) {
+  Napi::Uint32Array result = Napi::Uint32Array::New(env, kCount);
+  std::memcpy(result.Data(), counts.data(), sizeof counts);
+  return result;
+}
+
+// (..., into, side) => void
+Napi::Value SmoothNow(const Napi::CallbackInfo& info) {
+  const Bytes into = ReadArray(info[4]);
+  Smooth(ReadPicture(info), IntAt(info, 5), into.data, into.size);
+  return info.Env().Undefined();
+}
+
+// (..., into, background, gain, offset) => [under, over]
+Napi::Value AdjustNow(const Napi::CallbackInfo& info) {
+  const Bytes into = ReadArray(info[4]);
+  const Clipped clipped =
+      Adjust(ReadPicture(info), PlaneAt(info, 5), {IntAt(info, 6), IntAt(info, 7)}, into.data, into.size);
+  return ToCounts<2>(info.Env(), {clipped.under, clipped.over});
+}
+
+// (..., left, top, width, height) => both histograms
+Napi::Value CountNow(const Napi::CallbackInfo& info) {
+  return ToCounts(info.Env(), Histograms(ReadPicture(info),
+                                         {IntAt(info, 4), IntAt(info, 5), IntAt(info, 6), IntAt(info, 7)}));
+}
+
 template <Napi::Value (*kFunction)(const Napi::CallbackInfo&)>
 Napi::Value Guarded(const Napi::CallbackInfo& info) {
   try {
@@ -250,6 +294,9 @@ void Register(Napi::Env env, Napi::Object exports) {
   pixel["loadTurbo"] = Napi::Function::New<LoadTurbo>(env);
   pixel["decodeJpeg"] = Napi::Function::New<Guarded<DecodeLater>>(env);
   pixel["encodeJpeg"] = Napi::Function::New<Guarded<EncodeLater>>(env);
+  pixel["smooth"] = Napi::Function::New<Guarded<SmoothNow>>(env);
+  pixel["adjust"] = Napi::Function::New<Guarded<AdjustNow>>(env);
+  pixel["histograms"] = Napi::Function::New<Guarded<CountNow>>(env);
   pixel["interpolateRows"] = Napi::Function::New<Guarded<Interpolate>>(env);
   exports["pixel"] = pixel;
 }

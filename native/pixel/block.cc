@@ -1,13 +1,15 @@
 #include "block.h"
 
-#include <algorithm>
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <array>
 #include <mutex>
 
 namespace meteorcap::pixel {
 
 struct Block::Pool {
-  static constexpr size_t kMostBytes = size_t{64} << 20;
+  static constexpr size_t kMostBytes = size_t{256} << 20;
 
   std::mutex mutex;
   // The newest first. Some may be empty.
@@ -44,6 +46,16 @@ Block::~Block() {
     total += memory.size;
     if (total > Pool::kMostBytes) memory = {};
   }
+}
+
+void Prefault([[maybe_unused]] uint8_t* data, [[maybe_unused]] size_t size) {
+#ifdef __linux__
+  // MADV_POPULATE_WRITE, which older headers lack and older kernels refuse.
+  constexpr int kPopulate = 23;
+  const auto page = static_cast<size_t>(sysconf(_SC_PAGESIZE));
+  const size_t skip = page - reinterpret_cast<uintptr_t>(data) % page;
+  if (size > skip + page) madvise(data + skip, (size - skip) / page * page, kPopulate);
+#endif
 }
 
 }  // namespace meteorcap::pixel

@@ -30,4 +30,7 @@ class Block {
   Memory memory_;
 };
 
+// Has the system supply the pages of fresh memory at one go, where it can, and not one fault at a time.
+void Prefault(uint8_t* data, size_t size);
+
 }  // namespace meteorcap::pixel

@@ -23,8 +23,8 @@ struct AsWritten {
 template <auto kKernel>
 struct ForAvx2 {
   template <typename... Arguments>
-  AVX2 static void Run(Arguments... arguments) {
-    kKernel(arguments...);
+  AVX2 static auto Run(Arguments... arguments) -> decltype(kKernel(arguments...)) {
+    return kKernel(arguments...);
   }
 };
 

@@ -84,6 +84,22 @@ struct Resampling {
 constexpr int kTapGroup = 4;
 constexpr int kPixelGroup = 16;
 
+// A level becomes ((level - background) * gain + offset) >> kLevelBits, rounded and clipped.
+constexpr int kLevelBits = 12;
+
+struct Levels {
+  int32_t gain;
+  int32_t offset;
+};
+
+// What `adjust` notes of a sample.
+enum Clipping : uint8_t { kUnder = 1, kOver = 2 };
+
+struct Clipped {
+  uint32_t under;
+  uint32_t over;
+};
+
 // A SIMD kernel needs at least this count: it ends a row by redoing its last whole block.
 constexpr Count kMinSimdCount = 32;
 
@@ -114,6 +130,10 @@ struct Kernels {
   void (*resample)(In in, Out out, Count pixels, Resampling filter);
   void (*to_planar_floats)(In rgb, float* __restrict out, Count plane, Count pixels, Normal normal);
   void (*to_packed_floats)(In rgb24, float* __restrict out, Count pixels, Normal normal);
+  void (*adjust)(In in, In background, Out out, Out clipping, Count bytes, Levels levels);
+  Clipped (*count_clipped)(In clipping, Count pixels, int channels);
+  void (*slide)(In entering, In leaving, int32_t* __restrict sums, Count bytes);
+  void (*box_means)(const uint32_t* __restrict totals, Count span, Out out, Count bytes, float share);
 };
 
 const Kernels& PortableKernels();

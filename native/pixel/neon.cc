@@ -170,8 +170,8 @@ NEON void ResampleRow(In in, Out out, Count pixels, Resampling filter) {
 template <auto kKernel>
 struct Vectorised {
   template <typename... Arguments>
-  NEON static void Run(Arguments... arguments) {
-    kKernel(arguments...);
+  NEON static auto Run(Arguments... arguments) -> decltype(kKernel(arguments...)) {
+    return kKernel(arguments...);
   }
 };
 

@@ -250,6 +250,43 @@ inline void ToPackedFloatsRow(In rgb24, float* __restrict out, Count pixels, Nor
   }
 }
 
+inline void AdjustRow(In in, In background, Out out, Out clipping, Count bytes, Levels levels) {
+  for (Count i = 0; i < bytes; ++i) {
+    const int32_t level = (in[i] - background[i]) * levels.gain + levels.offset;
+    out[i] = Clamp((level + (1 << (kLevelBits - 1))) >> kLevelBits);
+    clipping[i] = static_cast<uint8_t>((level < 0 ? kUnder : 0) | (level > 255 << kLevelBits ? kOver : 0));
+  }
+}
+
+template <int kChannels>
+inline Clipped CountClippedPixels(In clipping, Count pixels) {
+  // A row is short enough for words, which take half the lanes.
+  uint16_t under = 0, over = 0;
+  for (Count i = 0; i < pixels; ++i) {
+    uint8_t any = 0;
+    for (int channel = 0; channel < kChannels; ++channel) any |= clipping[kChannels * i + channel];
+    under += any & kUnder;
+    over += any / kOver;
+  }
+  return {under, over};
+}
+
+inline Clipped CountClippedRow(In clipping, Count pixels, int channels) {
+  return channels == 1 ? CountClippedPixels<1>(clipping, pixels) : CountClippedPixels<3>(clipping, pixels);
+}
+
+inline void SlideRow(In entering, In leaving, int32_t* __restrict sums, Count bytes) {
+  for (Count i = 0; i < bytes; ++i) sums[i] += entering[i] - leaving[i];
+}
+
+// `share` is twice that of one sample, so that rounding needs no sum of floats for a compiler to fuse.
+inline void BoxMeansRow(const uint32_t* __restrict totals, Count span, Out out, Count bytes, float share) {
+  for (Count i = 0; i < bytes; ++i) {
+    const auto sum = static_cast<int32_t>(totals[i + span] - totals[i]);
+    out[i] = static_cast<uint8_t>((static_cast<int32_t>(static_cast<float>(sum) * share) + 1) >> 1);
+  }
+}
+
 // A set with the simple kernels passed through `Build`, which compiles one for an instruction set.
 template <template <auto> class Build>
 constexpr Kernels MakeKernels(const char* name) {
@@ -276,7 +313,11 @@ constexpr Kernels MakeKernels(const char* name) {
           BlendRows,
           ResampleRow,
           Build<ToPlanarFloatsRow>::Run,
-          Build<ToPackedFloatsRow>::Run};
+          Build<ToPackedFloatsRow>::Run,
+          Build<AdjustRow>::Run,
+          Build<CountClippedRow>::Run,
+          Build<SlideRow>::Run,
+          Build<BoxMeansRow>::Run};
 }
 
 }  // namespace meteorcap::pixel::portable

@@ -27,19 +27,20 @@ void CheckPlane(const Source& source, int index) {
   }
 }
 
+}  // namespace
+
+bool Holds(int width, int height, const Crop& part) {
+  return Fits(part.left, part.width, width) && Fits(part.top, part.height, height);
+}
+
 bool Overlap(const Plane& plane, const uint8_t* data, size_t size) {
   const auto a = reinterpret_cast<uintptr_t>(plane.data), b = reinterpret_cast<uintptr_t>(data);
   return a < b + size && b < a + plane.size;
 }
 
-}  // namespace
-
 size_t CheckShape(const Request& request) {
   const auto& [source, crop, target] = request;
-  const auto holds = [](const auto& whole, const Crop& part) {
-    return Fits(part.left, part.width, whole.width) && Fits(part.top, part.height, whole.height);
-  };
-  if (!holds(source, crop) || !holds(target, target.inner))
+  if (!Holds(source.width, source.height, crop) || !Holds(target.width, target.height, target.inner))
     throw BadRequest("The size or the crop is out of range.");
   if (source.format->family == Family::kTensor) throw BadRequest("No kernel reads a tensor.");
   if (target.format->family != Family::kTensor &&

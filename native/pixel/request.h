@@ -72,6 +72,9 @@ struct Request {
   }
 };
 
+bool Holds(int width, int height, const Crop& part);
+bool Overlap(const Plane& plane, const uint8_t* data, size_t size);
+
 // Checks the sizes and the formats, and returns the bytes that the target needs.
 size_t CheckShape(const Request& request);
 

@@ -6,6 +6,7 @@ import { ROOT } from '../support/child.js';
 const LAYERS = [
   ['cli'],
   ['index.ts', 'raw', 'vbi'],
+  ['record', 'serve', 'doctor'],
   ['device'],
   ['pipeline', 'channels', 'broadcast'],
   ['drivers'],

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
+import { open, record } from 'meteorcap';
 import { expect, test } from 'vitest';
-import { FfmpegSink } from '../../lib/cli/recording/ffmpeg-sink.ts';
 import { probe } from '../cli/ffprobe.js';
 import {
   expectRefusal,
@@ -14,6 +14,7 @@ import {
   workplace,
 } from '../cli/meteorcap.js';
 import { barError, bars } from '../pixel/pictures.js';
+import { closing, mockCard } from '../support/mock.js';
 import { ffmpeg } from './programs.js';
 
 const SMALL = '--size 320x240 --norm PAL';
@@ -55,12 +56,10 @@ test.each([
 
 test('BT.709 keeps its colours through ffmpeg, with the options that the user gives', async () => {
   const file = workplace().path('a.mkv');
-  const { data, width, height, colorSpace } = bars('yuv420p', {
-    colorSpace: { matrix: 'bt709', range: 'limited' },
-  });
-  const sink = await FfmpegSink.start(file, colorSpace, { ffmpeg: ['-c:v', 'ffv1'] });
-  await sink.write(Buffer.concat([Buffer.from(`YUV4MPEG2 W${width} H${height} F25:1\nFRAME\n`), data]));
-  await sink.close();
+  const { width, height } = bars('yuv420p', { colorSpace: { matrix: 'bt709', range: 'limited' } });
+  const card = mockCard({ input: 'hdmi', formats: ['yuv420p'] });
+  const device = await closing(open(card.path));
+  await record(device, file, { frames: 1, scale: { width, height }, ffmpeg: ['-c:v', 'ffv1'] });
   expect(probe(file)).toMatchObject({ codec: 'ffv1', matrix: 'bt709', frames: 1 });
   const rgb = ffmpeg('', ['-i', file], '-pix_fmt rgb24 -f rawvideo -');
   expect(barError({ data: rgb, width, height })).toBeLessThanOrEqual(5);

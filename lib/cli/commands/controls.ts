@@ -1,12 +1,14 @@
+import { checkWritable, saveFile } from '../../index.js';
 import type { Command } from '../command.js';
-import { openAny, withDevice } from '../devices.js';
+import { openAny, openVideo, withDevice } from '../devices.js';
 import { UsageError } from '../errors.js';
-import { CAPTURE_OPTIONS } from '../options.js';
+import { STDOUT } from '../files.js';
+import { CAPTURE_OPTIONS, type Options } from '../options.js';
 import { findSetting, formatValue, readSettings, type Setting } from '../settings.js';
 import { settingsTable } from '../settings-table.js';
 import { applyCaptureOptions } from '../setup.js';
 import { offerToStay } from '../sound.js';
-import { report } from '../terminal.js';
+import { emit, report, say } from '../terminal.js';
 import { controlName, parseAssignment } from '../values.js';
 
 /** A menu's value is its item's name, which `set` takes back. */
@@ -18,13 +20,23 @@ const valuesOf = (settings: readonly Setting[]): object =>
 const asAssignments = (settings: readonly Setting[]): string[] =>
   settings.map((setting) => `${setting.name}=${formatValue(setting, setting.value)}`);
 
+async function save(name: string, operands: readonly string[], options: Options): Promise<void> {
+  if (operands.length > 0) throw new UsageError('--save writes all the settings, so it takes no names.');
+  const { force } = options;
+  if (name !== STDOUT) await checkWritable(name, { force });
+  const text = `${JSON.stringify(await withDevice(openVideo(options), (device) => device.getSettings()), null, 2)}\n`;
+  if (name === STDOUT) return emit(text);
+  say(`Wrote ${await saveFile(name, Buffer.from(text), { force })}.`);
+}
+
 export const get: Command = {
   summary: 'Show controls and audio settings',
   operands: '[NAME...]',
-  options: ['json'],
-  examples: ['get', 'get brightness mute --json'],
+  options: ['json', 'save', 'force'],
+  examples: ['get', 'get brightness mute --json', 'get --save desk.json'],
 
   async run({ operands, options }) {
+    if (options.save) return save(options.save, operands, options);
     const names = operands.length > 0 ? operands.map(controlName) : undefined;
     const settings = await withDevice(openAny(options), (device) => readSettings(device, names));
     await report(options.json, valuesOf(settings), names ? asAssignments(settings) : settingsTable(settings));

@@ -1,29 +1,67 @@
-import type { Geometry } from '../../index.js';
+import { checkRecording, type Recording, type RecordOptions, record as recordTo } from '../../index.js';
 import type { Command } from '../command.js';
-import { codeOf } from '../errors.js';
-import { STDOUT } from '../files.js';
-import { CAPTURE_OPTIONS } from '../options.js';
-import { type Outcome, recordInto } from '../recording/recorder.js';
-import { chooseTarget } from '../recording/target.js';
-import { preferDecodable, withCapture } from '../setup.js';
-import { print, say, toJson } from '../terminal.js';
-import { counted, formatBytes, rounded } from '../units.js';
+import { expectOwnOutput, STDOUT } from '../files.js';
+import { CAPTURE_OPTIONS, type Options, PROCESSING_OPTIONS } from '../options.js';
+import { RateMeter } from '../rate-meter.js';
+import { preferCoded, preferDecodable, processingOf, sayClipping, timeoutOf, withCapture } from '../setup.js';
+import { print, progress, say, toJson } from '../terminal.js';
+import { counted, formatBytes, formatClock, rounded } from '../units.js';
 
-/** Half a second of slack, for a disk that pauses or an encoder that starts up. */
+/** Half a second of slack, for an event loop that is held up. */
 const RING_FRAMES = 16;
 
-function summary(file: string, picture: string, { frames, fps, bytes, dropped }: Outcome): string {
+function summary(
+  name: string,
+  isRaw: boolean,
+  { frames, fps, bytes, dropped, unsent, width, height, format, files }: Recording,
+): string {
+  const [file = name] = files;
   if (frames === 0) return 'No frames were recorded.';
   if (frames === undefined)
-    return `${file} was cut short at ${formatBytes(bytes)}, and ffprobe finds no frames in it.`;
-  const holds = file === STDOUT ? 'Standard output got' : `${file} holds`;
-  const rate = fps ? ` at ${rounded(fps)} fps` : '';
-  return `${holds} ${counted(frames, 'frame')} of ${picture}${rate}: ${formatBytes(bytes)}, ${dropped} dropped.`;
+    return `${files.at(-1)} was cut short at ${formatBytes(bytes)}, and ffprobe finds no frames in it.`;
+  const holds =
+    file === STDOUT
+      ? 'Standard output got'
+      : files.length > 1
+        ? `${files.length} files hold`
+        : `${file} holds`;
+  // A raw file does not say what it holds, so its pixel format is told too.
+  const picture = `${width}x${height}${isRaw ? ` ${format}` : ''}${fps ? ` at ${rounded(fps)} fps` : ''}`;
+  const repeats = unsent > 0 ? `${unsent} that the source never sent, ` : '';
+  return `${holds} ${counted(frames, 'frame')} of ${picture}: ${formatBytes(bytes)}, ${repeats}${dropped} dropped.`;
 }
 
-/** A raw file does not say what it holds, so its pixel format is told too. */
-const describePicture = ({ columns, rows, oformat }: Geometry, isRaw: boolean): string =>
-  `${columns}x${rows}${isRaw ? ` ${oformat}` : ''}`;
+function progressLine(): (sofar: Recording) => void {
+  const [start, meter] = [performance.now(), new RateMeter()];
+  return ({ frames = 0, repeated, dropped, bytes }) => {
+    const clock = formatClock((performance.now() - start) / 1000);
+    const rate = `${meter.rateAt(frames - repeated).toFixed(1)} fps`;
+    progress([clock, counted(frames, 'frame'), rate, `${dropped} dropped`, formatBytes(bytes)].join('  '));
+  };
+}
+
+function recordOptionsOf(options: Options): RecordOptions {
+  const { frames, step, skip, force, type, quality, ffmpeg, sound, copy, lossless } = options;
+  const [duration, segment, interval] = [options.duration, options.segment, options.interval].map(
+    (seconds) => seconds && seconds * 1000,
+  );
+  const times = { duration, segment, interval, timeout: timeoutOf(options) };
+  return {
+    frames,
+    step,
+    skip,
+    force,
+    type,
+    quality,
+    ffmpeg,
+    sound,
+    soundDevice: options['sound-device'],
+    copy,
+    lossless,
+    ...times,
+    ...processingOf(options),
+  };
+}
 
 export const record: Command = {
   summary: 'Record Y4M, raw, MJPEG, numbered images, or any type that ffmpeg writes',
@@ -32,35 +70,53 @@ export const record: Command = {
     ...([
       'frames',
       'duration',
-      'step',
-      'force',
-      'type',
-      'quality',
-      'ffmpeg',
-      'skip',
-      'timeout',
-      'json',
+      'sound',
+      'sound-device',
+      'copy',
+      'lossless',
+      'segment',
+      'interval',
+      'reconnect',
     ] as const),
+    ...(['step', 'force', 'type', 'quality', 'ffmpeg', 'skip', 'timeout', 'json'] as const),
+    ...PROCESSING_OPTIONS,
     ...CAPTURE_OPTIONS,
   ],
-  examples: ['record clip.mkv --duration 1m30s', 'record shot-%04d.png --step 250', 'record - | ffplay -'],
+  examples: [
+    'record clip.mkv --duration 1m30s',
+    'record tape.mkv --input svideo --sound --lossless',
+    'record cam-%F-%H%M.mkv --copy --segment 10m --reconnect',
+    'record shot-%04d.png --interval 30s',
+    'record - | ffplay -',
+  ],
 
   async run({ operands: [file = ''], options, signal }) {
-    const target = await chooseTarget(file, options);
+    const wanted = recordOptionsOf(options);
+    expectOwnOutput(file, options);
+    const { isRaw } = await checkRecording(file, wanted);
     await withCapture(options, async (device) => {
-      const isRaw = target.format === 'raw';
-      if (!isRaw) await preferDecodable(device, options);
+      if (options.copy) await preferCoded(device, options);
+      else if (!isRaw) await preferDecodable(device, options);
       // Meteor's ring is contiguous kernel memory, of which there may be no more.
       if (device.info.api !== 'meteor') await device.setGeometry({ frames: RING_FRAMES });
-      const geometry = await device.getGeometry();
-      const outcome = await recordInto(await target.open(device, signal), device, options, signal);
-      const { error, ...result } = outcome;
-      if (codeOf(error) === 'EPIPE') return;
-      const { columns: width, rows: height, oformat: format } = geometry;
-      if (options.json)
-        await print([toJson({ file, device: device.info.path, width, height, format, ...result })]);
-      else if (!error || outcome.frames !== 0) say(summary(file, describePicture(geometry, isRaw), outcome));
-      if (error) throw error;
+      const tell = async (recording: Recording, hasFailed: boolean): Promise<void> => {
+        if (recording.readerLeft) return;
+        sayClipping(recording);
+        if (options.json) await print([toJson({ file, device: device.info.path, ...recording })]);
+        else if (!hasFailed || recording.frames !== 0) say(summary(file, isRaw, recording));
+      };
+      const onNotice: RecordOptions['onNotice'] = ({ type, message }) =>
+        (type !== 'file' || options.segment) && say(message);
+      const recording = await recordTo(device, file, {
+        ...wanted,
+        signal,
+        onNotice,
+        onProgress: progressLine(),
+      }).catch(async (error: { recording?: Recording }) => {
+        if (error.recording) await tell(error.recording, true);
+        throw error;
+      });
+      await tell(recording, false);
     });
   },
 };

@@ -1,79 +1,89 @@
-import { EventEmitter, once } from 'node:events';
-import { type Device, encodeImage, type Frame, type FrameIterator } from '../../index.js';
+import {
+  type Device,
+  encodeImage,
+  type FrameIterator,
+  FrameProcessor,
+  type MjpegHandler,
+  mjpegHandler,
+  type ProcessingOptions,
+} from '../../index.js';
 import { isCaptureError } from '../errors.js';
 import { RateMeter } from '../rate-meter.js';
-import { Audience } from './audience.js';
 import { HttpError } from './http-error.js';
 
 const STILL_TIMEOUT_MS = 5000;
+const METER_MS = 500;
 
 /** A type of still. */
 export type StillType = 'jpeg' | 'png';
 
-/**
- * The running capture. It encodes a frame once for all who wait for it, and not at all if nobody does.
- * The device runs regardless, so that a camera's exposure has settled when somebody looks.
- */
+/** The viewer's pictures. The device runs even if nobody looks, so that a camera's exposure has settled when somebody does. */
 export class Feed {
-  readonly audience = new Audience();
-  readonly meter = new RateMeter();
-  /** Frames that came while the encoder was busy, or proved corrupt. */
-  missed = 0;
-  readonly #images = new EventEmitter().setMaxListeners(0);
-  readonly #encoding = new Set<StillType>();
-  #frames: FrameIterator | undefined;
+  readonly stream: MjpegHandler;
+  /** The frames a second that the device gives. */
+  rate = 0;
+  readonly #processor: FrameProcessor;
+  readonly #meter = new RateMeter();
+  #idler: FrameIterator | undefined;
+  #timer: NodeJS.Timeout | undefined;
+  #stills = new AbortController();
+  #change: Promise<unknown> = Promise.resolve();
 
   constructor(
     private readonly device: Device,
-    private readonly quality: number | undefined,
+    private readonly quality: number,
+    processing: ProcessingOptions,
     /** Told of a failure that ends the capture. */
     private readonly onFailure: (error: unknown) => void,
-  ) {}
+  ) {
+    this.stream = mjpegHandler(device, { quality, ...processing, onError: onFailure });
+    this.#processor = new FrameProcessor(processing);
+  }
 
   start(): void {
     // No timeout: the page says that there is no signal, and lets the user choose another input.
-    this.#frames = this.device.captureFrames({ timeout: 0 });
-    this.#run(this.#frames).catch((error: unknown) =>
+    this.#idler = this.device.frames({ timeout: 0, fps: 0.001, queue: 1 });
+    this.#timer ??= setInterval(() => this.#measure().catch(() => {}), METER_MS).unref();
+    this.#idle(this.#idler).catch((error: unknown) =>
       isCaptureError(error, 'ERR_SOURCE_CHANGED') ? this.start() : this.onFailure(error),
     );
   }
 
-  async stop(): Promise<void> {
-    await this.#frames?.return();
+  /** Stops the capture while `change` sets the device up anew. Clients stay, and stills wait. */
+  whileStopped(change: () => Promise<void>): Promise<void> {
+    const done = this.stream.whilePaused(async () => {
+      this.#stills.abort();
+      this.#stills = new AbortController();
+      await this.#idler?.return();
+      await change().finally(() => this.start());
+    });
+    this.#change = done.catch(() => {});
+    return done;
   }
 
   /** The next picture, never an old one. */
   async still(type: StillType): Promise<Buffer> {
-    const signal = AbortSignal.timeout(STILL_TIMEOUT_MS);
-    const [image] = await once(this.#images, type, { signal }).catch(() => {
-      throw new HttpError(503, 'No picture is coming from the device.');
-    });
-    return image;
+    for (const deadline = performance.now() + STILL_TIMEOUT_MS; performance.now() < deadline; ) {
+      await this.#change;
+      const { signal } = this.#stills;
+      try {
+        const frame = await this.device.read({ signal, timeout: STILL_TIMEOUT_MS });
+        return await encodeImage(await this.#processor.process(frame), type, { quality: this.quality });
+      } catch (error) {
+        if (!signal.aborted && !isCaptureError(error, 'ERR_TIMEOUT', 'ERR_BAD_FRAME', 'ERR_SOURCE_CHANGED'))
+          throw error;
+      }
+    }
+    throw new HttpError(503, 'No picture is coming from the device.');
   }
 
-  async #run(frames: FrameIterator): Promise<void> {
-    for await (const frame of frames) {
-      this.meter.tick();
-      if (this.audience.size > 0 || this.#images.listenerCount('jpeg') > 0) this.#encode(frame, 'jpeg');
-      if (this.#images.listenerCount('png') > 0) this.#encode(frame, 'png');
-    }
+  async #idle(frames: FrameIterator): Promise<void> {
+    // The first is the background for stills, if one is to be subtracted.
+    for await (const frame of frames) await this.#processor.process(frame).catch(() => {});
   }
 
-  /** The loop does not wait for the encoder, since frames that queue up behind it would be shown late. */
-  #encode(frame: Frame, type: StillType): void {
-    if (this.#encoding.has(type)) {
-      if (type === 'jpeg') this.missed++;
-      return;
-    }
-    this.#encoding.add(type);
-    encodeImage(frame, type, { quality: this.quality })
-      .then((image) => {
-        if (type === 'jpeg') this.audience.send(image);
-        this.#images.emit(type, image);
-      })
-      .catch((error: unknown) =>
-        isCaptureError(error, 'ERR_BAD_FRAME') ? this.missed++ : this.onFailure(error),
-      )
-      .finally(() => this.#encoding.delete(type));
+  async #measure(): Promise<void> {
+    const { framesCaptured, framesDropped, framesDamaged } = await this.device.getCounts();
+    this.rate = this.#meter.rateAt(framesCaptured + framesDropped - framesDamaged);
   }
 }

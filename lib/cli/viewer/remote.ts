@@ -35,6 +35,7 @@ export class Remote {
   constructor(
     private readonly device: Device,
     private readonly feed: Feed,
+    private readonly hasSound: boolean,
   ) {}
 
   state(): Promise<State> {
@@ -44,9 +45,10 @@ export class Remote {
   async status(): Promise<Status> {
     const { framesDropped, framesSkipped } = await this.device.getCounts();
     return {
-      fps: this.feed.meter.rate,
-      dropped: framesDropped - framesSkipped + this.feed.missed,
+      fps: this.feed.rate,
+      dropped: framesDropped - framesSkipped,
       signal: (await this.device.getStatus()).signal,
+      sound: this.hasSound,
       revision: this.#revision,
     };
   }
@@ -83,14 +85,11 @@ export class Remote {
     }
   }
 
-  async #switchSource(source: Options): Promise<void> {
-    await this.feed.stop();
-    try {
+  #switchSource(source: Options): Promise<void> {
+    return this.feed.whileStopped(async () => {
       await applySource(this.device, source);
       await preferDecodable(this.device, {});
-    } finally {
-      this.feed.start();
-    }
+    });
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {

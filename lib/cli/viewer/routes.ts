@@ -4,7 +4,6 @@ import { CaptureError } from '../../index.js';
 import { explain, isMisuse } from '../errors.js';
 import { packageFile } from '../package-file.js';
 import { expectOwnSite, expectToken, type Policy } from './access.js';
-import { MJPEG_TYPE } from './audience.js';
 import type { Feed } from './feed.js';
 import { HttpError } from './http-error.js';
 import { ICON, MARKUP } from './page/markup.js';
@@ -12,7 +11,7 @@ import { STYLE } from './page/style.js';
 import type { Remote } from './remote.js';
 
 const MAX_BODY_BYTES = 4096;
-const SCRIPTS = ['app.js', 'client.js', 'dom.js', 'widgets.js'];
+const SCRIPTS = ['app.js', 'client.js', 'dom.js', 'speaker.js', 'widgets.js'];
 const HEADERS = {
   'Cache-Control': 'no-store',
   'Content-Security-Policy':
@@ -26,8 +25,9 @@ interface Route {
   readonly method?: 'POST';
   /** Holds nothing of the device's, and is fetched without the page's token. */
   readonly isAsset?: boolean;
-  /** The body, or undefined for the endless stream. */
   readonly answer?: (request: IncomingMessage) => Promise<string | Buffer> | string;
+  /** In place of that, for an endless stream. */
+  readonly stream?: RequestListener;
 }
 
 /** Asking for JSON also shuts out HTML forms, which any site may post. */
@@ -46,7 +46,7 @@ async function readJson(request: IncomingMessage): Promise<unknown> {
   }
 }
 
-function routesOf(feed: Feed, remote: Remote): Map<string, Route> {
+function routesOf(feed: Feed, remote: Remote, sound: RequestListener | undefined): Map<string, Route> {
   const json = (answer: (request: IncomingMessage) => Promise<unknown>): Route => ({
     type: 'application/json',
     answer: async (request) => JSON.stringify(await answer(request)),
@@ -58,7 +58,8 @@ function routesOf(feed: Feed, remote: Remote): Map<string, Route> {
   });
   return new Map<string, Route>([
     ['/', { type: 'text/html; charset=utf-8', answer: () => MARKUP }],
-    ['/stream.mjpg', { type: MJPEG_TYPE }],
+    ['/stream.mjpg', { type: 'multipart/x-mixed-replace; boundary=meteorcap-frame', stream: feed.stream }],
+    ...(sound ? [['/sound.wav', { type: 'audio/wav', stream: sound }] as const] : []),
     ['/still.jpg', { type: 'image/jpeg', answer: () => feed.still('jpeg') }],
     ['/still.png', { type: 'image/png', answer: () => feed.still('png') }],
     ['/api/state', json(() => remote.state())],
@@ -95,8 +96,13 @@ function refuse(response: ServerResponse, error: unknown): void {
 }
 
 /** Answers the viewer's requests. */
-export function createListener(feed: Feed, remote: Remote, policy: Policy): RequestListener {
-  const routes = routesOf(feed, remote);
+export function createListener(
+  feed: Feed,
+  remote: Remote,
+  policy: Policy,
+  sound?: RequestListener,
+): RequestListener {
+  const routes = routesOf(feed, remote, sound);
   const headers = { ...HEADERS, ...(!policy.token && { 'Cross-Origin-Resource-Policy': 'same-origin' }) };
 
   async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
@@ -113,7 +119,7 @@ export function createListener(feed: Feed, remote: Remote, policy: Policy): Requ
     }
     response.setHeader('Content-Type', route.type);
     if (route.answer || request.method === 'HEAD') response.end(await route.answer?.(request));
-    else feed.audience.add(response);
+    else route.stream?.(request, response);
   }
 
   return (request, response) => void respond(request, response).catch((error) => refuse(response, error));

@@ -40,11 +40,11 @@ export class Engine {
   /** Runs a change that no capture can survive. `what` completes "Cannot ...". */
   reconfigure<T>(what: string, change: () => Promise<T>): Promise<T> {
     // A still that was asked for earlier may not have started yet, and must not be overtaken.
-    return this.#whenFree(what, change, this.#pendingStills > 0);
+    return this.lifetime.change(this.#whenFree(what, change, this.#pendingStills > 0));
   }
 
-  #whenFree<T>(what: string, change: () => Promise<T>, isTaken = false): Promise<T> {
-    return this.lifetime.run(async () => {
+  #whenFree<T>(what: string, change: () => Promise<T>, isTaken = false): () => Promise<T> {
+    return async () => {
       const { path } = this.lifetime;
       if (isTaken || this.#session?.running) {
         const message = `Cannot ${what} while ${path} is capturing. Stop that capture first.`;
@@ -54,7 +54,7 @@ export class Engine {
       await this.#session?.evict(new CaptureError('ERR_FRAME_RELEASED', message, { path }));
       this.#session = undefined;
       return change();
-    });
+    };
   }
 
   /** `adopt` gets the session before its first frame can come. */
@@ -76,6 +76,6 @@ export class Engine {
       }
       this.#session = session;
     };
-    return this.#whenFree('start a capture', start);
+    return this.lifetime.run(this.#whenFree('start a capture', start));
   }
 }

@@ -58,28 +58,32 @@ export abstract class Reception<Item> extends Feed<Item> implements Consumer {
   }
 
   protected override timeoutError(): CaptureError {
-    const { path } = this.engine.lifetime;
-    const { problem, cure } = this.#timeoutCause();
-    return new CaptureError(
-      'ERR_TIMEOUT',
-      `No frame came from ${path} within ${this.waiter.timeout} ms: ${problem}`,
-      { path, cure },
-    );
-  }
-
-  #timeoutCause(): Advice {
     const { outCount, damagedRun } = this.session;
-    if (this.stalled)
-      return {
-        problem: `the program still holds ${outCount} frames, so delivery is stalled. Release them sooner, or clone them.`,
-      };
-    if (damagedRun > 0)
-      return { problem: `the ${damagedRun} that it sent were damaged. Try a smaller size or a lower rate.` };
-    return (
-      this.engine.driver.silenceHint ?? {
-        problem: 'there is no signal, or the device has stalled.',
-        cure: 'check-signal',
-      }
+    const problem = `the program still holds ${outCount} frames, so delivery is stalled. Release them sooner, or clone them.`;
+    return noFrameError(
+      this.engine,
+      this.waiter.timeout,
+      this.stalled ? { problem } : silenceOf(this.engine, damagedRun),
     );
   }
+}
+
+export function noFrameError(
+  { lifetime: { path } }: Engine,
+  timeout: number,
+  { problem, cure }: Advice,
+): CaptureError {
+  return new CaptureError('ERR_TIMEOUT', `No frame came from ${path} within ${timeout} ms: ${problem}`, {
+    path,
+    cure,
+  });
+}
+
+/** Why a device that has buffers gives no frames. */
+export function silenceOf({ driver }: Engine, damagedRun: number): Advice {
+  if (damagedRun > 0)
+    return { problem: `the ${damagedRun} that it sent were damaged. Try a smaller size or a lower rate.` };
+  return (
+    driver.silenceHint ?? { problem: 'there is no signal, or the device has stalled.', cure: 'check-signal' }
+  );
 }

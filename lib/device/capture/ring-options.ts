@@ -28,8 +28,6 @@ export interface RingSettings extends RingOptions {
   readonly timeout: number;
   readonly skip: number;
   readonly step: number;
-  /** So many damaged MJPEG frames in a row end the capture. */
-  readonly maxBrokenJpegs?: number;
 }
 
 const STILL_KEYS = ['skip', 'timeout', 'signal'] as const;
@@ -67,4 +65,20 @@ export function stillSettings(options: StillOptions | undefined): RingSettings {
     ...ringSettings({ ...expectOptions('options', options, STILL_KEYS), count: 1 }),
     mode: 'single',
   };
+}
+
+/** Where delivery stalls, and where it resumes. */
+export interface Marks {
+  readonly lowat: number;
+  readonly hiwat: number;
+}
+
+/** Fills in and checks the marks of a ring with so many buffers. */
+export function marksOf(given: Partial<Marks>, slots: number): Marks {
+  const hint = 'Raise frames with setGeometry().';
+  if (slots < 2) throw badValue('frames', 'at least 2 for a ring', slots, hint);
+  const { hiwat = slots - 1, lowat = Math.max(1, hiwat - 1) } = given;
+  if (hiwat >= slots) throw badValue('hiwat', `below frames (${slots})`, hiwat, hint);
+  if (lowat > hiwat) throw badValue('lowat', `at most hiwat (${hiwat})`, lowat, hint);
+  return { lowat, hiwat };
 }

@@ -1,11 +1,9 @@
-import { CaptureError } from '../../base/errors.js';
-import { badValue } from '../../base/expect.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
 import type { Frame } from '../../pixel/frame.js';
 import { DONE } from '../feed.js';
 import type { Engine } from './engine.js';
 import { Reception } from './reception.js';
-import type { RingSettings } from './ring-options.js';
+import { marksOf, type RingSettings } from './ring-options.js';
 
 export const lendFrame = (frame: Frame): Frame => frame;
 export const copyFrame = (frame: Frame): Frame => frame.clone();
@@ -60,14 +58,6 @@ export class Ring<Item> extends Reception<Item> {
     this.waiter.wake();
   }
 
-  miss(): void {
-    const run = this.session.damagedRun;
-    if (run !== this.settings.maxBrokenJpegs || this.session.source.layout.format !== 'mjpeg') return;
-    const { path } = this.engine.lifetime;
-    const message = `The last ${run} JPEGs from ${path} were all broken. Try a smaller size or a lower rate.`;
-    this.session.fail(new CaptureError('ERR_BAD_FRAME', message, { path }));
-  }
-
   protected get stalled(): boolean {
     // A byte stream pauses at the mark, so nothing arrives to stall the ring.
     return this.#stalled || this.session.outCount >= this.#hiwat;
@@ -94,13 +84,9 @@ export class Ring<Item> extends Reception<Item> {
 
   protected async plan(): Promise<CaptureRequest> {
     const slots = await this.getSlots();
-    const hint = 'Raise frames with setGeometry().';
-    if (slots < 2) throw badValue('frames', 'at least 2 for a ring', slots, hint);
-    const { hiwat = slots - 1, lowat = Math.max(1, hiwat - 1), mode } = this.settings;
-    if (hiwat >= slots) throw badValue('hiwat', `below frames (${slots})`, hiwat, hint);
-    if (lowat > hiwat) throw badValue('lowat', `at most hiwat (${hiwat})`, lowat, hint);
+    const { lowat, hiwat } = marksOf(this.settings, slots);
     this.#lowat = lowat;
     this.#hiwat = hiwat;
-    return { mode, slots, lowat, hiwat };
+    return { mode: this.settings.mode, slots, lowat, hiwat };
   }
 }

@@ -9,6 +9,8 @@ export type FieldOrder = Extract<Field, 'progressive' | 'top-first' | 'bottom-fi
 
 /** A capture mode's side of a session. */
 export interface Consumer {
+  /** The number for the first frame, where the driver's own will not do. */
+  readonly firstSequence?: number;
   /** Takes charge of a frame: hands it over, or drops it. */
   arrive(frame: Frame): void;
   /** A frame has come damaged. */
@@ -116,7 +118,7 @@ export class Session implements FrameSink {
     // Some drivers never count, and some start over.
     const step = Math.max(1, (driverSequence - this.#driverSequence) | 0);
     this.#driverSequence = driverSequence;
-    if (this.#sequence === undefined) this.#sequence = driverSequence;
+    if (this.#sequence === undefined) this.#sequence = this.consumer.firstSequence ?? driverSequence;
     else {
       if (step > 1) this.tally.drop('overrun', step - 1);
       this.#sequence += step;

@@ -79,6 +79,8 @@ export class Controls {
 
   /** Sets one control, or presses a button. Resolves to the value granted. */
   set<Name extends ControlName>(name: Name, value?: ControlSetting<Name>): Promise<ValueOfControl<Name>>;
+  /** Sets a control from `list()`. A menu also takes one of its `items`. */
+  set(control: ControlInfo, value: ControlValue | { readonly value: number }): Promise<ControlValue>;
   /** Sets several together. If one is refused, none changes. */
   set<Name extends ControlName>(
     values: { readonly [Each in Name]: ControlSetting<Each> },
@@ -87,7 +89,9 @@ export class Controls {
   set<Values extends Readonly<Record<string, ControlValue>>>(
     values: Values & (string extends keyof Values ? unknown : never),
   ): Promise<Record<string, ControlValue>>;
-  async set(target: string | object, value?: unknown): Promise<unknown> {
+  async set(named: string | object, given?: unknown): Promise<unknown> {
+    const target = (given !== undefined && (named as Partial<ControlInfo> | null)?.name) || named;
+    const value = (given as { value?: number } | null | undefined)?.value ?? given;
     if (
       typeof target !== 'string' &&
       (typeof target !== 'object' || target === null || Array.isArray(target))
@@ -95,13 +99,13 @@ export class Controls {
       throw wrongType('the control', 'a name, or an object of names and values', target);
     }
     const values = typeof target === 'string' ? { [target]: value } : { ...target };
-    const granted = await this.#lifetime.run(() => this.#panel.set(values));
+    const granted = await this.#lifetime.change(() => this.#panel.set(values));
     return typeof target === 'string' ? granted[target] : granted;
   }
 
   /** Returns the named controls to their defaults; without names, all that can be set just now. */
   reset(...names: ControlName[]): Promise<void> {
-    return this.#lifetime.run(() => this.#panel.reset(names.length > 0 ? names : undefined));
+    return this.#lifetime.change(() => this.#panel.reset(names.length > 0 ? names : undefined));
   }
 
   /** Calls `listener` after each change. Only Linux's drivers also tell of the changes that other programs make. */

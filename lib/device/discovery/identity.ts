@@ -29,7 +29,11 @@ export function idsOf({ usb, name, unit }: NodeOrigin, info?: DriverInfo): strin
   return info ? [withUnit(`${plain(info.driver)}@${plain(info.busInfo ?? posix.basename(info.path))}`)] : [];
 }
 
-export function identityOf(origin: NodeOrigin, info?: DriverInfo): Pick<DeviceInfo, 'id' | 'serial'> {
+export function identityOf(
+  origin: NodeOrigin,
+  info?: DriverInfo,
+): Pick<DeviceInfo, 'id' | 'serial' | 'soundDevice'> {
+  const { soundDevice } = origin;
   const serial = origin.usb?.serial;
-  return { id: idsOf(origin, info)[0] ?? '', ...(serial && { serial }) };
+  return { id: idsOf(origin, info)[0] ?? '', ...(serial && { serial }), ...(soundDevice && { soundDevice }) };
 }

@@ -17,6 +17,7 @@ import {
   expectExact,
   expectGeometry,
   type GeometryOptions,
+  type GeometryRequest,
   type GrantedGeometry,
   negotiate,
 } from '../setup/geometry.js';
@@ -115,7 +116,7 @@ export class OutputDevice implements AsyncDisposable {
   }
 
   /** Sets the size, the format and the number of buffers. Without it, the first Frame written sets them. */
-  async setGeometry(geometry: Partial<Geometry>, options?: GeometryOptions): Promise<GrantedGeometry> {
+  async setGeometry(geometry: GeometryRequest, options?: GeometryOptions): Promise<GrantedGeometry> {
     const [wanted, exact] = [expectGeometry(geometry), expectExact(options)];
     return await this.#reconfigure(async () => {
       const granted = await negotiate(this.#driver, wanted, exact);

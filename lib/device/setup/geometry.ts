@@ -1,7 +1,7 @@
 import { CaptureError } from '../../base/errors.js';
 import { expectBoolean, expectInteger, expectOneOf, expectOptions, wrongType } from '../../base/expect.js';
 import { type Driver, MAX_FRAMES } from '../../drivers/driver.js';
-import type { Geometry } from '../../drivers/types.js';
+import type { Geometry, Span } from '../../drivers/types.js';
 import { expectFormat, type PixelFormat } from '../../pixel/formats.js';
 import { canonicalFormat } from '../../pixel/fourcc.js';
 
@@ -13,7 +13,7 @@ export interface GrantedGeometry extends Geometry {
   readonly adjusted: boolean;
 }
 
-/** Options of `setGeometry`. */
+/** Options of `setGeometry` and `setMode`. */
 export interface GeometryOptions {
   /** Refuses, and changes nothing, where the driver would adjust a value. */
   readonly exact?: boolean;
@@ -26,20 +26,39 @@ export type GeometryDriver = Pick<
 
 const ADJUSTABLE = ['columns', 'rows', 'frames', 'fields'] as const;
 
-/** A frame's names for what meteor(4) calls otherwise. */
-const METEOR_NAMES = { width: 'columns', height: 'rows', format: 'oformat' };
+/** A geometry, in meteor(4)'s names or in a frame's. An entry of `listFormats()` or `listSizes()` will do. */
+export interface GeometryRequest extends Partial<Omit<Geometry, 'columns' | 'rows'>> {
+  /** Of a range of sizes, the largest is taken. */
+  readonly columns?: number | Span;
+  readonly rows?: number | Span;
+  /** The same as `columns`, `rows` and `oformat`. */
+  readonly width?: number;
+  readonly height?: number;
+  readonly format?: PixelFormat;
+}
 
-function ownKeysOf(geometry: Partial<GrantedGeometry & { type: string }>): Partial<Geometry> {
-  if (typeof geometry !== 'object' || geometry === null || Array.isArray(geometry)) return geometry ?? null;
-  for (const [name, ours] of Object.entries(METEOR_NAMES))
-    if (name in geometry)
-      throw wrongType('each key of geometry', 'as in meteor_geomet', name, `Did you mean ${ours}?`);
-  // These are let through so that a result, or an entry of listSizes(), can be passed back in.
-  const { adjusted: _adjusted, type: _type, ...own } = geometry;
+const METEOR_NAMES = { width: 'columns', height: 'rows', format: 'oformat' } as const;
+/** What results and the entries of lists have besides. */
+const DESCRIPTIVE = ['adjusted', 'type', 'description', 'compressed', 'alias'];
+
+function ownKeysOf(geometry: GeometryRequest): Partial<Geometry> {
+  if (typeof geometry !== 'object' || geometry === null || Array.isArray(geometry))
+    return (geometry as never) ?? null;
+  const own: Record<string, unknown> = { ...geometry };
+  if (own.fps !== undefined)
+    throw wrongType('each key of geometry', 'one of its own', 'fps', 'setMode() takes a rate.');
+  for (const [name, ours] of Object.entries(METEOR_NAMES)) {
+    if (own[name] !== undefined && own[ours] !== undefined && own[name] !== own[ours])
+      throw wrongType('geometry', `given ${name} or ${ours}, not both`, geometry);
+    own[ours] =
+      own[name] ??
+      (own.type === 'stepwise' && ours !== 'oformat' ? (own[ours] as Span | undefined)?.max : own[ours]);
+  }
+  for (const key of [...Object.keys(METEOR_NAMES), ...DESCRIPTIVE]) delete own[key];
   return own;
 }
 
-export function expectGeometry(geometry: Partial<Geometry>): Partial<Geometry> {
+export function expectGeometry(geometry: GeometryRequest): Partial<Geometry> {
   const { rows, columns, frames, oformat, fields } = expectOptions('geometry', ownKeysOf(geometry), [
     ...ADJUSTABLE,
     'oformat',

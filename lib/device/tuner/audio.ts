@@ -122,7 +122,7 @@ export class Audio {
   }
 
   #control<Value extends ControlValue>(name: string, change?: [Value]): Promise<Value> {
-    return this.#lifetime.run(async () => {
+    return this.#lifetime[change ? 'change' : 'run'](async () => {
       if (!(await this.#panel.driver.describe(name)))
         throw this.#lacks(`${name} control. Use the system's mixer`);
       return (

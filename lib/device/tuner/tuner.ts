@@ -127,10 +127,13 @@ export class Tuner {
   }
 
   /** Moves to the start of another band. On bktr, where television and FM overlap, this is the way to the radio. */
-  setBand(name: Band['name']): Promise<Band> {
+  setBand(name: Band['name'] | Band): Promise<Band> {
     return this.#change(async () => {
-      const band = bandNamed(await this.#driver.listBands(), name);
-      if ((await this.#driver.getTuning()).band.name !== name) await this.#tune(band.min, [band]);
+      const band = bandNamed(
+        await this.#driver.listBands(),
+        (name as Band | null)?.name ?? (name as Band['name']),
+      );
+      if ((await this.#driver.getTuning()).band.name !== band.name) await this.#tune(band.min, [band]);
       return band;
     });
   }
@@ -212,7 +215,7 @@ export class Tuner {
   }
 
   #change<T>(change: () => Promise<T>): Promise<T> {
-    return this.#lifetime.run(() => {
+    return this.#lifetime.change(() => {
       this.#sweep?.expectOver();
       return change().finally(() => this.#changes++);
     });

@@ -4,6 +4,7 @@ import { basename, dirname } from 'node:path';
 import type { NodeOrigin, UsbOrigin } from '../kernel.js';
 
 const USB_DEVICES = '/sys/bus/usb/devices';
+const SOUND = '/sys/class/sound';
 /** A node's folder lies under its controller, its USB device and, with most drivers, one interface of that. */
 const UNDER_USB = /^(?<device>(?<hub>.*?\/usb\d+)(?:\/\d+-[\d.]+)+)\/(?:[\d.-]+:\d+\.(?<face>\d+)\/)?/;
 
@@ -37,6 +38,21 @@ async function usbOrigin(device: string, hub: string): Promise<UsbOrigin> {
   return { model, serial, port, hasTwin: serial !== undefined && (await hasTwin(device, model, serial)) };
 }
 
+/** The USB device that a folder lies under; or else the PCI card, whose sound is often a function of its own. */
+const hardwareOf = (folder: string): string | undefined =>
+  UNDER_USB.exec(folder)?.groups?.device ?? /^(.*\/[\da-f]{4}:[\da-f]{2}:[\da-f]{2})\.\d\//.exec(folder)?.[1];
+
+/** By the card's name, which unlike its number does not depend on the order of plugging. */
+async function soundDeviceOf(folder: string): Promise<string | undefined> {
+  const hardware = hardwareOf(folder);
+  for (const name of hardware ? (await readdir(SOUND).catch(() => [])).sort() : []) {
+    const [, card, pcm] = /^pcmC(\d+)D(\d+)c$/.exec(name) ?? [];
+    if (!card || hardwareOf(await realpath(`${SOUND}/${name}`).catch(() => '')) !== hardware) continue;
+    return `hw:CARD=${(await attribute(`${SOUND}/card${card}`, 'id')) ?? card},DEV=${pcm}`;
+  }
+  return undefined;
+}
+
 /** Empty where there is no sysfs. */
 export async function originOf(path: string): Promise<NodeOrigin> {
   const folder = await folderOf(path).catch(() => undefined);
@@ -45,5 +61,9 @@ export async function originOf(path: string): Promise<NodeOrigin> {
   const index = (await attribute(folder, 'index')) ?? '0';
   // A laptop's colour and infrared cameras are two interfaces of one device, and each counts its nodes from 0.
   const unit = face !== '0' ? `${face}.${index}` : index !== '0' ? index : undefined;
-  return { unit, usb: device && hub ? await usbOrigin(device, hub) : undefined };
+  return {
+    unit,
+    usb: device && hub ? await usbOrigin(device, hub) : undefined,
+    soundDevice: await soundDeviceOf(folder),
+  };
 }

@@ -1,4 +1,3 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type Abi, abiOf } from '../../abi/abi.js';
 import type { Errno, Readiness } from '../../kernel/kernel.js';
 import type { MockSettings } from '../options.js';
@@ -7,6 +6,7 @@ import { Antenna } from './antenna.js';
 import { Clock } from './clock.js';
 import type { Dispatch } from './dispatch.js';
 import { Faults } from './faults.js';
+import { nextTurn, soon } from './turns.js';
 
 /** An ioctl as the card received it. */
 export interface TraceEntry {
@@ -132,14 +132,14 @@ export class Board {
 
   /** Resolves once the program has done all it can do without another frame. */
   async settle(): Promise<void> {
-    do await nextTurn();
+    do await new Promise<void>(nextTurn);
     while (this.pendingCalls > 0);
   }
 
-  /** Runs `task` in a later turn of the event loop, as the result of a real call would come. */
-  defer(task: () => void): void {
+  /** Runs `task` in a later turn of the event loop, as the result of a real call would come. One that `mayRepeat` never starves the loop. */
+  defer(task: () => void, mayRepeat = false): void {
     this.pendingCalls++;
-    setImmediate(() => {
+    (mayRepeat ? nextTurn : soon)(() => {
       this.pendingCalls--;
       task();
     });

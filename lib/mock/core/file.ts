@@ -164,12 +164,12 @@ export class MockFile implements KernelFile, Opener {
   }
 
   // Readiness is a level: the listener is called again for as long as it holds.
-  readonly #checkSoon = (): void => {
+  readonly #checkSoon = (isAgain = false): void => {
     for (const [readiness, watch] of this.#watches) {
       if (watch.isDue) continue;
       if (this.#poll(readiness)) {
         watch.isDue = true;
-        this.board.defer(() => this.#report(readiness, watch));
+        this.board.defer(() => this.#report(readiness, watch), isAgain);
       } else if (watch.beganReady && this.#node.forgetsWatch) this.unwatch(readiness);
     }
   };
@@ -179,6 +179,6 @@ export class MockFile implements KernelFile, Opener {
     const state = this.#watches.get(readiness) === watch && this.#poll(readiness);
     if (state === 'failed') this.unwatch(readiness);
     if (state) watch.listener(state === 'failed');
-    this.#checkSoon();
+    this.#checkSoon(true);
   }
 }

@@ -2,6 +2,7 @@
 import { getJson, request, Sender, urlOf } from './client.js';
 import { byId, document, fillMenu, make } from './dom.js';
 import type { State, Status } from './protocol.js';
+import { playSound } from './speaker.js';
 import { ControlList, showUnlessTyping } from './widgets.js';
 
 const POLL_MS = 1000;
@@ -18,6 +19,7 @@ let revision = '';
 let shownAt = 0;
 let isStreaming = false;
 let connections = 0;
+let playing: AbortController | undefined;
 let noticeTimer: ReturnType<typeof setTimeout> | undefined;
 
 function showError(error: unknown): void {
@@ -86,6 +88,7 @@ async function poll(): Promise<void> {
       const state = await getJson<State>('api/state');
       if (!sender.busy) showState(state);
     }
+    byId('sound').hidden = !status.sound;
     byId('rate').textContent = `${status.fps.toFixed(1)} fps`;
     byId('drops').textContent = `${status.dropped} dropped`;
     showHealth(status.signal ? 'live' : 'idle', status.signal ? 'Live' : 'No signal');
@@ -104,12 +107,24 @@ async function saveSnapshot(): Promise<void> {
   setTimeout(() => URL.revokeObjectURL(href), NOTICE_MS);
 }
 
+/** Browsers play sound only after a click. */
+async function toggleSound(): Promise<void> {
+  if (playing) return playing.abort();
+  playing = new AbortController();
+  const { signal } = playing;
+  byId('sound').textContent = 'Mute';
+  await playSound(signal).catch((error: unknown) => signal.aborted || showError(error));
+  byId('sound').textContent = 'Play sound';
+  playing = undefined;
+}
+
 for (const what of ['input', 'norm', 'channel', 'channel-set'] as const) {
   byId(what).addEventListener('change', () => sender.send({ what, value: byId(what).value }));
 }
 byId('down').addEventListener('click', () => sender.send({ what: 'step', value: '-1' }));
 byId('up').addEventListener('click', () => sender.send({ what: 'step', value: '1' }));
 byId('reset').addEventListener('click', () => sender.send({ what: 'reset' }));
+byId('sound').addEventListener('click', toggleSound);
 byId('snapshot').addEventListener('click', () => saveSnapshot().catch(showError));
 byId('stream-link').href = urlOf('stream.mjpg');
 byId('still-link').href = urlOf('still.jpg');

@@ -20,6 +20,7 @@ export const MARKUP = `<!doctype html>
     <div id="bar">
       <p><span id="mode"></span><span id="rate"></span><span id="drops"></span></p>
       <nav><a id="stream-link">MJPEG</a><a id="still-link">Still</a></nav>
+      <button id="sound" type="button" hidden>Play sound</button>
       <button id="snapshot" type="button">Snapshot</button>
     </div>
   </main>

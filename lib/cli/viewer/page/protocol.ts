@@ -18,6 +18,8 @@ export interface Status {
   readonly fps: number;
   readonly dropped: number;
   readonly signal: boolean;
+  /** Whether there is a `sound.wav`. */
+  readonly sound: boolean;
   /** Differs after each change that any page has made. */
   readonly revision: string;
 }

@@ -1,16 +1,23 @@
 import { close, fstatSync, ftruncate, open, write } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { promisify } from 'node:util';
-import type { StreamFormat } from '../../index.js';
-import { writeError } from '../errors.js';
-import { STDOUT, statOf } from '../files.js';
-import { emit } from '../terminal.js';
+import { statOf } from './files.js';
+import { STDOUT, writeError } from './refusals.js';
 import type { Sink } from './sink.js';
 
 const STDOUT_FD = 1;
 
+/** The failure goes to the caller, and not also to a program that listens for none. */
+const emit = (data: Buffer): Promise<void> =>
+  new Promise((resolve, reject) => {
+    process.stdout.write(data, (error) => {
+      if (error) process.stdout.once('error', () => {});
+      return error ? reject(error) : resolve();
+    });
+  });
+
 /** Frames one after another, in a file or on standard output. A file never ends in part of a frame. */
-export class FileSink implements Sink<Buffer> {
+export class FileSink implements Sink {
   frames = 0;
   bytes = 0;
   #fd: number | undefined;
@@ -19,16 +26,15 @@ export class FileSink implements Sink<Buffer> {
   #isNew = false;
 
   constructor(
-    readonly format: StreamFormat,
     private readonly file: string,
     private readonly force: boolean,
   ) {}
 
-  async write(chunk: Buffer): Promise<void> {
-    if (this.file === STDOUT && !fstatSync(STDOUT_FD).isFile()) await emit(chunk);
-    else await this.#append(chunk).catch(this.#fail);
+  async write(parts: readonly Buffer[]): Promise<void> {
+    const isPipe = this.file === STDOUT && !fstatSync(STDOUT_FD).isFile();
+    for (const part of parts) await (isPipe ? emit(part) : this.#append(part)).catch(this.#fail);
     this.frames++;
-    this.bytes += chunk.length;
+    this.bytes += parts.reduce((sum, part) => sum + part.length, 0);
   }
 
   async close(): Promise<void> {
@@ -60,6 +66,6 @@ export class FileSink implements Sink<Buffer> {
   }
 
   readonly #fail = (error: unknown): never => {
-    throw writeError(this.file === STDOUT ? 'standard output' : this.file, error);
+    throw writeError(this.file, error);
   };
 }

@@ -1,0 +1,42 @@
+import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { CaptureError } from '../base/errors.js';
+import { ignore } from '../base/serial.js';
+
+const MAX_COMPLAINT = 4096;
+
+/** A run of the user's ffmpeg. It ends by itself when its pipes close, so it cannot outlive us for long. */
+export class Ffmpeg {
+  readonly ended: Promise<unknown>;
+  /** The start of what it has written to standard error. */
+  complaint = '';
+
+  private constructor(readonly child: ChildProcess) {
+    this.ended = once(child, 'close').catch(ignore);
+    // A write that fails is explained by how ffmpeg ended.
+    for (const stream of child.stdio) stream?.on('error', ignore);
+    child.stderr?.setEncoding('utf8').on('data', (text: string) => {
+      this.complaint = (this.complaint + text).slice(0, MAX_COMPLAINT);
+    });
+  }
+
+  /** `missing` is the message for where there is none. */
+  static async start(args: readonly string[], stdio: StdioOptions, missing: string): Promise<Ffmpeg> {
+    // Detached, so that Ctrl-C reaches only us, and ffmpeg finishes the frames that it has been sent.
+    const child = spawn('ffmpeg', args, { stdio, detached: true });
+    await once(child, 'spawn').catch((cause: NodeJS.ErrnoException) => {
+      if (cause.code === 'ENOENT') throw new CaptureError('ERR_MISSING_DEPENDENCY', missing, { cause });
+      throw new CaptureError('ERR_FFMPEG', `ffmpeg did not start: ${cause.message}`, { cause });
+    });
+    return new Ffmpeg(child);
+  }
+
+  /** Why it ended, in one line. */
+  get reason(): string {
+    const { exitCode, signalCode } = this.child;
+    return (
+      this.complaint.split('\n')[0]?.replace(/ @ 0x[\da-f]+/g, '') ||
+      `it ended with ${signalCode ?? `status ${exitCode}`}`
+    );
+  }
+}

@@ -1,0 +1,66 @@
+/** Recording, sound and saving. Each call loads what it needs, which keeps importing the package quick. */
+import { expectBoolean, expectOptions, expectString } from '../base/expect.js';
+import { type Device, expectDevice } from '../device/device.js';
+import { expectBytes } from '../pixel/checks.js';
+import type { Recording, RecordOptions } from './options.js';
+import type { SoundStream } from './sound/input.js';
+
+/**
+ * Records to a file whose extension tells its type, on the shared capture. Timestamps set the pace, so the file is as
+ * long as the event. Containers and sound need `ffmpeg`. The name may hold a date, as in `cam-%Y%m%d-%H%M%S.mkv`.
+ *
+ * @example
+ * ```ts
+ * const { frames, dropped } = await record(card, 'tape.mkv', { sound: true, lossless: true, duration: 90_000 });
+ * ```
+ */
+export async function record(device: Device, file: string, options?: RecordOptions): Promise<Recording> {
+  expectDevice(device);
+  return (await import('./recorder.js')).runRecording(device, file, options);
+}
+
+/** Refuses what `record` would refuse of a file and options, with no device, and touches nothing. */
+export async function checkRecording(
+  file: string,
+  options?: RecordOptions,
+): Promise<{ readonly isRaw: boolean }> {
+  return { isRaw: (await (await import('./target.js')).chooseTarget(file, options)).kind === 'raw' };
+}
+
+/**
+ * A device's sound, through `ffmpeg`. A TV card is unmuted and routed until the stream is closed. `soundDevice` names
+ * another source than `info.soundDevice`: `hw:1,0` for ALSA, `pulse:NAME`, `/dev/dsp1` for OSS, or `sndio:snd/1`.
+ */
+export async function openSound(
+  device: Device,
+  options?: { readonly soundDevice?: string },
+): Promise<SoundStream> {
+  expectDevice(device);
+  const { soundDevice } = expectOptions('options', options, ['soundDevice']);
+  if (soundDevice !== undefined) expectString('soundDevice', soundDevice);
+  return (await import('./sound/input.js')).SoundStream.open(device, soundDevice);
+}
+
+/** Options of {@link saveFile} and {@link checkWritable}. */
+export interface SaveOptions {
+  /** Replaces a file that exists. */
+  readonly force?: boolean;
+}
+
+const expectForce = (options: SaveOptions | undefined): boolean =>
+  expectBoolean('force', expectOptions('options', options, ['force']).force ?? false);
+
+/** Refuses a file that `saveFile` could not or may not write, and touches nothing. */
+export async function checkWritable(file: string, options?: SaveOptions): Promise<void> {
+  return (await import('./files.js')).expectWritable(expectString('file', file), expectForce(options));
+}
+
+/** Gives a file all of `data`, or leaves it as it was. A date in the name is filled in; it resolves to the name. */
+export async function saveFile(file: string, data: ArrayBufferView, options?: SaveOptions): Promise<string> {
+  const [bytes, force] = [expectBytes('data', data), expectForce(options)];
+  const [{ saveWhole }, { Names }] = await Promise.all([import('./files.js'), import('./names.js')]);
+  const names = new Names(expectString('file', file), false);
+  const name = await names.claim(new Date(), names.isDated && !force);
+  await saveWhole(name, bytes, force);
+  return name;
+}

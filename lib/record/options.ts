@@ -1,0 +1,72 @@
+import type { ProcessingOptions } from '../pipeline/processor.js';
+import type { PixelFormat } from '../pixel/formats.js';
+import type { Clipping } from '../pixel/levels.js';
+
+/** The options of {@link record}: those of `meteorcap record`, with times in milliseconds. */
+export interface RecordOptions extends ProcessingOptions {
+  /** Stops after so many frames. */
+  readonly frames?: number;
+  /** Stops after so long, counted from the first frame. */
+  readonly duration?: number;
+  /** Keeps every nth frame. */
+  readonly step?: number;
+  /** Frames to pass over first. For images from a camera it is a second's worth, while its exposure settles. */
+  readonly skip?: number;
+  /** The longest wait for a frame; 0 is for ever. By default 5000, but a blank on an analogue input is waited out. */
+  readonly timeout?: number;
+  /** Overwrites the file. */
+  readonly force?: boolean;
+  /** Writes y4m, raw, mjpeg or a type of image, whatever the extension. */
+  readonly type?: string;
+  /** JPEG quality, from 1 to 100. */
+  readonly quality?: number;
+  /** FFmpeg's output options, in place of ours. */
+  readonly ffmpeg?: readonly string[];
+  /** Records `info.soundDevice` too, and unmutes and routes a TV card meanwhile. */
+  readonly sound?: boolean;
+  /** Records this one instead; see {@link openSound}. */
+  readonly soundDevice?: string;
+  /** Puts MJPEG, H.264 or a card's MPEG stream into the container as it is. */
+  readonly copy?: boolean;
+  /** FFV1 and FLAC in Matroska, with the card's own chroma. */
+  readonly lossless?: boolean;
+  /** Starts a new file after so long. */
+  readonly segment?: number;
+  /** A time-lapse: keeps one frame in so long. */
+  readonly interval?: number;
+  /** Ends the recording in good order. The call then resolves. */
+  readonly signal?: AbortSignal;
+  /** Called four times a second. */
+  readonly onProgress?: (sofar: Recording) => void;
+  /** Told of what the recording lives through. */
+  readonly onNotice?: (notice: RecordNotice) => void;
+}
+
+/** Something that a recording has lived through. */
+export interface RecordNotice {
+  readonly type: 'picture-lost' | 'picture-back' | 'sound-lost' | 'sound-back' | 'file';
+  readonly message: string;
+}
+
+/** What has been recorded. An error that cuts a recording short has it as `recording`. */
+export interface Recording extends Clipping {
+  /** The whole frames in the files. Undefined if a failure has left that unknown. */
+  readonly frames: number | undefined;
+  /** The frames that the device sent, and that were lost or damaged on the way. */
+  readonly dropped: number;
+  /** Those of `frames` that repeat another, so that the file keeps time. */
+  readonly repeated: number;
+  /** Those of `repeated` that stand for frames which the source never sent, as in dim light or a tape's pause. */
+  readonly unsent: number;
+  readonly bytes: number;
+  /** The rate of the recording, where the device states one. */
+  readonly fps: number | undefined;
+  readonly width: number;
+  readonly height: number;
+  /** The device's format, or for a raw file, the one that it holds. */
+  readonly format: PixelFormat;
+  /** The video files, in order. Images are not listed. */
+  readonly files: readonly string[];
+  /** Whether it ended because the reader of a pipe had had enough. */
+  readonly readerLeft: boolean;
+}
