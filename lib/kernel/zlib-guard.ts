@@ -14,7 +14,11 @@ interface Codec {
   write(this: Codec, flush: number, input: Uint8Array | null, ...rest: unknown[]): unknown;
 }
 
+type CodecStream = Transform & { _handle: Codec | null };
+
 const PROBE_BYTES = 16;
+/** The tests run the guard of a worker on this Node and those before. */
+const LATEST_TESTED_NODE = 26;
 
 /** One of each class, found by name so that a codec which Node gains is among them. */
 function codecPrototypes(zlib: Zlib): Set<Codec> {
@@ -25,6 +29,30 @@ function codecPrototypes(zlib: Zlib): Set<Codec> {
     stream.destroy();
   }
   return prototypes;
+}
+
+/** Meets each codec that the program makes from now on, and each earlier one when it is next written to. */
+function watchCodecs(zlib: Zlib, meet: (prototype: Codec) => void): void {
+  let base: CodecStream = Object.getPrototypeOf(zlib.Gzip.prototype);
+  while (!Object.hasOwn(base, '_transform')) base = Object.getPrototypeOf(base);
+  const met = new Set<Codec>();
+  const see = (codec: Codec | null): void => {
+    const prototype = codec && Object.getPrototypeOf(codec);
+    if (prototype && !met.has(prototype)) meet(prototype);
+    met.add(prototype);
+  };
+  const transform = base._transform;
+  base._transform = function (...args) {
+    see(this._handle);
+    transform.apply(this, args);
+  };
+  Object.defineProperty(base, '_handle', {
+    configurable: true,
+    set(value: Codec | null) {
+      see(value);
+      Object.defineProperty(this, '_handle', { value, writable: true, enumerable: true, configurable: true });
+    },
+  });
 }
 
 function copyLoans(prototype: Codec, isLoan: IsLoan, onCopy: () => void): void {
@@ -45,7 +73,16 @@ function copyLoans(prototype: Codec, isLoan: IsLoan, onCopy: () => void): void {
 /** Installs the guard, and tries both ways into zlib with a loan. False if either gets past it. */
 export function guardZlib(isLoan: IsLoan, markAsLoan: (buffer: ArrayBufferLike) => void): boolean {
   try {
-    const zlib: Zlib = createRequire(import.meta.url)('node:zlib');
+    const require = createRequire(import.meta.url);
+    const zlib: Zlib = require('node:zlib');
+    // Node ends the process if a worker is terminated while it makes a codec, so there we make none.
+    if (
+      !require('node:worker_threads').isMainThread &&
+      Number.parseInt(process.versions.node, 10) <= LATEST_TESTED_NODE
+    ) {
+      watchCodecs(zlib, (prototype) => copyLoans(prototype, isLoan, ignore));
+      return true;
+    }
     let copies = 0;
     for (const prototype of codecPrototypes(zlib)) copyLoans(prototype, isLoan, () => copies++);
     const probe = Buffer.alloc(PROBE_BYTES);

@@ -48,3 +48,30 @@ test('on a Node whose zlib gets past the guard, there is a warning, and Buffers 
     print((await warning)[0].code, data.length > 0);`);
   expect(seen).toEqual(['METEORCAP_ZLIB', true]);
 });
+
+test('a worker makes no codec of its own, and those from before and after its first loan survive a release', async () => {
+  const body = `(async () => {
+    const zlib = require('node:zlib');
+    let made = 0;
+    require('node:async_hooks').createHook({ init: (_, type) => (made += type === 'ZLIB') }).enable();
+    const device = await (await import('meteorcap')).open('mock:v4l2');
+    const early = zlib.createGzip({ chunkSize: 64 });
+    const routes = [
+      [(data) => early.end(data).toArray().then(Buffer.concat), zlib.gunzipSync],
+      [(data) => require('node:util').promisify(zlib.brotliCompress)(data, { chunkSize: 64 }), zlib.brotliDecompressSync],
+    ];
+    const outcomes = [];
+    for (const [pack, unpack] of routes) {
+      const frame = await device.captureSingle();
+      const { data } = frame;
+      if (outcomes.length === 0) outcomes.push(made);
+      const [copy, packed] = [Buffer.from(data), pack(data)];
+      frame.release();
+      outcomes.push(data.length === 0 && unpack(await packed).equals(copy));
+    }
+    console.log(JSON.stringify(outcomes));
+  })()`;
+  const source = `import { Worker } from 'node:worker_threads';
+    new Worker(${JSON.stringify(body)}, { eval: true, execArgv: [] });`;
+  expect(await runModule(source)).toEqual([1, true, true]);
+});
