@@ -31,3 +31,14 @@ export function readHamming(data: Uint8Array, start: number, count: number): num
   }
   return value;
 }
+
+/** Decodes three bytes of Hamming 24/18 (ETS 300 706, 8.3). One wrong bit is corrected, and two give `undefined`. */
+export function readTriplet(data: Uint8Array, start: number): number | undefined {
+  let word = (data[start] ?? 0) | ((data[start + 1] ?? 0) << 8) | ((data[start + 2] ?? 0) << 16);
+  // Each of five checks has odd parity over the bits whose place, counted from 1, has its own bit set.
+  let wrongPlace = 0b11111;
+  for (let place = 1; place < 24; place++) if ((word >> (place - 1)) & 1) wrongPlace ^= place;
+  if (wrongPlace > 23 || (wrongPlace !== 0 && hasOddParity(word))) return undefined;
+  if (wrongPlace) word ^= 1 << (wrongPlace - 1);
+  return ((word >> 2) & 1) | ((word >> 3) & 0xe) | ((word >> 4) & 0x7f0) | ((word >> 5) & 0x3f800);
+}

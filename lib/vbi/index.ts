@@ -7,6 +7,7 @@ export {
   type WebVttOptions,
 } from '../broadcast/captions/webvtt.js';
 export type { SlicedLine, VbiSampling } from '../broadcast/lines.js';
+export { type RdsData, RdsDecoder, type RdsOptions } from '../broadcast/rds/decoder.js';
 export { Slicer } from '../broadcast/slicer/slicer.js';
 export type { TeletextRegion } from '../broadcast/teletext/characters.js';
 export { TeletextDecoder, type TeletextOptions, type TeletextPage } from '../broadcast/teletext/decoder.js';

@@ -1,7 +1,7 @@
 import { CaptionDecoder, TeletextDecoder } from 'meteorcap/vbi';
 import { afterAll, expect, test } from 'vitest';
 import { slicedLinesAt } from '../../lib/mock/broadcast/index.js';
-import { captionFrames, teletextHeader, teletextRow } from '../vbi/signals.js';
+import { captionFrames, teletextEnhancement, teletextHeader, teletextRow } from '../vbi/signals.js';
 import { buildZvbi } from './zvbi.js';
 
 const zvbi = buildZvbi();
@@ -61,6 +61,20 @@ test.each([
   const [ours] = new TeletextDecoder({ region }).push(lines);
   const theirs = plainRows(zvbi.page([lines], 100, designation));
   expect(ours.rows.slice(1)).toEqual(theirs.map((row) => respell(row, NATIONAL_LOOK_ALIKES[region])));
+});
+
+test('the accented letters of level 1.5 agree with libzvbi', () => {
+  const letters = { a: 1, E: 2, o: 3, n: 4, g: 6, z: 7, U: 8, A: 10, c: 11, O: 13, e: 14, S: 15 };
+  const triplets = Object.entries(letters).map(([letter, mark], at) => [at, 16 + mark, letter.charCodeAt(0)]);
+  const lines = [
+    teletextHeader(0x100),
+    teletextEnhancement(1, [[42, 0x04, 0], ...triplets]),
+    teletextRow(1, 2, Object.keys(letters).join('')),
+    teletextHeader(0x101),
+  ];
+  const [ours] = new TeletextDecoder().push(lines);
+  expect(ours.rows[2]).toMatch(/^àÉôñ/);
+  expect(ours.rows.slice(1)).toEqual(plainRows(zvbi.page([lines], 100)));
 });
 
 test('extended caption characters agree with libzvbi', () => {

@@ -108,11 +108,13 @@ static void show_page(void) {
     vbi_decode(decoder, lines, count, frame / 27.0);
   static vbi_page page;
   check(number <= 4 ? vbi_fetch_cc_page(decoder, &page, number, FALSE)
-                    : vbi_fetch_vt_page(decoder, &page, vbi_dec2bcd(number), VBI_ANY_SUBNO, VBI_WST_LEVEL_1,
+                    : vbi_fetch_vt_page(decoder, &page, vbi_dec2bcd(number), VBI_ANY_SUBNO, VBI_WST_LEVEL_1p5,
                                         25, FALSE),
         "fetching the page");
   for (int cell = 0; cell < page.rows * page.columns; cell++) {
-    printf("%d%c", page.text[cell].unicode, (cell + 1) % page.columns ? ' ' : '\n');
+    // The further cells of a large character repeat it.
+    const vbi_char character = page.text[cell];
+    printf("%d%c", character.size > VBI_DOUBLE_SIZE ? ' ' : character.unicode, (cell + 1) % page.columns ? ' ' : '\n');
   }
 }
 

@@ -1,5 +1,6 @@
+import fc from 'fast-check';
+import { RdsDecoder } from 'meteorcap/vbi';
 import { expect, test } from 'vitest';
-import { RdsDecoder } from '../../lib/broadcast/rds/decoder.js';
 import { rdsGroupAt } from '../../lib/mock/broadcast/index.js';
 
 const STATION = { programmeId: 0xc201, name: 'METEOR', programmeType: 10, text: 'Hits for $5' };
@@ -125,4 +126,72 @@ test('another station starts afresh', () => {
 test('bad arguments are refused', () => {
   expect(() => new RdsDecoder({ standard: 'dab' })).toThrow(RangeError);
   expect(() => new RdsDecoder().push([1, 2, 3])).toThrow(TypeError);
+});
+
+test('tuning in at the second half of one name, before another, shows no mixture', () => {
+  const weather = nameGroups('WEATHER!');
+  expect(history('name', nameGroups('NORTH FM').slice(24), weather, weather)).toEqual(['WEATHER!']);
+});
+
+test('a name whose last group is always lost is not cut, and a steady one comes through heavy loss', () => {
+  const [whole, lost] = [nameGroups('NORTH FM'), [0, 0, 0x80]];
+  expect(history('name', ...Array(9).fill(whole.slice(0, 36)))).toEqual([]);
+  const halves = [whole.slice(0, 24), whole.slice(24)].flatMap((half) => [
+    ...half,
+    ...lost,
+    ...lost,
+    ...lost,
+    ...lost,
+  ]);
+  expect(history('name', halves, halves, halves)).toEqual(['NORTH FM']);
+});
+
+test('one wrong clock group is not believed, first or later, and a true jump is', () => {
+  const at = (day, minute) => group(0x4000 | (day >> 15), (day << 1) & 0xffff, minute << 6);
+  const years = (...times) =>
+    history('clock', ...times)
+      .map(({ time }) => time.getUTCFullYear())
+      .filter((year, index, all) => year !== all[index - 1]);
+  expect(years(at(99_999, 0), at(60_000, 1), at(60_000, 2), at(50_000, 3), at(60_000, 4))).toEqual([2023]);
+  expect(years(at(60_000, 1), at(50_000, 2), at(50_000, 3))).toEqual([2023, 1995]);
+});
+
+test('whatever a station changes, and wherever we start or lose groups, only what was sent comes out', () => {
+  const letters = (length) =>
+    fc.string({ unit: fc.constantFrom(...'AB'), minLength: length, maxLength: length });
+  const programme = fc.record({
+    name: letters(8),
+    text: fc.integer({ min: 3, max: 23 }).chain(letters),
+    rounds: fc.integer({ min: 1, max: 5 }),
+  });
+  const losses = fc.infiniteStream(
+    fc.oneof({ arbitrary: fc.constant(0), weight: 8 }, fc.nat(15), fc.constant(15)),
+  );
+  let shown = 0;
+  const property = fc.property(
+    fc.array(programme, { minLength: 2, maxLength: 6 }),
+    fc.nat(30),
+    losses,
+    (programmes, start, masks) => {
+      const sent = programmes.flatMap(({ name, text, rounds }, turn) => {
+        const round = [...nameGroups(name), ...textGroups(`${text}\r   `, (turn % 2) << 4)];
+        return Array(rounds).fill(round).flat();
+      });
+      const decoder = new RdsDecoder();
+      for (let at = 12 * start; at < sent.length; at += 12) {
+        const mask = masks.next().value;
+        const data = decoder.pushGroup(
+          [0, 1, 2, 3].map((block) =>
+            mask & (1 << block) ? undefined : sent[at + 3 * block] | (sent[at + 3 * block + 1] << 8),
+          ),
+        );
+        for (const key of ['name', 'text'].filter((each) => data?.[each])) {
+          expect(programmes.map((each) => each[key])).toContain(data[key]);
+          shown++;
+        }
+      }
+    },
+  );
+  fc.assert(property, { seed: 18, numRuns: 3000 });
+  expect(shown).toBeGreaterThan(5000);
 });

@@ -77,3 +77,25 @@ export function teletextHeader(page, { subcode = 0, erase, serial, suppress, lan
   const nibbles = [...digits(page, 2), ...digits(subcode | (erase ? 0x80 : 0), 4), suppress ? 1 : 0, control];
   return teletextRow(page >> 8, 0, text, nibbles);
 }
+
+/** Hamming 24/18: the check bits stand at the places that are powers of two, and the last makes the parity odd. */
+function triplet([address, mode, code]) {
+  let data = address | (mode << 6) | (code << 11);
+  const bits = [0];
+  for (let place = 1; place < 24; place++) {
+    bits[place] = place & (place - 1) ? data & 1 : 0;
+    if (place & (place - 1)) data >>= 1;
+  }
+  const oddOver = (mask) => bits.reduce((sum, bit, place) => (place & mask ? sum ^ bit : sum), 1);
+  for (const place of [1, 2, 4, 8, 16]) bits[place] = oddOver(place);
+  bits[24] = oddOver(31);
+  const word = bits.reduce((sum, bit, place) => sum | ((bit << place) >> 1), 0);
+  return [word & 255, (word >> 8) & 255, word >> 16];
+}
+
+/** A packet X/26 of up to 13 triplets, each [address, mode, data]. Termination marks fill it. */
+export function teletextEnhancement(magazine, triplets, designation = 0) {
+  const line = teletextRow(magazine, 26, '', [designation]);
+  line.data.set(Array.from({ length: 13 }, (_, at) => triplet(triplets[at] ?? [63, 31, 127])).flat(), 3);
+  return line;
+}

@@ -1,6 +1,10 @@
 import { TeletextDecoder } from 'meteorcap/vbi';
 import { expect, test } from 'vitest';
-import { teletextHeader as header, teletextRow as row } from './signals.js';
+import {
+  teletextEnhancement as enhancement,
+  teletextHeader as header,
+  teletextRow as row,
+} from './signals.js';
 
 const END = header(0x1ff);
 const decode = (lines, options) => new TeletextDecoder(options).push(lines);
@@ -108,4 +112,21 @@ test('bad arguments are refused', () => {
   expect(() => new TeletextDecoder({ mosaics: 'block' })).toThrow("Did you mean 'blocks'?");
   expect(() => new TeletextDecoder({ region: 1 })).toThrow(TypeError);
   expect(() => decode([{ ...END, data: new Uint8Array(40) }])).toThrow('at least 42');
+});
+
+const ROW_ONE = [41, 0x04, 0];
+const accents = () => enhancement(1, [ROW_ONE, [1, 0x12, 0x45], [4, 0x0f, 0x6a], [6, 0x10, 0x2a]]);
+
+test('level 1.5 puts accents and further characters over a row, until the page is erased', () => {
+  const page = [header(0x100), accents(), row(1, 1, 'GEO O *')];
+  expect(summary([...page, header(0x100, { erase: true }), row(1, 1, 'GEO'), END])).toEqual([
+    '100:/GÉO Œ @',
+    '100:/GEO',
+  ]);
+});
+
+test('one wrong bit in a triplet is corrected, and with two nothing lands on a wrong row', () => {
+  const textWith = (bits) => summary([header(0x100), damaged(accents(), 3, bits), row(1, 1, 'GEO'), END]);
+  for (let bit = 0; bit < 8; bit++) expect(textWith(1 << bit)).toEqual(['100:/GÉO Œ @']);
+  expect(textWith(0b110)).toEqual(['100:/GEO']);
 });

@@ -2,6 +2,7 @@ import { expectOneOf, expectOptions } from '../../base/expect.js';
 import { hasOddParity, readHamming } from '../error-checks.js';
 import { linesOf, type SlicedLine } from '../lines.js';
 import { latinCharacters, TELETEXT_REGIONS, type TeletextRegion } from './characters.js';
+import { enhancementsOf, storeTriplets, type Triplets } from './enhancements.js';
 import { COLUMNS, ROWS, renderRows } from './rows.js';
 
 /** One transmission of a teletext page. */
@@ -24,17 +25,23 @@ export interface TeletextOptions {
   region?: TeletextRegion;
 }
 
-interface OpenPage {
+/** What is remembered of a page. */
+interface Contents {
+  readonly codes: Uint8Array;
+  readonly triplets: Triplets;
+}
+
+interface OpenPage extends Contents {
   page: number;
   subpage: number;
   /** The header's bits C7 to C14, C7 lowest. */
   control: number;
-  codes: Uint8Array;
 }
 
 /** Enough for a large service with its subpages, in about 2 MB. */
 const REMEMBERED_PAGES = 2048;
 const HEADER_TEXT_COLUMN = 8;
+const ENHANCEMENTS = 26;
 const ERASE_PAGE = 0x80;
 const SUBCODE_BITS = 0x3f7f;
 const SUPPRESS_HEADER = 0x01;
@@ -54,7 +61,7 @@ function storeRow(codes: Uint8Array, row: number, packet: Uint8Array, firstColum
   }
 }
 
-/** Assembles level 1 teletext pages (ETS 300 706) from sliced lines. */
+/** Assembles level 1.5 teletext pages (ETS 300 706) from sliced lines. */
 export class TeletextDecoder {
   readonly #blocks: boolean;
   /** The characters for each value of the bits C12 to C14, C12 lowest. */
@@ -62,7 +69,7 @@ export class TeletextDecoder {
   /** The page that each magazine is sending. */
   readonly #open = new Map<number, OpenPage>();
   /** An update sends only the rows that changed. The page seen longest ago comes first. */
-  readonly #remembered = new Map<number, Uint8Array>();
+  readonly #remembered = new Map<number, Contents>();
 
   constructor(options?: TeletextOptions) {
     const { mosaics = 'spaces', region = 'western' } = expectOptions('options', options, [
@@ -85,9 +92,10 @@ export class TeletextDecoder {
       if (row === 0) {
         pages.push(...this.#close(magazine));
         this.#begin(magazine, data);
-      } else if (row < ROWS) {
+      } else {
         const open = this.#open.get(magazine);
-        if (open) storeRow(open.codes, row, data, 0);
+        if (open && row < ROWS) storeRow(open.codes, row, data, 0);
+        else if (open && row === ENHANCEMENTS) storeTriplets(open.triplets, data);
       }
     }
     return pages;
@@ -113,26 +121,37 @@ export class TeletextDecoder {
     const page = asDecimal((magazine << 8) | digits);
     if (page === undefined) return;
     const subpage = asDecimal(subcode & SUBCODE_BITS) ?? 0;
-    const codes = this.#recall(page * 10_000 + subpage);
-    if (subcode & ERASE_PAGE) codes.fill(0x20);
+    const { codes, triplets } = this.#recall(page * 10_000 + subpage);
+    if (subcode & ERASE_PAGE) {
+      codes.fill(0x20);
+      triplets.length = 0;
+    }
     if (control & SUPPRESS_HEADER) codes.fill(0x20, 0, COLUMNS);
     else storeRow(codes, 0, header, HEADER_TEXT_COLUMN);
-    this.#open.set(magazine, { page, subpage, control, codes });
+    this.#open.set(magazine, { page, subpage, control, codes, triplets });
   }
 
-  #recall(key: number): Uint8Array {
-    const codes = this.#remembered.get(key) ?? new Uint8Array(ROWS * COLUMNS).fill(0x20);
+  #recall(key: number): Contents {
+    const contents = this.#remembered.get(key) ?? {
+      codes: new Uint8Array(ROWS * COLUMNS).fill(0x20),
+      triplets: [],
+    };
     this.#remembered.delete(key);
-    this.#remembered.set(key, codes);
+    this.#remembered.set(key, contents);
     if (this.#remembered.size > REMEMBERED_PAGES) {
       const [oldest = key] = this.#remembered.keys();
       this.#remembered.delete(oldest);
     }
-    return codes;
+    return contents;
   }
 
-  #render({ page, subpage, control, codes }: OpenPage): TeletextPage {
-    const rows = renderRows(codes, this.#characters[control >> 5] ?? [], this.#blocks);
+  #render({ page, subpage, control, codes, triplets }: OpenPage): TeletextPage {
+    const rows = renderRows(
+      codes,
+      this.#characters[control >> 5] ?? [],
+      this.#blocks,
+      enhancementsOf(triplets),
+    );
     const lines = rows.map((row) => row.trimEnd());
     return { page, subpage, rows, text: lines.join('\n').trimEnd() };
   }

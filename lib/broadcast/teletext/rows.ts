@@ -37,13 +37,22 @@ function renderRow(codes: Uint8Array, characters: string[], blocks: boolean): st
   return row;
 }
 
-/** Turns a page's seven-bit codes into rows of text, with mosaics as `blocks` or else as spaces. */
-export function renderRows(codes: Uint8Array, characters: string[], blocks: boolean): string[] {
+/** Turns a page's seven-bit codes into rows of text, with mosaics as `blocks` or else as spaces, and some cells `placed` over. */
+export function renderRows(
+  codes: Uint8Array,
+  characters: string[],
+  blocks: boolean,
+  placed: ReadonlyMap<number, string>,
+): string[] {
   const rows: string[] = [];
   while (rows.length < ROWS) {
     const index = rows.length;
     const row = codes.subarray(index * COLUMNS, (index + 1) * COLUMNS);
-    rows.push(renderRow(row, characters, blocks));
+    rows.push(
+      [...renderRow(row, characters, blocks)]
+        .map((own, column) => placed.get(index * COLUMNS + column) ?? own)
+        .join(''),
+    );
     // Tall characters cover the row below, whatever was sent for it.
     if (index >= 1 && index <= 22 && row.includes(DOUBLE_HEIGHT)) rows.push(' '.repeat(COLUMNS));
   }
