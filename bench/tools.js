@@ -30,12 +30,14 @@ export function installPeer(name, version) {
 }
 
 /** A process with this environment finds a YUYV camera at `path`. */
-export function fakeCamera(size, fps) {
+export function fakeCamera(size, fps, picture) {
   const library = compile('capture/fake-camera.c', '-w', '-shared', '-fPIC');
-  return {
-    path: '/dev/full',
-    env: { ...process.env, LD_PRELOAD: library, FAKE_SIZE: size, FAKE_FPS: `${fps}` },
-  };
+  const env = { ...process.env, LD_PRELOAD: library, FAKE_SIZE: size, FAKE_FPS: `${fps}` };
+  if (picture) {
+    env.FAKE_PICTURE = join(CACHE, 'picture');
+    writeFileSync(env.FAKE_PICTURE, picture);
+  }
+  return { path: '/dev/full', env };
 }
 
 /** Prints a ratio, and fails the run if it is over its limit. */

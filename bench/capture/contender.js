@@ -32,6 +32,26 @@ const CONTENDERS = {
       for await (const frame of device.captureFrames()) if (!take(frame.data)) break;
     }),
 
+  'captureFrames() and a copy': () =>
+    meteorcap(async (device) => {
+      for await (const frame of device.captureFrames()) if (!take(Buffer.from(frame.data))) break;
+    }),
+
+  'frames()': () =>
+    meteorcap(async (device) => {
+      for await (const frame of device.frames()) if (!take(frame.data)) break;
+    }),
+
+  'captureFrames() to RGB': () =>
+    meteorcap(async (device, { convert }) => {
+      for await (const frame of device.captureFrames()) if (!take(convert(frame, 'rgb24').data)) break;
+    }),
+
+  'frames() to RGB': () =>
+    meteorcap(async (device) => {
+      for await (const frame of device.frames({ format: 'rgb24' })) if (!take(frame.data)) break;
+    }),
+
   async 'v4l2-camera-ts'() {
     const { Camera } = createRequire(`${peer}/`)(name);
     const camera = new Camera();

@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { compile, fakeCamera, installPeer, judge, local, median } from '../tools.js';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const [SKIPPED, MEASURED] = [100, 600];
 const STARTS = 41;
 
@@ -12,6 +12,7 @@ const frames = [camera.path, `${SKIPPED}`, `${MEASURED}`];
 const inNode = (name) => [name, [process.execPath, local('capture/contender.js'), name, ...frames, peer]];
 const contenders = new Map([
   ...['captureFrames()', 'v4l2-camera-ts', 'idle timer'].map(inNode),
+  ...['frames()', 'captureFrames() and a copy', 'frames() to RGB', 'captureFrames() to RGB'].map(inNode),
   ['C loop', [compile('capture/c-loop.c'), ...frames]],
 ]);
 
@@ -47,3 +48,5 @@ const cost = mediansOf(contenders, ROUNDS, (program, args) =>
   Number(execFileSync(program, args, { env: camera.env })),
 );
 judge('captureFrames() / v4l2-camera-ts', cost('captureFrames()') / cost('v4l2-camera-ts'), 0.9);
+judge('frames() / captureFrames() and a copy', cost('frames()') / cost('captureFrames() and a copy'), 1.15);
+judge('To RGB, frames() / captureFrames()', cost('frames() to RGB') / cost('captureFrames() to RGB'), 1.15);

@@ -1,18 +1,11 @@
 // JPEG, resizing and tensors, as the CPU time of all threads.
-import { execFileSync } from 'node:child_process';
 import { convert, convertAsync, createFrame, encodeImage, toTensor } from 'meteorcap';
 import { median } from '../tools.js';
+import { picture } from './picture.js';
 import { table, verdict } from './report.js';
 
 const [width, height] = [1920, 1080];
 const BOX = { width: 640, height: 640, fit: 'contain' };
-
-/** FFmpeg's test card with a camera's noise, in a format and size. */
-function picture(output, size = `${width}x${height}`) {
-  const source = `testsrc2=${size},gblur=sigma=2,noise=alls=6:allf=t`;
-  const args = ['-v', 'error', '-f', 'lavfi', '-i', source, '-frames', '1', ...output.split(' '), '-'];
-  return execFileSync('ffmpeg', args, { maxBuffer: 1 << 28 });
-}
 
 /** The median milliseconds of a call. The contenders take turns, and collecting garbage falls to whoever is running. */
 export async function cpuTimes(contenders, rounds = 15, calls = 20) {

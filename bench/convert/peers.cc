@@ -124,12 +124,28 @@ void OpenCvTensor(const Napi::CallbackInfo& info) {
   }
 }
 
+// On a grey picture. The seventh argument is the background.
+void OpenCvLevels(const Napi::CallbackInfo& info) {
+  const auto [from, job, in, out, w, h] = Job(info);
+  const cv::Mat picture(h, w, CV_8U, in), background(h, w, CV_8U, info[6].As<Napi::Uint8Array>().Data());
+  cv::Mat result(h, w, CV_8U, out), counts;
+  if (job == "smooth") {
+    cv::blur(picture, result, {31, 31}, {-1, -1}, cv::BORDER_REPLICATE);
+  } else if (job == "adjust") {
+    // One pass, which counts no clipped pixels.
+    cv::addWeighted(picture, 4, background, -4, 127.5, result);
+  } else {
+    cv::calcHist(std::vector<cv::Mat>{picture}, {0}, cv::Mat(), counts, {256}, {0, 256});
+  }
+}
+
 Napi::Object Init(Napi::Env env, Napi::Object exports) {
   exports["libyuv"] = Napi::Function::New<Libyuv>(env);
   cv::setNumThreads(1);
   exports["turbo"] = Napi::Function::New<Turbo>(env);
   exports["libyuvScale"] = Napi::Function::New<LibyuvScale>(env);
   exports["openCvTensor"] = Napi::Function::New<OpenCvTensor>(env);
+  exports["openCvLevels"] = Napi::Function::New<OpenCvLevels>(env);
   exports["swscale"] = Napi::Function::New<Swscale>(env);
   return exports;
 }

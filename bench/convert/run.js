@@ -6,8 +6,10 @@ import { createRequire } from 'node:module';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { local } from '../tools.js';
+import { timeCopy } from './copy.js';
 import { timeJobs } from './jobs.js';
 import { timeKernels } from './kernels.js';
+import { timeLevels } from './levels.js';
 import { timeViewer } from './viewer.js';
 
 const require = createRequire(import.meta.url);
@@ -30,7 +32,13 @@ function buildPeers() {
   }
 }
 
-const PARTS = { kernels: timeKernels, jobs: timeJobs, viewer: timeViewer };
+const PARTS = {
+  kernels: timeKernels,
+  jobs: timeJobs,
+  levels: timeLevels,
+  viewer: timeViewer,
+  copy: timeCopy,
+};
 const peers = buildPeers();
 const { kernels } = require('node-gyp-build')(local('..')).pixel;
 console.log(`${cpus()[0].model}, Node ${process.version}, ${kernels} kernels`);

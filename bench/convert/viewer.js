@@ -5,10 +5,11 @@ import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fakeCamera, local, median } from '../tools.js';
+import { picture } from './picture.js';
 import { table, verdict } from './report.js';
 
 const PORT = '18431';
-const [WARM_UP_MS, MEASURED_MS, ROUNDS] = [4000, 10_000, 3];
+const [WARM_UP_MS, MEASURED_MS, ROUNDS] = [4000, 8000, 3];
 const TICK_MS = 10;
 
 function cpuMs(pid) {
@@ -42,9 +43,18 @@ async function serve(env, route, program, ...args) {
 }
 
 export async function timeViewer() {
-  const { path, env } = fakeCamera('1280x720', 30);
+  const { path, env } = fakeCamera('1280x720', 30, picture('-pix_fmt yuyv422 -f rawvideo', '1280x720'));
   const servers = {
-    meteorcap: ['/stream', process.execPath, local('../dist/cli/bin.js'), 'view', '-d', path, '--port', PORT],
+    meteorcap: [
+      '/stream.mjpg',
+      process.execPath,
+      local('../dist/cli/bin.js'),
+      'view',
+      '-d',
+      path,
+      '--port',
+      PORT,
+    ],
     ustreamer: ['/stream', 'ustreamer', '-d', path, '-r', '1280x720', '-m', 'YUYV', '-q', '80', '-p', PORT],
   };
   const runs = { meteorcap: [], ustreamer: [] };

@@ -1,0 +1,37 @@
+// `meteorcap record --copy` beside re-encoding, as the CPU time of the command and its ffmpeg.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fakeCamera, local } from '../tools.js';
+import { picture } from './picture.js';
+import { table, verdict } from './report.js';
+
+const FRAMES = 300;
+const TICK_MS = 10;
+
+function childrenMs() {
+  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ');
+  return (Number(fields[13]) + Number(fields[14])) * TICK_MS;
+}
+
+export function timeCopy() {
+  const { path, env } = fakeCamera('1920x1080', 30, picture('-pix_fmt yuvj422p -q 3 -f mjpeg'));
+  const cwd = mkdtempSync(join(tmpdir(), 'meteorcap-bench-'));
+  const cost = (...options) => {
+    const before = childrenMs();
+    const args = ['record', 'a.mkv', '--force', '-d', path, '--frames', `${FRAMES}`, ...options];
+    execFileSync(process.execPath, [local('../dist/cli/bin.js'), ...args], { cwd, env, stdio: 'pipe' });
+    return (childrenMs() - before) / FRAMES;
+  };
+  try {
+    const [copying, encoding] = [cost('--copy'), cost()];
+    table(
+      'Recording 1080p MJPEG at 30 fps: ms of CPU a frame',
+      ['With --copy', 'To H.264', 'Ratio', 'Limit'],
+      [[copying, encoding, copying / encoding, `0.1: ${verdict(copying <= encoding / 10)}`]],
+    );
+  } finally {
+    rmSync(cwd, { recursive: true });
+  }
+}

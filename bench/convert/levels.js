@@ -1,0 +1,30 @@
+// The image operations beside OpenCV.
+import { adjustLevels, convert, createFrame, measureBrightness, smooth } from 'meteorcap';
+import { cpuTimes } from './jobs.js';
+import { picture } from './picture.js';
+import { table, verdict } from './report.js';
+
+const [width, height] = [1920, 1080];
+
+export async function timeLevels({ openCvLevels }) {
+  const data = picture('-pix_fmt gray -f rawvideo');
+  const frame = createFrame({ data, width, height, format: 'gray' });
+  const background = smooth(frame, 31);
+  const into = convert(background, 'gray').data;
+  const peer = (job) => () => openCvLevels('', job, data, into, width, height, background.data);
+  const jobs = [
+    ['Smoothing, 31 by 31', () => smooth(frame, 31), peer('smooth')],
+    [
+      'Subtracting, gain, offset and counts',
+      () => adjustLevels(frame, { background, gain: 4, offset: 0.5, into }),
+      peer('adjust'),
+    ],
+    ['Mean and histogram', () => measureBrightness(frame), peer('histogram')],
+  ];
+  const rows = [];
+  for (const [name, ...contenders] of jobs) {
+    const [mine, theirs] = await cpuTimes(contenders);
+    rows.push([name, mine, theirs, mine / theirs, `1: ${verdict(mine <= theirs)}`]);
+  }
+  table('1080p in grey: ms of CPU', ['Work', 'meteorcap', 'OpenCV', 'Ratio', 'Limit'], rows);
+}
