@@ -56,6 +56,8 @@ export type { RdsListenOptions } from './device/tuner/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuner/tuner.js';
 export type { TunerDevice } from './device/tuner/tuner-device.js';
 export type { LineOptions, VbiDevice, VbiLines } from './device/vbi-device.js';
+export { diagnose } from './doctor/index.js';
+export type { Check, DiagnoseOptions, Diagnosis } from './doctor/report.js';
 export type {
   AudioMode,
   AudioSource,
@@ -65,6 +67,7 @@ export type {
   ControlValue,
   TunerStatus,
 } from './drivers/accessories.js';
+export type { LoggedIoctl } from './drivers/ioctl-log.js';
 export type { Output } from './drivers/output.js';
 export type {
   Api,

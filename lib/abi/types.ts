@@ -70,7 +70,10 @@ export const suseconds_t = integer(true, (abi) => (abi.system === 'netbsd' ? 4 :
 export const s64: CType<bigint> = {
   measure: (abi) => measureInteger(8, abi),
   read: (bytes, at) => bytes.readBigInt64LE(at),
-  write: (bytes, at, value) => void bytes.writeBigInt64LE(value, at),
+  write(bytes, at, value, _abi, name) {
+    if (typeof value !== 'bigint') throw wrongType(name, 'a bigint', value);
+    bytes.writeBigInt64LE(value, at);
+  },
 };
 
 /** The argument of a request that has none. */

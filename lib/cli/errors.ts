@@ -42,9 +42,12 @@ export const tolerate =
 export const isMisuse = (error: unknown): boolean =>
   error instanceof UsageError || codeOf(error) === 'ERR_MISUSE' || codeOf(error) === 'ERR_FILE_EXISTS';
 
+export const withAdvice = (problem: string, cure: Cure | undefined): string =>
+  `${problem} ${cure ? ADVICE[cure] : ''}`.trim();
+
 /** An error's cause, in the command line's terms. */
 export function explain(error: unknown): string {
-  if (error instanceof CaptureError && error.cure) return `${error.problem} ${ADVICE[error.cure]}`.trim();
+  if (error instanceof CaptureError && error.cure) return withAdvice(error.problem, error.cure);
   const message = error instanceof Error ? error.message : String(error);
   // The library writes an option as `soundDevice`.
   const asFlag = (_: string, name: string): string =>

@@ -139,7 +139,7 @@ export const OPTIONS = {
 
   watch: { short: 'w', help: 'Go on, and print each change' },
   stay: { help: 'Keep the device open until Ctrl-C, so that its sound stays on' },
-  all: { short: 'a', help: 'Show empty channels too' },
+  all: { short: 'a', help: 'Show empty channels too; for doctor, try every mode' },
   settle: {
     ...valued('TIME', 'a time of up to a minute, such as 100ms', parseSettle),
     help: 'The wait on each channel: 100ms',

@@ -1,5 +1,6 @@
 import { expectOneOf, wrongType } from '../base/expect.js';
 import type { Driver } from '../drivers/driver.js';
+import type { DeviceNode } from '../drivers/node.js';
 import type {
   DeviceInfo,
   FormatInfo,
@@ -98,6 +99,11 @@ export class Device extends InputDevice {
   /** @internal A place in the shared capture, for a consumer that reads the driver's memory itself. */
   tap<Item>(settings: TapSettings, present: Presenter<Item>): Tap<Item> {
     return this.#hub.tap(settings, present);
+  }
+
+  /** @internal For `meteorcap/raw`, on a V4L2 device. */
+  withV4l2Node<Result>(use: (node: DeviceNode) => Promise<Result>): Promise<Result> {
+    return this.lifetime.run(() => use(this.#driver.v4l2Node as DeviceNode));
   }
 
   /** @internal The clock of the frames' timestamps. */

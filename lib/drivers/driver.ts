@@ -5,6 +5,7 @@ import type { PixelFormat } from '../pixel/formats.js';
 import type { FrameMemory, FrameStamp } from '../pixel/frame.js';
 import type { FrameLayout } from '../pixel/layout.js';
 import type { Accessories } from './accessories.js';
+import type { DeviceNode } from './node.js';
 import type {
   CardErrors,
   DriverInfo,
@@ -55,6 +56,8 @@ export interface SourceDriver {
   readonly info: DriverInfo;
   /** What to check when no frame comes, as of the last `prepare`. */
   readonly silenceHint?: Advice;
+  /** What to check when only damaged ones come. */
+  readonly damageHint?: Advice;
   /** The clock of the frames' timestamps. */
   now(): number;
   prepare(request: CaptureRequest): Promise<FrameSource>;
@@ -101,6 +104,8 @@ export interface CropDriver {
 export interface Driver extends SourceDriver {
   readonly inputs: InputDriver;
   readonly accessories: Accessories;
+  /** The node of a V4L2 device, for requests that the program makes itself. */
+  readonly v4l2Node?: DeviceNode;
   readonly timings?: TimingsDriver;
   readonly crop?: CropDriver;
   listFormats(): Promise<FormatInfo[]>;

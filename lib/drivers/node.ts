@@ -7,6 +7,7 @@ import { CaptureError, hasCode, hasErrno } from '../base/errors.js';
 import { ignore } from '../base/serial.js';
 import type { Errno, IoctlArgument, Kernel, KernelFile, Mapping, OpenMode } from '../kernel/kernel.js';
 import { systemError } from '../kernel/system-error.js';
+import { logIoctl } from './ioctl-log.js';
 import { filesOf, noteOpen, type OpenFile } from './open-files.js';
 import { type Quirks, SYSTEM_QUIRKS } from './quirks.js';
 
@@ -23,7 +24,6 @@ export const isDeclined = (error: unknown): boolean => hasErrno(error, ...DECLIN
 export class DeviceNode {
   readonly kernel: Kernel;
   readonly path: string;
-  readonly file: KernelFile;
   readonly abi: Abi;
   /** The system's, until the driver has named itself. */
   quirks: Quirks;
@@ -31,11 +31,20 @@ export class DeviceNode {
   #closing: Promise<void> | undefined;
 
   private constructor(opened: OpenFile) {
-    ({ kernel: this.kernel, path: this.path, file: this.file } = opened);
+    ({ kernel: this.kernel, path: this.path } = opened);
     this.abi = abiOf(this.kernel);
     this.quirks = SYSTEM_QUIRKS[this.abi.system] ?? {};
     this.#opened = opened;
     opened.users++;
+  }
+
+  get file(): KernelFile {
+    return this.#opened.file;
+  }
+
+  /** What all the nodes on one descriptor share, and its renewal keeps. */
+  get shared(): Pick<OpenFile, 'onRenewal'> {
+    return this.#opened;
   }
 
   static open(kernel: Kernel, path: string, mode: OpenMode = 'write'): Promise<DeviceNode> {
@@ -57,7 +66,15 @@ export class DeviceNode {
     // An unknown platform is refused before there is anything to close.
     abiOf(kernel);
     const file = await kernel.open(path, mode);
-    const opened: OpenFile = { kernel, path, file, isShared, restorers: new Set(), users: 0 };
+    const opened: OpenFile = {
+      kernel,
+      path,
+      file,
+      isShared,
+      restorers: new Set(),
+      onRenewal: new Set(),
+      users: 0,
+    };
     noteOpen(opened);
     return new DeviceNode(opened);
   }
@@ -110,13 +127,34 @@ export class DeviceNode {
   /** For an argument that the caller has laid out itself. */
   async send(request: Request<unknown>, argument: IoctlArgument): Promise<void> {
     const number = requestNumber(request, this.abi);
+    if (this.#opened.renewal) await this.#opened.renewal;
     let errno = await this.file.ioctl(number, argument);
     for (let tries = 0; errno === 'EINTR' && tries < MAX_RETRIES; tries++) {
       errno = await this.file.ioctl(number, argument);
     }
-    const isVague = errno === 'ENXIO' && this.quirks.errorsAreEnxio && request.name.startsWith('VIDIOC_');
-    if (isVague && (await this.#answers())) errno = 'EIO';
-    if (errno) throw this.error(errno, request.name);
+    logIoctl(request.name, errno, argument.blocks[0]);
+    if (errno)
+      throw this.error(
+        request.name.startsWith('VIDIOC_') ? await this.#meaningOf(errno) : errno,
+        request.name,
+      );
+  }
+
+  /** Closes the descriptor and opens another in its place, then sends it `setUp`. Other requests wait meanwhile. */
+  renew(setUp: readonly (readonly [Request<unknown>, Buffer])[]): Promise<void> {
+    const opened = this.#opened;
+    const replace = async (): Promise<void> => {
+      await opened.file.close();
+      opened.file = await this.kernel.open(this.path, 'write');
+      for (const [request, bytes] of setUp)
+        await opened.file.ioctl(requestNumber(request, this.abi), { blocks: [bytes], links: [] });
+    };
+    // If the device has gone, the closed descriptor stays, and the next request says so.
+    opened.renewal = replace().catch(ignore);
+    return opened.renewal.then(async () => {
+      opened.renewal = undefined;
+      for (const again of opened.onRenewal) await again().catch(ignore);
+    });
   }
 
   /** Like `call`, but undefined where the driver declines the request. */
@@ -160,20 +198,45 @@ export class DeviceNode {
     return new CaptureError('ERR_IO', message, { path: this.path, syscall, errno, cure: 'restart-capture' });
   }
 
+  /** The same, once it is known whether the device has gone. */
+  async diagnose(errno: Errno, syscall: string): Promise<CaptureError> {
+    return this.fault(
+      this.quirks.unplugErrnos?.includes(errno) ? await this.#meaningOf(errno) : errno,
+      syscall,
+    );
+  }
+
   /** `what` follows the path in a sentence. */
   unsupported(what: string, cure?: Cure): CaptureError {
     return new CaptureError('ERR_UNSUPPORTED', `${this.path} ${what}`, { path: this.path, cure });
   }
 
   close(): Promise<void> {
-    this.#closing ??=
-      --this.#opened.users > 0 ? Promise.resolve() : this.file.close().then(() => this.restore());
+    this.#closing ??= --this.#opened.users > 0 ? Promise.resolve() : this.#closeFile();
     return this.#closing;
+  }
+
+  async #closeFile(): Promise<void> {
+    if (this.#opened.renewal) await this.#opened.renewal;
+    await this.file.close();
+    await this.restore();
+  }
+
+  /** On the BSDs only another request tells an unplug from a refusal. */
+  async #meaningOf(errno: Errno): Promise<Errno> {
+    const { enxioMeans, unplugErrnos = [] } = this.quirks;
+    if (errno === 'ENXIO') return enxioMeans && (await this.#answers()) ? enxioMeans : errno;
+    const mayBeGone =
+      this.#opened.bus !== undefined && !this.#closing && (errno === 'EBADF' || unplugErrnos.includes(errno));
+    return mayBeGone && !(await this.#answers()) ? 'ENODEV' : errno;
   }
 
   /** Whether a V4L2 device is still behind the descriptor. */
   async #answers(): Promise<boolean> {
     const blocks = [encode(VIDIOC.QUERYCAP.type, undefined, this.abi)];
-    return !(await this.file.ioctl(requestNumber(VIDIOC.QUERYCAP, this.abi), { blocks, links: [] }));
+    if (this.#opened.renewal) await this.#opened.renewal;
+    const errno = await this.file.ioctl(requestNumber(VIDIOC.QUERYCAP, this.abi), { blocks, links: [] });
+    // OpenBSD refuses even this while another process captures.
+    return !errno || errno === 'EBUSY';
   }
 }

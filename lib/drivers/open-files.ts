@@ -5,7 +5,12 @@ import type { Kernel, KernelFile } from '../kernel/kernel.js';
 export interface OpenFile {
   readonly kernel: Kernel;
   readonly path: string;
-  readonly file: KernelFile;
+  /** It changes when the descriptor is renewed. */
+  file: KernelFile;
+  /** Set meanwhile. */
+  renewal?: Promise<void>;
+  /** Each sets up on a fresh descriptor what the old one had for itself. */
+  readonly onRenewal: Set<() => Promise<void>>;
   /** Whether others may join it: not where it was opened for one job, which closing it ends. */
   readonly isShared: boolean;
   /** Each puts back a part of the set-up that another descriptor's coming or going has undone. */

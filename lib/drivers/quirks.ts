@@ -20,14 +20,30 @@ export interface Quirks {
   readonly needsPipeline?: true;
   /** Opening or closing any descriptor undoes a part of the set-up. */
   readonly resetsOnOpen?: true;
+  /** That part is the format. */
+  readonly forgetsFormat?: true;
   /** STREAMOFF frees the buffers, and a request for none, or a second one, is refused. */
   readonly freesOnStreamOff?: true;
   /** DQBUF ignores O_NONBLOCK. */
   readonly dequeueSleeps?: true;
   /** An unknown request gets EINVAL, as a bad value does. */
   readonly unknownIsInvalid?: true;
-  /** Most of a driver's errors come as ENXIO, which elsewhere means an unplug. */
-  readonly errorsAreEnxio?: true;
+  /** What ENXIO, which elsewhere means an unplug, stands for while the node still answers. */
+  readonly enxioMeans?: Errno;
+  /** The errors that an unplugged node gives, besides the usual ones. */
+  readonly unplugErrnos?: readonly Errno[];
+  /** A descriptor serves one capture. The next needs a fresh one. */
+  readonly needsFreshDescriptor?: true;
+  /** A second REQBUFS, of any count, fails or corrupts the driver's lists. */
+  readonly requestsBuffersOnce?: true;
+  /** The listed rates are made up, and NTSC's comes upside down. */
+  readonly ratesAreBogus?: true;
+  /** A rate shows only on a descriptor on which a format has been set. */
+  readonly rateNeedsFormat?: true;
+  /** The colour fields after `priv` are filled in, though it lacks the magic number. */
+  readonly lacksPrivMagic?: true;
+  /** Frames may come zeroed, for this reason. */
+  readonly blanking?: Advice;
   /** The camera class of controls has numbers of its own. */
   readonly ownCameraControlIds?: true;
   readonly explanation?: Explanation;
@@ -104,10 +120,40 @@ export const DRIVER_QUIRKS: ReadonlyMap<string, Quirks> = new Map<string, Quirks
 ]);
 
 export const SYSTEM_QUIRKS: Readonly<Partial<Record<string, Quirks>>> = {
-  // webcamd's cuse layer has few error numbers. FreeBSD's own video(4) has a header of its own.
-  freebsd: { errorsAreEnxio: true, ownCameraControlIds: true },
-  // videoioctl ends in EINVAL.
-  netbsd: { unknownIsInvalid: true },
-  // uvideo_reqbufs; uvideo_dqbuf sleeps for ten seconds.
-  openbsd: { freesOnStreamOff: true, dequeueSleeps: true },
+  // webcamd's cuse layer has few error numbers, and its linux_mmap remembers each mapping until the descriptor
+  // closes. FreeBSD's own video(4) has a header of its own.
+  freebsd: { enxioMeans: 'EIO', needsFreshDescriptor: true, ownCameraControlIds: true },
+  netbsd: {
+    // videoioctl ends in EINVAL, and video_set_parm gives ENXIO where the driver has no rates.
+    unknownIsInvalid: true,
+    enxioMeans: 'ENOTTY',
+    // EIO while the device is dying, and then dead_ioctl.
+    unplugErrnos: ['EIO', 'EBADF'],
+    // video_stream_setup_bufs; only videoclose frees the buffers.
+    needsFreshDescriptor: true,
+    requestsBuffersOnce: true,
+    // uvideo_open commits the default format.
+    resetsOnOpen: true,
+    forgetsFormat: true,
+    // video_enum_frameival, uvideo_get_framerate.
+    ratesAreBogus: true,
+  },
+  openbsd: {
+    // uvideo_reqbufs; uvideo_dqbuf sleeps for ten seconds.
+    freesOnStreamOff: true,
+    dequeueSleeps: true,
+    // vn_ioctl, on the vnode that vdevgone has revoked.
+    unplugErrnos: ['ENOTTY', 'EBADF'],
+    // uvideo_s_parm only stores the rate until then; uvideo_g_fmt.
+    rateNeedsFormat: true,
+    lacksPrivMagic: true,
+    // videoioctl and videoread.
+    blanking: {
+      problem:
+        'its frames are blanked or damaged. OpenBSD blanks them until root runs "sysctl kern.video.record=1".',
+    },
+  },
 };
+
+/** /dev has their nodes whether or not a device is there. */
+export const hasStaticNodes = (system: string): boolean => system === 'netbsd' || system === 'openbsd';

@@ -46,7 +46,8 @@ export class Reader {
     if (this.#stopped) return;
     const isEmpty = result === 'EAGAIN' || result === 'EINTR' || result.length === 0;
     if (isEmpty) this.#wait(this.interval === undefined && !pollFailed && result === 'EAGAIN');
-    else if (typeof result === 'string') this.listener.fail(this.node.fault(result, 'read'));
+    else if (typeof result === 'string')
+      void this.node.diagnose(result, 'read').then((error) => this.#stopped || this.listener.fail(error));
     else {
       this.listener.data(result);
       if (!this.#stopped) void this.#readAll();

@@ -71,6 +71,8 @@ export interface MockCardOptions {
   readonly loopback?: boolean;
   /** With `like: 'v4l2loopback'`: the node is a camera only while it has a producer, as with `exclusive_caps=1`. */
   readonly exclusiveCaps?: boolean;
+  /** V4L2 on OpenBSD: false zeroes the frames, as `kern.video.record=0` does. */
+  readonly videoRecord?: boolean;
   /** V4L2: called with the bytes of each frame that the output plays. */
   readonly onPlay?: (data: Buffer) => void;
 }
@@ -113,6 +115,7 @@ const DEFAULTS = {
   maxBuffers: 32,
   loopback: false,
   exclusiveCaps: false,
+  videoRecord: true,
   onPlay: undefined,
   like: undefined,
   card: PLAIN_PROFILE.card,
@@ -183,7 +186,15 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
   expectInteger('firstSequence', settings.firstSequence, 0, 2 ** 32 - 1);
   expectInteger('padding', settings.padding, 0, 4096);
   expectInteger('maxBuffers', settings.maxBuffers, 1, 32);
-  for (const name of ['listed', 'readOnly', 'multiplanar', 'streaming', 'loopback', 'exclusiveCaps'] as const)
+  for (const name of [
+    'listed',
+    'readOnly',
+    'multiplanar',
+    'streaming',
+    'loopback',
+    'exclusiveCaps',
+    'videoRecord',
+  ] as const)
     expectBoolean(name, settings[name]);
   if (Buffer.byteLength(expectString('card', settings.card)) > MAX_NAME_BYTES)
     throw badValue('card', `a name of at most ${MAX_NAME_BYTES} bytes`, settings.card);

@@ -157,7 +157,7 @@ export async function openRaw(path: string): Promise<RawDevice> {
   if (location.kernel.system === 'linux') {
     throw new CaptureError(
       'ERR_UNSUPPORTED',
-      `${path} is a Linux device, and these ioctls are the BSDs'. Use open().`,
+      `${path} is a Linux device, and these ioctls are the BSDs'. Use open(), or openRawV4l2().`,
       { path },
     );
   }

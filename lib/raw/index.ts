@@ -2,9 +2,18 @@ import type * as structs from '../abi/bsd/structs.js';
 import type { ValueOf } from '../abi/types.js';
 
 export * from '../abi/bsd/constants.js';
+export { V4L2 } from '../abi/v4l2/constants.js';
 export { ioctlNumber, openRaw, type RawDevice } from './device.js';
 export type { IoctlArgument, IoctlName, IoctlResult } from './guards.js';
 export type { RawMapping } from './mapping.js';
+export {
+  type ExtendedControls,
+  type ExtensionQuery,
+  openRawV4l2,
+  type RawV4l2,
+  type V4l2Name,
+  type V4l2Result,
+} from './v4l2.js';
 
 /** The argument of METEORSETGEO. */
 export type meteor_geomet = ValueOf<typeof structs.meteor_geomet>;

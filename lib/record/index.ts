@@ -16,7 +16,7 @@ import type { SoundStream } from './sound/input.js';
  */
 export async function record(device: Device, file: string, options?: RecordOptions): Promise<Recording> {
   expectDevice(device);
-  return (await import('./recorder.js')).runRecording(device, file, options);
+  return (await import('./run.js')).runRecording(device, file, options);
 }
 
 /** Refuses what `record` would refuse of a file and options, with no device, and touches nothing. */

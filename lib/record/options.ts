@@ -34,7 +34,7 @@ export interface RecordOptions extends ProcessingOptions {
   readonly segment?: number;
   /** A time-lapse: keeps one frame in so long. */
   readonly interval?: number;
-  /** Ends the recording in good order. The call then resolves. */
+  /** Ends the recording, once the frames that were captured are written. The call then resolves. */
   readonly signal?: AbortSignal;
   /** Called four times a second. */
   readonly onProgress?: (sofar: Recording) => void;
@@ -44,7 +44,7 @@ export interface RecordOptions extends ProcessingOptions {
 
 /** Something that a recording has lived through. */
 export interface RecordNotice {
-  readonly type: 'picture-lost' | 'picture-back' | 'sound-lost' | 'sound-back' | 'file';
+  readonly type: 'picture-lost' | 'picture-back' | 'sound-lost' | 'sound-back' | 'too-slow' | 'file';
   readonly message: string;
 }
 

@@ -1,4 +1,4 @@
-import { hasErrno } from '../base/errors.js';
+import { CaptureError, hasErrno } from '../base/errors.js';
 import { ignore } from '../base/serial.js';
 import type { Device } from '../device/device.js';
 import type { Mode } from '../device/setup/modes.js';
@@ -8,22 +8,20 @@ import { type FrameProcessor, processorOf } from '../pipeline/processor.js';
 import { ASSUMED_FPS } from '../pipeline/y4m.js';
 import { isByteStream } from '../pixel/formats.js';
 import type { Recording, RecordNotice, RecordOptions } from './options.js';
-import { isMultiplex, type Packing, type Picture, packingFor } from './packing.js';
+import { type Packing, type Picture, packingFor } from './packing.js';
 import { Reel } from './reel.js';
-import { misfit } from './refusals.js';
-import { soundClock } from './sound/dubber.js';
-import { letPlay, SoundStream } from './sound/input.js';
-import { SoundTrack } from './sound/track.js';
-import { chooseTarget, isImage, type Target } from './target.js';
+import type { SoundTrack } from './sound/track.js';
+import { isImage, type Target } from './target.js';
 
 const TICK_MS = 250;
 /** Microseconds with no frame after which the picture counts as lost, unless the source is as slow as that. */
 const BLANK = 1e6;
+const KEY_FRAME_WAIT = 15e6;
 /** The frames that may wait while a disk pauses or an encoder starts: at most so many, in about so many bytes. */
 const [MAX_QUEUE, QUEUE_BYTES] = [240, 2 ** 28];
 
 /** Takes the frames of one recording from the shared capture, and keeps its time. */
-class Recorder {
+export class Recorder {
   readonly #options: RecordOptions;
   readonly #packing: Packing;
   readonly #processor: FrameProcessor;
@@ -34,6 +32,9 @@ class Recorder {
   #start: number | undefined;
   #limit: number;
   #written = 0;
+  #repeated = 0;
+  #firstSeen: number | undefined;
+  #isBehind = false;
   #isOver = false;
   #isBlank = false;
   #readerLeft = false;
@@ -54,7 +55,7 @@ class Recorder {
     const { fps, format } = this.mode;
     const { width, height } = this.#last ?? this.mode;
     const { underflows, overflows } = this.#processor;
-    const repeated = Math.min(this.#pacer?.repeated ?? 0, this.#written);
+    const repeated = this.#repeated;
     return {
       frames: this.#reel ? this.#reel.frames : 0,
       dropped: this.#tap?.lost ?? 0,
@@ -94,13 +95,14 @@ class Recorder {
   async run(track: SoundTrack | undefined): Promise<void> {
     const { signal, onProgress } = this.#options;
     const progress = onProgress && setInterval(() => this.tell(onProgress, this.result), TICK_MS);
-    signal?.addEventListener('abort', this.stop);
+    const finish = (): void => (this.#tap ? this.#tap.finish() : this.stop());
+    signal?.addEventListener('abort', finish);
     const note = (reason: unknown): void => {
       if (hasErrno(reason, 'EPIPE') && reason.code === 'ERR_WRITE') this.#readerLeft = true;
       else this.#thrown ??= { reason };
     };
     if (!signal?.aborted) await this.#capture(track).catch(note);
-    signal?.removeEventListener('abort', this.stop);
+    signal?.removeEventListener('abort', finish);
     await this.#tap?.return();
     await this.#reel?.close().catch(note);
     clearInterval(progress);
@@ -210,6 +212,12 @@ class Recorder {
   async #take(picture: Picture): Promise<void> {
     if (this.#isBlank) this.notify('picture-back', 'The picture is back.');
     this.#isBlank = false;
+    if (this.#tap?.overruns && !this.#isBehind)
+      this.notify(
+        'too-slow',
+        'The disk or the encoder is too slow for the device, and frames are being lost.',
+      );
+    this.#isBehind = Boolean(this.#tap?.overruns);
     if (this.#isPastEnd(picture.timestamp)) return this.stop();
     const repeats = this.#pacer ? this.#pacer.place(picture) : 0;
     if (repeats === undefined) return;
@@ -219,59 +227,21 @@ class Recorder {
   }
 
   async #repeat(picture: Picture, times: number): Promise<void> {
-    for (let left = times; left > 0 && !this.#isOver; left--) await this.#write(picture);
+    for (let left = times; left > 0 && !this.#isOver; left--, this.#repeated++) await this.#write(picture);
+  }
+
+  #awaitKeyFrame({ timestamp }: Picture): void {
+    this.#firstSeen ??= timestamp;
+    const { path } = this.device.info;
+    const message = `${path} has sent no key frame with its parameters, and a file must begin with one. Start the recording before the other consumers.`;
+    if (timestamp - this.#firstSeen > KEY_FRAME_WAIT)
+      throw new CaptureError('ERR_TIMEOUT', message, { path });
   }
 
   async #write(picture: Picture): Promise<void> {
-    if (!(await this.#reel?.add(picture, this.#pacer?.timeOf(this.#written) ?? picture.timestamp))) return;
+    if (!(await this.#reel?.add(picture, this.#pacer?.timeOf(this.#written) ?? picture.timestamp)))
+      return this.#awaitKeyFrame(picture);
     this.#start ??= picture.timestamp;
     if (++this.#written === this.#limit) this.stop();
-  }
-}
-
-/** Starts the sound. Resolves to its track, if it is ours to add, and to the function that stops it. */
-async function startSound(
-  device: Device,
-  { hasSound, options }: Target,
-  { format }: Mode,
-  recorder: Recorder,
-): Promise<[SoundTrack | undefined, () => Promise<void>]> {
-  if (!hasSound) return [undefined, async () => {}];
-  if (isMultiplex(format)) return [undefined, await letPlay(device)];
-  const [sound, track] = [await SoundStream.open(device, options.soundDevice), new SoundTrack()];
-  sound.on('data', (chunk: Buffer) => track.add(chunk, soundClock()));
-  sound.on('lost', ({ message }: Error) => recorder.notify('sound-lost', `${message} The picture goes on.`));
-  sound.on('back', () => {
-    track.restart();
-    recorder.notify('sound-back', 'The sound is back.');
-  });
-  return [track, () => sound.close()];
-}
-
-export async function runRecording(
-  device: Device,
-  file: string,
-  options: RecordOptions | undefined,
-): Promise<Recording> {
-  const target = await chooseTarget(file, options);
-  const mode = await device.getMode();
-  const { step = 1, interval, segment } = target.options;
-  if (
-    isByteStream(mode.format) &&
-    target.options.copy &&
-    (step > 1 || interval || (segment && mode.format !== 'h264'))
-  )
-    throw misfit(
-      `The pieces of ${mode.format} depend on one another, so \`step\`, \`interval\` and \`segment\` cannot part them.`,
-    );
-  const recorder = new Recorder(device, target, mode);
-  const [track, stopSound] = await startSound(device, target, mode, recorder);
-  try {
-    await recorder.run(track);
-    return recorder.result;
-  } catch (error) {
-    throw error instanceof Error ? Object.assign(error, { recording: recorder.result }) : error;
-  } finally {
-    await stopSound();
   }
 }

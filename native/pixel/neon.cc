@@ -1,12 +1,16 @@
 #include "kernels.h"
 
-// On 32-bit ARM, GCC can build single functions for NEON and Linux says at run time whether it is there.
-// Clang's header refuses that, so there NEON is used only if the whole build assumes it.
+// On 32-bit ARM, GCC and Clang 19 can build single functions for NEON, and Linux says at run time whether it
+// is there. An older Clang's header refuses that, so there NEON is used only if the whole build assumes it.
 #if defined(__ARM_NEON)
 #define NEON __attribute__((flatten))
-#elif defined(__arm__) && defined(__linux__) && !defined(__clang__) && defined(__ARM_FP) && __ARM_ARCH >= 7
+#elif defined(__arm__) && defined(__linux__) && defined(__ARM_FP) && __ARM_ARCH >= 7
 #include <sys/auxv.h>
+#if !defined(__clang__)
 #define NEON __attribute__((target("fpu=neon"), flatten))
+#elif __clang_major__ >= 19
+#define NEON __attribute__((target("neon"), flatten))
+#endif
 #endif
 
 #if defined(NEON) && !defined(__ARM_BIG_ENDIAN)

@@ -95,8 +95,11 @@ Napi::Value Map(const Napi::CallbackInfo& info) {
   const bool writable = info[4].ToBoolean();
   return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), offset, size, writable] {
     const int access = writable ? PROT_READ | PROT_WRITE : PROT_READ;
-    void* start = mmap(nullptr, size, access, MAP_SHARED, descriptor->fd(), static_cast<off_t>(offset));
-    return start == MAP_FAILED ? Status(-errno) : Wrapped(std::make_shared<Region>(start, size, writable));
+    const size_t lead = size == 0 ? 0 : Region::LeadOf(offset);
+    void* start =
+        mmap(nullptr, size + lead, access, MAP_SHARED, descriptor->fd(), static_cast<off_t>(offset - lead));
+    if (start == MAP_FAILED) return Status(-errno);
+    return Wrapped(std::make_shared<Region>(static_cast<uint8_t*>(start) + lead, size, writable));
   });
 }
 

@@ -66,12 +66,13 @@ void UpdateWord(const Napi::CallbackInfo& info) {
   __atomic_fetch_sub(word, ToUint32(info[3]), __ATOMIC_SEQ_CST);
 }
 
-// (region) => void. Lets go of the driver's memory but keeps the addresses, since another thread may still be
-// reading a detached view. They go with the handle.
-void Blank(const Napi::CallbackInfo& info) {
-  const Bytes bytes = Handle::Get<Region>(info[0])->bytes();
-  MapZeroes(bytes.data, bytes.size, MAP_FIXED);
-  Handle::From(info[0]).Charge(static_cast<int64_t>(bytes.size));
+// (region) => 0, or a negative errno. Lets go of the driver's memory but keeps the addresses, since another
+// thread may still be reading a detached view. They go with the handle.
+Napi::Value Blank(const Napi::CallbackInfo& info) {
+  const Bytes pages = Handle::Get<Region>(info[0])->pages();
+  const int status = MapZeroes(pages.data, pages.size, MAP_FIXED) == MAP_FAILED ? -errno : 0;
+  Handle::From(info[0]).Charge(static_cast<int64_t>(pages.size));
+  return Napi::Number::New(info.Env(), status);
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 // Fills prebuilds/ through prebuildify. A target whose sources have not changed is left as it is.
-// With --for-pack it needs no cross compiler in a fresh checkout: it builds this machine's target, and
+// With --for-pack it builds only this machine's target, and
 // brings up to date those that are there already, so that a tarball never carries a stale one.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -7,16 +7,16 @@ import * as fs from 'node:fs';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
+import { zigFor } from '../zig.js';
 import { TARGETS } from './targets.js';
 
 const local = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const HOST = `${process.platform}-${process.arch}`;
 const STAMP = 'sources.sha256';
 
-// The C++ library is linked in and hidden, so it cannot mix with Node's. The unwinder, libgcc_s, comes with
-// every glibc; a copy of our own would raise the floor.
-const COMPILE_FLAGS = '-ffunction-sections -fdata-sections -Wno-psabi';
-const LINK_FLAGS = '-static-libstdc++ -Wl,--version-script=../exports.map -Wl,--gc-sections';
+// Zig links its C++ library and its unwinder in. They are hidden, so they cannot mix with Node's.
+const COMPILE_FLAGS = '-ffunction-sections -fdata-sections -g0';
+const LINK_FLAGS = '-O3 -s -Wl,--version-script=../exports.map -Wl,--gc-sections';
 const EXPORTS = '{ global: napi_register_module_v1; node_api_module_get_api_version_v1; local: *; };';
 
 function sourcesDigest() {
@@ -24,6 +24,7 @@ function sourcesDigest() {
     fs.readdirSync(local(folder), { recursive: true }).map((file) => join(folder, file));
   const files = [
     'binding.gyp',
+    'scripts/zig.js',
     'node_modules/node-addon-api/package.json',
     ...['native', 'scripts/prebuild'].flatMap(inFolder),
   ];
@@ -40,17 +41,11 @@ function toolchain(name) {
   // Node-API is the same in every version, so the headers at hand will do, and nothing is downloaded.
   const prefix = resolve(process.execPath, '../..');
   if (fs.existsSync(join(prefix, 'include/node/node_api.h'))) env.npm_config_nodedir ??= prefix;
-  if (!name.startsWith('linux-')) return env;
+  if (!TARGETS[name]) return env;
 
-  const { triplet, flags = '' } = TARGETS[name] ?? {};
-  Object.assign(env, { CXXFLAGS: `${COMPILE_FLAGS} ${flags}`, LDFLAGS: LINK_FLAGS });
-  if (name === HOST) return env;
-  try {
-    execFileSync(`${triplet}-g++`, ['--version']);
-  } catch {
-    throw new Error(`${name} needs ${triplet}-g++. On Debian, install g++-${triplet.replace('_', '-')}.`);
-  }
-  return { ...env, CC: `${triplet}-gcc`, CXX: `${triplet}-g++`, PREBUILD_STRIP_BIN: `${triplet}-strip` };
+  const { command, env: zigEnv } = zigFor(TARGETS[name].zig);
+  const compiler = [...command, ...(TARGETS[name].flags ?? [])].join(' ');
+  return { ...zigEnv, ...env, CC: compiler, CXX: compiler, CXXFLAGS: COMPILE_FLAGS, LDFLAGS: LINK_FLAGS };
 }
 
 // prebuildify empties build/ in the folder that it runs in, so it gets one of its own.
@@ -65,7 +60,7 @@ function build(name, digest) {
     fs.writeFileSync(join(cwd, 'exports.map'), EXPORTS);
     const options = [
       '--napi',
-      '--strip',
+      ...(TARGETS[name] ? [] : ['--strip']),
       `--target=${process.version}`,
       `--platform=${platform}`,
       `--arch=${arch}`,

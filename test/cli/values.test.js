@@ -5,14 +5,26 @@ import {
   parseFrequency,
   parseNorm,
   parseRate,
+  parseScale,
   parseSeconds,
   parseSize,
   parseStation,
+  parseWords,
 } from '../../lib/cli/values.ts';
 
 const VGA = { columns: 640, rows: 480 };
 const AREA = { left: 16, top: 8, width: 320, height: 240 };
-const PARSERS = { parseCrop, parseFrequency, parseNorm, parseRate, parseSeconds, parseSize, parseStation };
+const PARSERS = {
+  parseScale,
+  parseWords,
+  parseCrop,
+  parseFrequency,
+  parseNorm,
+  parseRate,
+  parseSeconds,
+  parseSize,
+  parseStation,
+};
 
 test.each([
   ['parseSize', ['640x480', '640X480', '640 x 480', '640×480', 'VGA'], VGA],
@@ -32,7 +44,11 @@ test.each([
     90,
   ],
   ['parseSeconds', ['1h15', '1h15m', '1:15:00'], 4500],
-  ['parseSeconds', ['', 's', '-1', '30s1m', '1:75', '1d', '9999h'], undefined],
+  ['parseSeconds', ['', 's', '-1', '30s1m', '1:75', '25d', '9999h'], undefined],
+  ['parseSeconds', ['1.5d', '1d12h', '1d12', '36h'], 129_600],
+  ['parseScale', ['640', '640x'], { width: 640 }],
+  ['parseWords', ['-metadata title="My tape"', "-metadata 'title=My tape'"], ['-metadata', 'title=My tape']],
+  ['parseWords', ["-vf select='gt(n,1)'"], ['-vf', "select='gt(n,1)'"]],
   ['parseNorm', ['PAL', 'pal', 'Pal'], 'pal'],
   ['parseNorm', ['PAL-B/G', 'pal_bg', 'PALBG'], 'pal-bg'],
   ['parseNorm', ['NTSC-M'], 'ntsc'],

@@ -14,6 +14,21 @@ const ACTIONS = {
         signal: s.abort.signal,
       }),
     ),
+  share: (s, n) =>
+    s.rings.push(
+      s.device.frames({
+        queue: 1 + (n % 3),
+        format: n > 6 ? 'gray' : undefined,
+        timeout: 0,
+        signal: s.abort.signal,
+      }),
+    ),
+  other: (s, n) =>
+    s.rings
+      .at(-1 - (n % 3))
+      ?.next()
+      .then(({ value }) => value && s.got(value)),
+  stream: (s, n) => s.device.createReadStream({ count: n, timeout: 0, signal: s.abort.signal }).toArray(),
   next: (s) =>
     s.rings
       .at(-1)
@@ -36,9 +51,20 @@ const ACTIONS = {
   },
   close: (s) => s.device.close(),
   unplug: (s) => s.unplug(),
+  replug: (s, n) => s.replug(n),
 };
 
-const WEIGHTS = { start: 4, next: 10, latest: 3, retain: 3, release: 3, touch: 3, wait: 16 };
+const WEIGHTS = {
+  start: 3,
+  share: 3,
+  other: 3,
+  next: 10,
+  latest: 3,
+  retain: 3,
+  release: 3,
+  touch: 3,
+  wait: 16,
+};
 const action = fc.oneof(
   ...[...Object.keys(ACTIONS), 'wait'].map((name) => ({
     weight: name === 'close' || name === 'unplug' ? 1 : 2 * (WEIGHTS[name] ?? 1),
@@ -49,8 +75,21 @@ const action = fc.oneof(
 export const callOrders = fc.array(action, { minLength: 5, maxLength: 50, size: 'max' });
 
 /** Makes the calls without waiting for one another. Each must end, in a result or in a clear error. */
-export async function playCalls(calls, device, { wait = (n) => sleep(n * 5), unplug = () => {} } = {}) {
-  const state = { device, unplug, rings: [], lives: [], frames: [], views: [], abort: new AbortController() };
+export async function playCalls(
+  calls,
+  device,
+  { wait = (n) => sleep(n * 5), unplug = () => {}, replug = () => {} } = {},
+) {
+  const state = {
+    device,
+    unplug,
+    replug,
+    rings: [],
+    lives: [],
+    frames: [],
+    views: [],
+    abort: new AbortController(),
+  };
   state.got = (frame) => state.frames.includes(frame) || state.frames.push(frame);
   const outcomes = [];
   const perform = async (name, n) => ACTIONS[name](state, n);

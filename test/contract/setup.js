@@ -11,7 +11,13 @@ export function setupContract(rig) {
       const input = await device.getInput();
       expect(await device.setInput(input)).toEqual(input);
       const geometry = await device.setGeometry({ ...rig.geometry, type: 'discrete' });
-      await expect(device.setGeometry({ width: 320 })).rejects.toThrow(/Did you mean columns/);
+      expect(
+        await device.setGeometry({
+          width: geometry.columns,
+          height: geometry.rows,
+          format: geometry.oformat,
+        }),
+      ).toEqual({ ...geometry, adjusted: false });
       const still = device.read();
       await expect(device.setGeometry({ columns: 640, rows: 480 })).rejects.toEqual(
         withCode('ERR_DEVICE_BUSY'),

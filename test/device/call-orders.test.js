@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { open } from 'meteorcap';
 import { createMockCard, readFrameNumber } from 'meteorcap/mock';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { callOrders, playCalls } from '../contract/call-orders.js';
 import { IDLE } from '../support/mock.js';
 
@@ -14,9 +14,9 @@ const CARDS = [
   { api: 'meteor' },
 ];
 
-async function withDevice(options, use) {
+async function withDevice(options, use, reconnect) {
   const card = createMockCard({ ...options, clock: 'manual', sizes: [{ columns: 96, rows: 16 }] });
-  const device = await open(card.path);
+  const device = await open(card.path, { reconnect });
   await device.setGeometry({ columns: 96, rows: 16 });
   await use(card, device);
   await device.close();
@@ -25,16 +25,27 @@ async function withDevice(options, use) {
 }
 
 describe.each(CARDS)('on the mock %j', (options) => {
-  test('no order of calls crashes, hangs or leaks', async () => {
-    let frames = 0;
-    const play = (calls) =>
-      withDevice(options, async (card, device) => {
-        const wait = (n) => card.step(n % 5, { blocked: n > 6 });
-        frames += await playCalls(calls, device, { wait, unplug: () => card.unplug() });
-      });
-    await fc.assert(fc.asyncProperty(callOrders, play), { seed: 848, numRuns: 300 });
-    expect(frames).toBeGreaterThan(100);
-  });
+  test.each([false, true])(
+    'no order of calls crashes, hangs or leaks, with reconnect %s',
+    async (reconnect) => {
+      vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+      onTestFinished(() => vi.useRealTimers());
+      let frames = 0;
+      const play = (calls) =>
+        withDevice(
+          options,
+          async (card, device) => {
+            const wait = (n) =>
+              card.step(n % 5, { blocked: n > 6 }).then(() => vi.advanceTimersByTime(100 * n));
+            const replug = (n) => card.replug({ renumber: n > 5, reset: true });
+            frames += await playCalls(calls, device, { wait, replug, unplug: () => card.unplug() });
+          },
+          reconnect,
+        );
+      await fc.assert(fc.asyncProperty(callOrders, play), { seed: 848, numRuns: 300 });
+      expect(frames).toBeGreaterThan(100);
+    },
+  );
 
   // read() tells nothing of lost frames.
   test.skipIf(options.streaming === false)('delivered plus dropped is the span of the sequence', async () => {

@@ -22,5 +22,5 @@ test.runIf(bktrHeaders.length > 0)(
 test("our V4L2 declarations agree with this system's header", () => {
   expect(v4l2Headers, 'a V4L2 header must be installed').toHaveLength(1);
   const lines = process.platform === 'linux' ? v4l2Assertions(platform) : coreV4l2Assertions(platform);
-  expect(complaints(compiler, v4l2Headers, lines)).toBe('');
+  expect(complaints(compiler, [...v4l2Headers, ...installed('linux/uvcvideo.h')], lines)).toBe('');
 });

@@ -1,11 +1,12 @@
 import { writeFileSync } from 'node:fs';
-import { convert } from 'meteorcap';
+import { convert, open } from 'meteorcap';
 import { expect, test } from 'vitest';
 import { probe } from '../cli/ffprobe.js';
 import { json, succeed, workplace } from '../cli/meteorcap.js';
 import { openOn } from '../contract/rig.js';
 import { edidOf } from '../support/edid.js';
 import { expectBars, failureOf, sequencesOf, withCode } from '../support/frames.js';
+import { closing } from '../support/mock.js';
 import { reloadVivid, v4l2Ctl, vividRig } from './vivid.js';
 
 const HDMI = 3;
@@ -94,4 +95,27 @@ test('the fields of 1080i are woven into frames, which play at their true rate',
   await succeed('record a.y4m --frames 3', place);
   expect(probe(place.path('a.y4m'))).toMatchObject({ size: '480x272', rate: '25/1' });
   expect(place.read('a.y4m').toString('latin1', 0, 40)).toContain(' It ');
+});
+
+test('with reconnect, one loop follows a change of mode', async () => {
+  const device = await closing(open(await vividRig().path(), { reconnect: true }));
+  await device.setInput('hdmi');
+  await device.setMode({ width: 320, height: 180 });
+  const changes = [];
+  device.watchConnection(({ type, error }) => changes.push(error?.code ?? type));
+  let last = -1;
+  for await (const frame of device.frames({ queue: 1 })) {
+    expect(frame.sequence).toBeGreaterThan(last);
+    if (last < 0) send('640x480p59');
+    last = frame.sequence;
+    if (changes.length < 2) continue;
+    expectBars(frame);
+    break;
+  }
+  expect([changes, await device.getTimings()]).toEqual([['ERR_SOURCE_CHANGED', 'back'], VGA]);
+});
+
+test('doctor passes vivid', async () => {
+  const { ok, checks } = await json(`doctor -d ${await vividRig().path()}`);
+  expect([ok, checks.filter(({ fps }) => fps > 0).length > 3]).toEqual([true, true]);
 });

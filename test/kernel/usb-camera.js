@@ -8,15 +8,15 @@ import { unload } from './vivid.js';
 
 const HUB = '/sys/devices/platform/vhci_hcd.0/usb1';
 
-/** The numbers of the nodes on a port: the camera's, and its metadata's. */
+/** The numbers of the nodes on a port: the camera's, and its metadata's. gspca puts its node under the device. */
 function nodesOn(port) {
-  const folder = `${HUB}/1-${port + 1}/1-${port + 1}:1.0/video4linux`;
-  const names = existsSync(folder) ? readdirSync(folder) : [];
+  const folders = [`1-${port + 1}:1.0/`, ''].map((face) => `${HUB}/1-${port + 1}/${face}video4linux`);
+  const names = folders.filter(existsSync).flatMap((folder) => readdirSync(folder));
   return names.map((name) => Number(name.slice(5))).sort((a, b) => a - b);
 }
 
 /** A simulated camera for the real uvcvideo, for the tests of one file. Its orders are listed in its script. */
-export function usbCamera() {
+export function usbCamera(...modules) {
   let child;
   let answers;
   let port;
@@ -27,11 +27,11 @@ export function usbCamera() {
     },
 
     /** Plugs it in afresh, and resolves to its node. */
-    async plug({ port: wanted = 0, serial = 'A1' } = {}) {
+    async plug({ port: wanted = 0, serial = 'A1', kind = '' } = {}) {
       await camera.unplug();
       port = wanted;
-      await camera.order(`plug ${port} ${serial}`);
-      await until(() => nodesOn(port).length === 2 && existsSync(`/dev/video${nodesOn(port)[1]}`));
+      await camera.order(`plug ${port} ${serial} ${kind}`);
+      await until(() => existsSync(`/dev/video${nodesOn(port)[kind === 'sonix' ? 0 : 1]}`));
       return `/dev/video${nodesOn(port)[0]}`;
     },
 
@@ -44,7 +44,7 @@ export function usbCamera() {
   };
   beforeAll(() => {
     unload('vivid');
-    execFileSync('modprobe', ['--all', 'vhci-hcd', 'uvcvideo']);
+    execFileSync('modprobe', ['--all', 'vhci-hcd', 'uvcvideo', ...modules]);
     child = spawn('/usr/bin/python3', ['-B', `${ROOT}/scripts/guest/usb_camera`], {
       stdio: ['pipe', 'pipe', 'inherit'],
     });

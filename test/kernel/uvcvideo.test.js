@@ -1,5 +1,6 @@
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { convertAsync, encodeImage, listDevices, open } from 'meteorcap';
+import { openRawV4l2 } from 'meteorcap/raw';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { probe } from '../cli/ffprobe.js';
 import { json, succeed, workplace } from '../cli/meteorcap.js';
@@ -189,4 +190,34 @@ test('an unplug in mid-capture is one clear error', async () => {
   await frames.next();
   await camera.unplug();
   expect(await failureOf(sequencesOf(frames))).toEqual(withCode('ERR_DISCONNECTED'));
+});
+
+test("the camera's extension unit is read and written", async () => {
+  const raw = await openRawV4l2(await openCamera('mjpeg'));
+  expect((await raw.readExtension(3, 1)).readUInt32LE()).toBe(0x12345678);
+  await raw.writeExtension(3, 1, Buffer.of(1, 2, 3, 4));
+  expect([
+    [...(await raw.readExtension(3, 1))],
+    (await raw.readExtension(3, 1, 'GET_MAX')).readInt32LE(),
+  ]).toEqual([[1, 2, 3, 4], -1]);
+  await expect(raw.writeExtension(3, 1, Buffer.of(1))).rejects.toThrow(/another number of bytes/);
+  await expect(raw.readExtension(9, 1)).rejects.toThrow(/no extension unit/);
+  expect((await raw.ioctl('VIDIOC_G_SELECTION', { type: 1, target: 2 })).r.width).toBe(320);
+});
+
+test('doctor passes the camera, leaves its mode, and keeps its serial number to itself', async () => {
+  const device = await closing(open(await camera.plug({ serial: 'SECRET42' })));
+  const mode = await device.setMode({ width: 320, height: 240, fps: 10 });
+  const { stdout } = await succeed(`doctor --json -d ${device.info.id}`);
+  expect([JSON.parse(stdout).device.driver, stdout.includes('SECRET42'), await device.getMode()]).toEqual([
+    'uvcvideo',
+    false,
+    mode,
+  ]);
+});
+
+test('setMode prefers the size, then the rate, then a format that needs no decoding', async () => {
+  const device = await openCamera('yuyv422');
+  const formatAt = async (fps) => (await device.setMode({ width: 640, height: 480, fps })).format;
+  expect([await formatAt(30), await formatAt(10)]).toEqual(['mjpeg', 'yuyv422']);
 });

@@ -146,3 +146,18 @@ test.runIf(process.platform === 'linux')(
     expect((await withMapping(body, { flags: ['--max-old-space-size=512'] }))[0]).toBeLessThan(1000);
   },
 );
+
+test("a mapping that starts inside a page is blanked whole, as OpenBSD's packed buffers need", async () => {
+  const body = `
+    const { truncateSync } = await import('node:fs');
+    const packed = await file.mmap(153_600, 153_600);
+    const loan = packed.lend(0, 153_600);
+    const isRight = loan.data.equals(readFileSync(path).subarray(153_600, 307_200));
+    const alias = new Uint8Array(loan.data.buffer.transfer());
+    packed.retire();
+    // As when a driver frees its buffers: a page that is still the file's would now be a bus error.
+    truncateSync(path);
+    print(isRight, alias.length, alias.some(Boolean));`;
+  const flags = ArrayBuffer.prototype.transfer ? [] : ['--harmony-rab-gsab-transfer'];
+  expect(await withMapping(body, { flags })).toEqual([true, 153_600, false]);
+});

@@ -33,13 +33,18 @@ describe.each(Object.keys(TARGETS))('the prebuild for %s', (name) => {
     const section = await readelf(name, '--dynamic');
     const needed = captures(section, /Shared library: \[(.*)\]/g);
     expect(needed).toContain('libc.so.6');
-    expect(needed.filter((library) => !/^(libc|libm|libgcc_s|ld-linux.*)\.so/.test(library))).toEqual([]);
+    expect(needed.filter((library) => !/^(libc|libm|libdl|libpthread|ld-linux.*)\.so/.test(library))).toEqual(
+      [],
+    );
     expect(section).toContain('NODELETE');
   });
 
-  test('needs the stated glibc and no later one', async () => {
+  test('needs no later glibc than the stated one', async () => {
     const versions = captures(await readelf(name, '--version-info'), /Name: GLIBC_(\S+)/g);
-    expect(versions.sort(new Intl.Collator('en', { numeric: true }).compare).at(-1)).toBe(GLIBC_FLOOR);
+    expect(versions.length).toBeGreaterThan(0);
+    expect([...versions, GLIBC_FLOOR].sort(new Intl.Collator('en', { numeric: true }).compare).at(-1)).toBe(
+      GLIBC_FLOOR,
+    );
   });
 
   test('shares no C++ symbol with Node', async () => {

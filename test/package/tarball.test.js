@@ -2,6 +2,7 @@ import * as fs from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { nodeFolder } from '../../scripts/node-binary.js';
+import { packageFolder } from '../../scripts/outside-package.js';
 import { TARGETS } from '../../scripts/prebuild/targets.js';
 import { ROOT } from '../support/child.js';
 import { install, pack, shell, temporaryFolder } from './project.js';
@@ -108,6 +109,34 @@ describe('installed with --ignore-scripts', () => {
     await expect(shell(full, 'node', ['import.mjs'], { LIBC: 'musl' })).rejects.toThrow(
       /npm rebuild meteorcap.*libc=musl/,
     );
+  });
+});
+
+describe("with other people's tools", () => {
+  const tool = (name, path) => join(packageFolder(name), 'node_modules', path);
+
+  test.each([
+    ['bun', `@oven/bun-${HOST.replace('arm64', 'aarch64')}/bin/bun`, []],
+    ['deno', `@deno/${HOST}-glibc/deno`, ['run', '--allow-all']],
+  ])('%s captures from the mock and converts', async (name, path, args) => {
+    expectBars(JSON.parse(await shell(full, tool(name, path), [...args, 'import.mjs'])).picture);
+  });
+
+  test('Jest on Node 20 loads it, and its fake timers reach a timeout', async () => {
+    const args = ['--experimental-vm-modules', tool('jest', 'jest/bin/jest.js'), '--json'];
+    expect(JSON.parse(await shell(full, join(nodeFolder(20), 'node'), args))).toMatchObject({
+      numPassedTests: 1,
+    });
+  });
+
+  test('bundled by esbuild, it asks to be left external, and then works', async () => {
+    const run = async (external) => {
+      const flags = `import.mjs --bundle --platform=node --format=esm --outfile=out/a.mjs --external:${external}`;
+      await shell(full, tool('esbuild', `@esbuild/${HOST}/bin/esbuild`), flags.split(' '));
+      return shell(full, 'node', ['out/a.mjs']);
+    };
+    await expect(run('sharp')).rejects.toThrow(/Mark the package external/);
+    expectBars(JSON.parse(await run('meteorcap')).picture);
   });
 });
 

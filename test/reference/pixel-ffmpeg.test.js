@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { convert, createFrame, encodeImage, ffmpegInputArgs } from 'meteorcap';
+import { adjustLevels, convert, createFrame, encodeImage, ffmpegInputArgs, smooth } from 'meteorcap';
 import { expect, test } from 'vitest';
 import {
   BAYER,
@@ -215,4 +215,20 @@ test.each([
       worst(convert(frame, 'rgb24', { width: across, height: down }).data, expected),
     ).toBeLessThanOrEqual(2);
   }
+});
+
+test('smoothing and levels agree with FFmpeg', () => {
+  const frame = card('gray');
+  const filtered = (filters) =>
+    ffmpeg(frame.data, ffmpegInputArgs(frame), ['-filter_complex', filters], raw('gray'));
+  const crop = { left: 7, top: 7, width: width - 14, height: height - 14 };
+  const background = smooth(frame, 15);
+  // The two differ in how they extend the edges.
+  const soft = filtered(`avgblur=7,crop=${crop.width}:${crop.height}:7:7`);
+  expect(worst(convert(background, 'gray', { crop }).data, soft)).toBeLessThanOrEqual(1);
+  const flipped = createFrame({ data: filtered('hflip'), width, height, format: 'gray' });
+  const expected = filtered("split[a][b];[b]hflip[c];[a][c]lut2=c0='clip((x-y)*1.7+0.4*255,0,255)'");
+  expect(
+    worst(adjustLevels(frame, { background: flipped, gain: 1.7, offset: 0.4 }).frame.data, expected),
+  ).toBeLessThanOrEqual(1);
 });

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { complaints, v4l2Assertions } from '../support/headers.js';
 
 const check = (compiler, arch) =>
-  complaints(compiler, ['linux/videodev2.h'], v4l2Assertions({ system: 'linux', arch }));
+  complaints(compiler, ['linux/videodev2.h', 'linux/uvcvideo.h'], v4l2Assertions({ system: 'linux', arch }));
 
 test.each([
   ['x64', 'x86_64-linux-gnu-g++'],

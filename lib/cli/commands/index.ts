@@ -1,6 +1,7 @@
 import type { Commands } from '../command.js';
 import { captions } from './captions.js';
 import { get, set } from './controls.js';
+import { doctor } from './doctor.js';
 import { info } from './info.js';
 import { list } from './list.js';
 import { radio } from './radio.js';
@@ -12,5 +13,5 @@ import { view } from './view.js';
 
 /** In the order of the help. */
 export const COMMANDS: Commands = new Map(
-  Object.entries({ list, info, snap, record, view, get, set, tune, scan, captions, teletext, radio }),
+  Object.entries({ list, info, doctor, snap, record, view, get, set, tune, scan, captions, teletext, radio }),
 );

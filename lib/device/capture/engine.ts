@@ -11,7 +11,8 @@ export class Engine {
   /** What the user says of the source, against what the driver does. */
   fieldOrder: FieldOrder | undefined;
   readonly #stills = new Serial();
-  #pendingStills = 0;
+  /** The stills, and the starts of shared captures, that have been asked for and are not done. */
+  pendingStills = 0;
   #session: Session | undefined;
 
   constructor(
@@ -29,18 +30,18 @@ export class Engine {
 
   /** Stills wait for one another, where a second stream is refused. */
   async takeStill<T>(take: () => Promise<T>): Promise<T> {
-    this.#pendingStills++;
+    this.pendingStills++;
     try {
       return await this.#stills.run(take);
     } finally {
-      this.#pendingStills--;
+      this.pendingStills--;
     }
   }
 
   /** Runs a change that no capture can survive. `what` completes "Cannot ...". */
   reconfigure<T>(what: string, change: () => Promise<T>): Promise<T> {
     // A still that was asked for earlier may not have started yet, and must not be overtaken.
-    return this.lifetime.change(this.#whenFree(what, change, this.#pendingStills > 0));
+    return this.lifetime.change(this.#whenFree(what, change, this.pendingStills > 0));
   }
 
   #whenFree<T>(what: string, change: () => Promise<T>, isTaken = false): () => Promise<T> {

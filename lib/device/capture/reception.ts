@@ -81,6 +81,7 @@ export function noFrameError(
 
 /** Why a device that has buffers gives no frames. */
 export function silenceOf({ driver }: Engine, damagedRun: number): Advice {
+  if (damagedRun > 0 && driver.damageHint) return driver.damageHint;
   if (damagedRun > 0)
     return { problem: `the ${damagedRun} that it sent were damaged. Try a smaller size or a lower rate.` };
   return (

@@ -1,5 +1,6 @@
 import { ignore } from '../../base/serial.js';
 import { loopbackCaptures } from '../../drivers/attach.js';
+import { hasStaticNodes } from '../../drivers/quirks.js';
 import { type ListedDevice, probe } from './list.js';
 import { candidateNodes, type Location } from './nodes.js';
 
@@ -17,7 +18,7 @@ interface Entry {
   /** What was announced last, if anything. */
   device?: ListedDevice;
   /** What another look at the node could change. */
-  awaits: 'opening' | 'producer' | undefined;
+  awaits: 'opening' | 'producer' | 'plugging' | undefined;
 }
 
 /** Compares the nodes with those of the last look. It opens as few as it can, since opening resets a BSD card. */
@@ -37,7 +38,7 @@ export class Census {
     for (const node of nodes) {
       const entry = this.#entries.get(node.path) ?? { firstSeen: performance.now(), awaits: 'opening' };
       this.#entries.set(node.path, entry);
-      if (entry.awaits === 'opening') await this.#probe(node, entry);
+      if (entry.awaits === 'opening' || entry.awaits === 'plugging') await this.#probe(node, entry);
       else if (entry.awaits === 'producer') await this.#followProducer(node, entry);
     }
     this.#isFirstLook = false;
@@ -45,7 +46,10 @@ export class Census {
 
   async #probe(node: Location, entry: Entry): Promise<void> {
     const { device, loopback } = await probe(node);
-    entry.awaits = device?.error ? 'opening' : loopback && 'producer';
+    const isStatic = hasStaticNodes(node.kernel.system) && /video\d+$/.test(node.path);
+    entry.awaits = device?.error ? 'opening' : isStatic ? 'plugging' : loopback && 'producer';
+    // Such a node is looked at every time, and mostly has nothing new.
+    if (isStatic && entry.device && !entry.device.error && device) return;
     const isEarly = !this.#isFirstLook && performance.now() - entry.firstSeen < GRACE_MS;
     if (!device?.error || !(isEarly || entry.device)) this.#announce(entry, device);
   }

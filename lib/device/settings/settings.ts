@@ -1,6 +1,6 @@
 /** Reads and applies settings through a device's own calls. */
 import { isDeepStrictEqual } from 'node:util';
-import { CaptureError, hasCode } from '../../base/errors.js';
+import { CaptureError } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { ChannelSetName } from '../../channels/channels.js';
 import type { ControlInfo, ControlValue } from '../../drivers/accessories.js';
@@ -120,12 +120,14 @@ export async function applySettings(device: Device, given: Settings): Promise<Se
     throw new CaptureError('ERR_UNSUPPORTED', message, { path });
   }
   const before = await readSettings(device);
+  // Settings hold the tuning only while the input is the tuner.
+  const tuning = device.tuner && (await readTuning(device.tuner).catch(ignore));
   try {
     await writeSettings(device, settings);
   } catch (error) {
     // The first error says more than a failure to undo would.
-    if (!hasCode(error, 'ERR_CLOSED'))
-      await writeSettings(device, { fields: 'both', fieldOrder: 'auto', ...before }).catch(ignore);
+    if (tuning) await writeTuning(device, tuning).catch(ignore);
+    await writeSettings(device, { fields: 'both', fieldOrder: 'auto', ...before }).catch(ignore);
     throw error;
   }
   return readSettings(device);

@@ -125,7 +125,7 @@ function ranked(modes: readonly Mode[], wanted: Partial<Mode>, near: Mode): Mode
 const isExactly = (mode: Mode, { width = mode.width, height = mode.height, fps }: Partial<Mode>): boolean =>
   mode.width === width && mode.height === height && rateApart(mode.fps, fps) === 0;
 
-function describeMode({ width, height, format, fps }: Partial<Mode>): string {
+export function describeMode({ width, height, format, fps }: Partial<Mode>): string {
   const size = (width ?? height) && `${width ?? 'any'}x${height ?? 'any'}`;
   return [size, format, fps && `at ${Number(fps.toFixed(2))} fps`].filter(Boolean).join(' ');
 }

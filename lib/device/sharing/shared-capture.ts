@@ -39,6 +39,8 @@ export class SharedCapture {
   isExcused = false;
   #session: Session | undefined;
   #isStarted = false;
+  /** Whether its start waits behind a still, which may take for ever. */
+  #isQueued = false;
   #borrowed: SharedFrame[] = [];
   /** The sequence number that comes next, if none is lost. */
   #due: number | undefined;
@@ -73,6 +75,7 @@ export class SharedCapture {
   /** Resolves once the device is free. Frames that still wait in a queue stay readable. */
   async end(): Promise<void> {
     this.#finish();
+    if (this.#isQueued && this.engine.pendingStills > 1) return;
     // At once if it runs, so that a change of set-up which follows finds the device free.
     if (this.#isStarted) void this.#stop();
     await Promise.all([this.ready.catch(ignore), this.#recovering]);
@@ -99,13 +102,16 @@ export class SharedCapture {
       return { mode: 'ring', slots, lowat: Math.max(1, slots - 2), hiwat: slots - 1 };
     };
     // After the stills that were asked for earlier, which would otherwise refuse it as busy.
-    await engine.takeStill(() =>
-      engine.begin(plan, consumer, (session) => {
-        own = this.#session = session;
-      }),
-    );
+    const adopt = (session: Session): void => {
+      own = this.#session = session;
+    };
+    this.#isQueued = true;
+    await engine.takeStill(async () => {
+      this.#isQueued = false;
+      if (!this.isOver) await engine.begin(plan, consumer, adopt);
+    });
     this.#isStarted = true;
-    if (this.recovery && own === this.#session) this.#excuse(await this.recovery.resumed());
+    if (this.recovery && own && own === this.#session) this.#excuse(await this.recovery.resumed());
   }
 
   #arrive(frame: Frame): void {
@@ -118,10 +124,11 @@ export class SharedCapture {
     }
     shared.letGo();
     this.#borrowed = [...this.#borrowed, shared].filter(({ isWanted, isCopy }) => isWanted && !isCopy);
-    // A frame is copied only when it has waited long enough to leave the driver short. A stream's bytes may wait.
+    // A frame is copied only when it has waited long enough to leave the driver short. A stream's bytes may wait there,
+    // if nobody else is held up.
     if (
       this.#borrowed.length > Math.max(1, (this.#session?.source.slots ?? 0) >> 2) &&
-      !isByteStream(frame.format)
+      (!isByteStream(frame.format) || this.members.size > 1)
     )
       this.#borrowed.shift()?.spill();
   }

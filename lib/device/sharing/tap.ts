@@ -1,4 +1,5 @@
 import { CaptureError, hasCode } from '../../base/errors.js';
+import { ignore } from '../../base/serial.js';
 import { isByteStream } from '../../pixel/formats.js';
 import type { Frame } from '../../pixel/frame.js';
 import { noFrameError, silenceOf } from '../capture/reception.js';
@@ -29,6 +30,8 @@ export type Presenter<Item> = (frame: Frame, mayKeep: boolean) => Item | Promise
 
 /** So many in a row are no accident of the cable. */
 const MAX_DAMAGED_RUN = 100;
+/** Alone, a consumer of a byte stream leaves its backlog with the driver. With others it keeps this many pieces. */
+const MAX_PIECES = 1024;
 /** Microseconds by which a frame may come early for a limit on the rate. */
 const MAX_JITTER = 10_000;
 
@@ -36,11 +39,15 @@ const MAX_JITTER = 10_000;
 export class Tap<Item> extends Feed<Item> implements Member {
   /** The frames that it would have had, and that were lost or damaged. */
   lost = 0;
+  /** Those of them for which its own queue had no room. */
+  overruns = 0;
   readonly #waiting: SharedFrame[] = [];
   #capture: SharedCapture | undefined;
   #leaving: Promise<void> | undefined;
   #marks: Marks | undefined;
   #isStalled = false;
+  #isStarted = false;
+  #isFinishing = false;
   #toSkip: number;
   #nextSequence = 0;
   #nextTime = -Infinity;
@@ -54,6 +61,13 @@ export class Tap<Item> extends Feed<Item> implements Member {
   ) {
     super(expectTimeout(settings.timeout), settings.signal);
     this.#toSkip = settings.skip ?? 0;
+  }
+
+  /** Leaves the capture, and ends after the frames that are waiting. */
+  finish(): void {
+    this.#isFinishing = true;
+    this.#leave();
+    this.waiter.wake();
   }
 
   /** From now on it waits for ever. */
@@ -74,8 +88,10 @@ export class Tap<Item> extends Feed<Item> implements Member {
       this.waiter.extend();
       return;
     }
-    // The loss of any piece would spoil a stream, whose bytes wait in the driver instead.
-    if (!isByteStream(format)) {
+    // The loss of any piece would spoil a stream.
+    if (isByteStream(format)) {
+      if (this.#waiting.length === MAX_PIECES) this.#fallBehind();
+    } else {
       if (this.#stalls()) {
         this.#drop(shared);
         return;
@@ -94,13 +110,14 @@ export class Tap<Item> extends Feed<Item> implements Member {
   miss(frames: number): void {
     this.lost += frames;
     if (!this.settings.givesUp || this.#capture?.damagedRun !== MAX_DAMAGED_RUN) return;
-    const { path } = this.hub.engine.lifetime;
-    const message = `The last ${MAX_DAMAGED_RUN} frames from ${path} were all broken. Try a smaller size or a lower rate.`;
+    const { engine } = this.hub;
+    const { path } = engine.lifetime;
+    const message = `No whole frame is coming from ${path}: ${silenceOf(engine, MAX_DAMAGED_RUN).problem}`;
     this.fail(new CaptureError('ERR_BAD_FRAME', message, { path }));
   }
 
   excuse(isExcused: boolean): void {
-    this.waiter.timeout = this.settings.timeout ?? (isExcused ? 0 : expectTimeout());
+    this.waiter.timeout = this.#isStarted ? (this.settings.timeout ?? (isExcused ? 0 : expectTimeout())) : 0;
     if (this.settings.timeout === undefined) this.waiter.extend();
   }
 
@@ -110,13 +127,18 @@ export class Tap<Item> extends Feed<Item> implements Member {
 
   protected async begin(): Promise<void> {
     const { queue, count } = this.settings;
-    if (count === 0) return;
+    if (count === 0 || this.#isFinishing) return;
     const capture = this.hub.join(this);
     this.#capture = capture;
-    this.excuse(capture.isExcused);
+    this.excuse(true);
+    // Not awaited, so that a signal can end the wait for a start. A failure to start comes by `fail`.
+    capture.ready.then(() => {
+      this.#isStarted = true;
+      this.excuse(capture.isExcused);
+      this.waiter.wake();
+    }, ignore);
     try {
       if (typeof queue !== 'number') this.#marks = marksOf(queue, await this.hub.ringSize());
-      await capture.ready;
     } catch (error) {
       await this.end();
       throw error;
@@ -126,7 +148,7 @@ export class Tap<Item> extends Feed<Item> implements Member {
   protected take(): Step<Item> | Promise<Step<Item>> {
     if (this.#handed === this.settings.count) return DONE;
     const shared = this.#waiting.shift();
-    if (!shared) return undefined;
+    if (!shared) return this.#isFinishing ? DONE : undefined;
     try {
       const item = shared.take(this.present);
       if (!(item instanceof Promise)) return this.#hand(item);
@@ -154,6 +176,17 @@ export class Tap<Item> extends Feed<Item> implements Member {
     return noFrameError(engine, this.waiter.timeout, silenceOf(engine, this.#capture?.damagedRun ?? 0));
   }
 
+  #fallBehind(): void {
+    const { path } = this.hub.engine.lifetime;
+    this.fail(
+      new CaptureError(
+        'ERR_IO',
+        `This consumer fell ${MAX_PIECES} pieces behind the stream of ${path}, which others share.`,
+        { path },
+      ),
+    );
+  }
+
   #stalls(): boolean {
     if (!this.#marks) return false;
     const { length } = this.#waiting;
@@ -164,6 +197,7 @@ export class Tap<Item> extends Feed<Item> implements Member {
 
   #drop(shared: SharedFrame): SharedFrame {
     this.lost++;
+    this.overruns++;
     shared.overrun();
     return shared;
   }

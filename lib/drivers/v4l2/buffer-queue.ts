@@ -6,6 +6,7 @@ import type { Errno, Mapping, PreparedIoctl } from '../../kernel/kernel.js';
 import type { DeviceNode } from '../node.js';
 import { BufferArgument } from './buffer-argument.js';
 import { sharedBuffers } from './loopback.js';
+import { renewDescriptor } from './renewal.js';
 
 async function requestBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
   return (await node.call(VIDIOC.REQBUFS, { type, count, memory: V4L2.MEMORY_MMAP })).count;
@@ -13,7 +14,7 @@ async function requestBuffers(node: DeviceNode, type: number, count: number): Pr
 
 /** How many of `count` buffers the driver would grant. */
 export async function probeBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
-  if (node.quirks.freesOnStreamOff) return count;
+  if (node.quirks.freesOnStreamOff || node.quirks.requestsBuffersOnce) return count;
   const shared = (await sharedBuffers(node, type)).length;
   if (shared > 0) return Math.min(shared, count);
   const granted = await requestBuffers(node, type, count);
@@ -110,7 +111,8 @@ export class BufferQueue {
   async free(): Promise<void> {
     for (const mapping of this.buffers.splice(0).flat()) mapping.retire();
     await this.streamOff();
-    if (!this.isShared && !this.node.quirks.freesOnStreamOff)
+    if (this.node.quirks.needsFreshDescriptor) await renewDescriptor(this.node, this.type);
+    else if (!this.isShared && !this.node.quirks.freesOnStreamOff)
       await requestBuffers(this.node, this.type, 0).catch(ignore);
   }
 }

@@ -24,6 +24,9 @@ export class CaptureFormat extends PictureFormat {
   /** The rate to go back to, for as long as the driver stands at the one that it gave in its place. */
   #rate: { readonly wanted: number; readonly granted: number | undefined } | undefined;
 
+  /** The picture that was last set. */
+  #kept: Picture | undefined;
+
   /** A single field, which another program may have chosen, gives way to both where the rows need them. */
   override async changed(changes: Partial<Geometry>): Promise<Picture> {
     const wanted = await super.changed(changes);
@@ -48,6 +51,7 @@ export class CaptureFormat extends PictureFormat {
   }
 
   async setFps(fps: number): Promise<void> {
+    if (this.node.quirks.rateNeedsFormat) await super.set(await this.get());
     await setFps(this.node, this.type, fps);
     this.#rate = { wanted: fps, granted: await getFps(this.node, this.type) };
   }
@@ -56,6 +60,7 @@ export class CaptureFormat extends PictureFormat {
   async after(change: () => Promise<void>): Promise<void> {
     const [before, oldNorm] = [await this.#getIfAny(), await getNorm(this.node)];
     await change();
+    this.#kept &&= (await this.#getIfAny()) ?? this.#kept;
     const [now, norm] = [await this.#getIfAny(), await getNorm(this.node)];
     if (!now || !norm) return;
     const staysWhole = oldNorm && now.height === before?.height && now.height === rowsFor(now, oldNorm);
@@ -82,6 +87,7 @@ export class CaptureFormat extends PictureFormat {
     const isShapeless = !describeFormat(layout.format) && !(await this.isCompressed(picture.pixelformat));
     return {
       layout,
+      mayBeBlanked: this.node.quirks.blanking !== undefined,
       maxBytes: Math.max(picture.blocks[0]?.sizeimage ?? 0, layoutBytes(layout.planes)),
       leastBytes: isShapeless ? leastBytesOf(picture) : undefined,
       field: (value = picture.field) => names[value] ?? names[picture.field] ?? 'progressive',
@@ -91,7 +97,17 @@ export class CaptureFormat extends PictureFormat {
   /** vivid's answer to S_FMT has another `sizeimage` than the one that it goes by. */
   async #setAndGet(wanted: Picture): Promise<Picture> {
     await super.set(wanted);
-    return this.get();
+    const picture = await this.get();
+    if (!this.#kept && this.node.quirks.forgetsFormat) this.node.keep(() => this.#restore());
+    this.#kept = picture;
+    return picture;
+  }
+
+  /** NetBSD goes back to the default format whenever anyone opens the node. */
+  async #restore(): Promise<void> {
+    const [kept, now] = [this.#kept as Picture, await this.get()];
+    if (now.width !== kept.width || now.height !== kept.height || now.pixelformat !== kept.pixelformat)
+      await this.set(kept);
   }
 
   /** An input with no signal may have no format. */

@@ -1,7 +1,5 @@
 import type { Request } from '../../abi/request.js';
-import { array, encode } from '../../abi/types.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
-import { v4l2_ext_control, v4l2_ext_controls } from '../../abi/v4l2/controls.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { hasErrno } from '../../base/errors.js';
 import type { Assignment, ControlDriver, ControlInfo, ControlValue } from '../accessories.js';
@@ -18,6 +16,7 @@ import {
 } from './control-query.js';
 import { emptyWire, fromWire, toWire, type Wire } from './control-values.js';
 import { subscribe } from './events.js';
+import { exchangeControls } from './extended-controls.js';
 
 /** Older drivers, Zoran's among them, keep JPEG quality behind a request of its own. No real control has id 0. */
 const OLD_JPEG_QUALITY = plainQuery(0, 'JPEG Quality', V4L2.CTRL_TYPE_INTEGER, [0, 100, 1, 50]);
@@ -101,31 +100,12 @@ export class V4l2Controls implements ControlDriver {
 
   /** One extended request for all entries. Undefined where the driver has only the plain requests. */
   async #exchange(request: Request<unknown>, entries: readonly Entry[]): Promise<Wire[] | undefined> {
-    const { abi } = this.node;
-    const listType = array(v4l2_ext_control, entries.length);
-    const slots = entries.map(([id, { payload, ...anonymous }]) => ({
-      id,
-      size: payload?.length ?? 0,
-      anonymous,
-    }));
-    const list = encode(listType, slots, abi);
-    const blocks = [encode(v4l2_ext_controls, { count: entries.length }, abi), list];
-    const links = [0, v4l2_ext_controls.member('controls', abi).offset, 1];
-    const pointerOffset = v4l2_ext_control.member('anonymous.ptr', abi).offset;
-    for (const [index, [, { payload }]] of entries.entries()) {
-      if (payload)
-        links.push(1, index * v4l2_ext_control.measure(abi).size + pointerOffset, blocks.push(payload) - 1);
-    }
     try {
-      await this.node.send(request, { blocks, links });
+      return await exchangeControls(this.node, request, entries);
     } catch (error) {
       if (hasErrno(error, 'ENOTTY') || (this.node.quirks.unknownIsInvalid && hasErrno(error, 'EINVAL')))
         return undefined;
       throw error;
     }
-    return listType.read(list, 0, abi).map(({ size, anonymous }, index) => ({
-      ...anonymous,
-      payload: entries[index]?.[1].payload?.subarray(0, size),
-    }));
   }
 }

@@ -70,6 +70,14 @@ export class V4l2Driver implements Driver {
     return new V4l2Driver(node, capabilities, streams, await v4l2Accessories(node, capabilities));
   }
 
+  get v4l2Node(): DeviceNode {
+    return this.node;
+  }
+
+  get damageHint(): Advice | undefined {
+    return this.node.quirks.blanking;
+  }
+
   now(): number {
     return this.node.kernel.now();
   }
@@ -102,7 +110,10 @@ export class V4l2Driver implements Driver {
   async listRates(format: PixelFormat, columns: number, rows: number): Promise<RateInfo[]> {
     const rates = await listRates(this.node, await this.#picture.fourccOf(format), columns, rows);
     // TV cards and HDMI receivers list none, and run at their source's.
-    const fps = rates.length === 0 ? await this.#sourceFps() : undefined;
+    const fps =
+      rates.length === 0
+        ? await (this.node.quirks.ratesAreBogus ? this.getFps() : this.#sourceFps())
+        : undefined;
     return fps ? [{ type: 'discrete', fps }] : rates;
   }
 

@@ -3,7 +3,6 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { v4l2_event } from '../../abi/v4l2/controls.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { ignore, Serial } from '../../base/serial.js';
-import type { KernelFile } from '../../kernel/kernel.js';
 import type { DeviceNode } from '../node.js';
 
 type Listener = (event: ValueOf<typeof v4l2_event>) => void;
@@ -19,7 +18,11 @@ class EventQueue {
   readonly #subscriptions = new Set<Subscription>();
   readonly #changes = new Serial();
 
-  constructor(private readonly node: DeviceNode) {}
+  constructor(private readonly node: DeviceNode) {
+    node.shared.onRenewal.add(async () => {
+      for (const each of [...this.#subscriptions]) await this.add(each, each.ids.splice(0));
+    });
+  }
 
   /** Fills in `ids` with those that the driver takes. */
   add(subscription: Subscription, wanted: readonly number[]): Promise<void> {
@@ -66,7 +69,7 @@ class EventQueue {
   }
 }
 
-const queues = new WeakMap<KernelFile, EventQueue>();
+const queues = new WeakMap<object, EventQueue>();
 
 /** Resolves to the function that ends the subscription, or to undefined where the driver has no such events. */
 export async function subscribe(
@@ -75,8 +78,8 @@ export async function subscribe(
   ids: readonly number[],
   listener: Listener,
 ): Promise<(() => Promise<void>) | undefined> {
-  const queue = queues.get(node.file) ?? new EventQueue(node);
-  queues.set(node.file, queue);
+  const queue = queues.get(node.shared) ?? new EventQueue(node);
+  queues.set(node.shared, queue);
   const subscription: Subscription = { type, ids: [], listener };
   await queue.add(subscription, ids);
   return subscription.ids.length > 0 ? () => queue.remove(subscription) : undefined;

@@ -2,6 +2,7 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { CaptureError } from '../../base/errors.js';
 import { Serial } from '../../base/serial.js';
+import type { Errno } from '../../kernel/kernel.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import { type Extent, LentMemory } from '../lent-memory.js';
@@ -65,12 +66,22 @@ export class MmapSource implements FrameSource {
     for (let turn = 0; turn < this.slots && this.#sink && !this.#isPaused; turn++) {
       const errno = this.queue.dequeueNow();
       if (errno === 'EAGAIN') break;
-      if (errno) this.#sink.fail(this.node.fault(errno, VIDIOC.DQBUF.name));
+      if (errno) this.#failWith(errno, VIDIOC.DQBUF.name);
       else this.#accept(this.#sink);
     }
     if (failed && this.#sink) void this.#explainFailedPoll();
     else this.#updateWatch();
   };
+
+  #failWith(errno: Errno, syscall: string): void {
+    const sink = this.#sink;
+    if (!this.node.quirks.unplugErrnos?.includes(errno)) {
+      sink?.fail(this.node.fault(errno, syscall));
+      return;
+    }
+    this.#sink = undefined;
+    void this.node.diagnose(errno, syscall).then((error) => sink?.fail(error));
+  }
 
   // The dequeue has not said why, and another request tells an unplugged device from a broken stream.
   async #explainFailedPoll(): Promise<void> {
@@ -130,7 +141,7 @@ export class MmapSource implements FrameSource {
   #requeue(index: number): void {
     this.#queuedAt[index] = this.node.kernel.now();
     const errno = this.#sink && this.queue.queueNow(index);
-    if (errno) this.#sink?.fail(this.node.fault(errno, VIDIOC.QBUF.name));
+    if (errno) this.#failWith(errno, VIDIOC.QBUF.name);
     this.#updateWatch();
   }
 

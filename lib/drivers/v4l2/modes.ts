@@ -36,6 +36,7 @@ export async function listRates(
   width: number,
   height: number,
 ): Promise<RateInfo[]> {
+  if (node.quirks.ratesAreBogus) return [];
   const entries = await node.enumerate(VIDIOC.ENUM_FRAMEINTERVALS, (index) => ({
     index,
     pixel_format,
@@ -50,7 +51,9 @@ export async function listRates(
 
 export async function getFps(node: DeviceNode, type: number): Promise<number | undefined> {
   const answer = await node.ask(VIDIOC.G_PARM, { type });
-  return (answer && fpsOf(answer.parm.capture.timeperframe)) || undefined;
+  const interval = answer?.parm.capture.timeperframe;
+  if (node.quirks.ratesAreBogus && interval?.denominator === 1001) return (interval.numerator * 1000) / 1001;
+  return (interval && fpsOf(interval)) || undefined;
 }
 
 /** A driver with a fixed rate declines, and what it grants is then that rate. */

@@ -9,6 +9,8 @@ export interface Payload {
   readonly maxBytes: number;
   /** The fewest in each block, for an uncompressed format whose shape we do not know. */
   readonly leastBytes?: readonly number[];
+  /** Whether the system may zero the frames. */
+  readonly mayBeBlanked?: boolean;
   /** The rate that the driver states. */
   readonly fps?: number;
   /** What a buffer's `field` value means. */
@@ -26,10 +28,13 @@ export function wholeBlockBytes({ format, planes }: FrameLayout): number[] | und
 /** Gives how many of a block's `used` bytes are the frame: 0 if it is not whole. `bytes` reads them. */
 export type Measure = (block: number, used: number, bytes: () => Buffer) => number;
 
-export function measureOf({ layout, leastBytes }: Payload): Measure {
+export function measureOf({ layout, leastBytes, mayBeBlanked }: Payload): Measure {
+  // In grey and RGB, zeros are an honest black. A zeroed JPEG is caught as any broken one is.
+  const refusesZeros = mayBeBlanked && describeFormat(layout.format)?.model === 'yuv';
   const wholeBytes = wholeBlockBytes(layout);
   return (block, used, bytes) => {
     if (used <= 0 || used < (wholeBytes?.[block] ?? leastBytes?.[block] ?? 0)) return 0;
+    if (refusesZeros && !bytes().some(Boolean)) return 0;
     // A driver may round up to a page.
     return wholeBytes?.[block] ?? (layout.format !== 'mjpeg' || isWholeJpeg(bytes()) ? used : 0);
   };

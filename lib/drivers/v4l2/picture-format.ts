@@ -111,7 +111,7 @@ export class PictureFormat {
       };
     }
     // Without the magic number, the fields after `priv` hold no answer.
-    const extended = fmt.pix.priv === V4L2.PIX_FMT_PRIV_MAGIC;
+    const extended = fmt.pix.priv === V4L2.PIX_FMT_PRIV_MAGIC || this.node.quirks.lacksPrivMagic;
     return {
       ...fmt.pix,
       asked,

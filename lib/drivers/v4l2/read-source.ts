@@ -7,6 +7,7 @@ import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
 import { type Measure, measureOf, type Payload } from './payload.js';
+import { renewDescriptor } from './renewal.js';
 
 /** Capture by read(2), for devices that cannot stream. The driver tells neither of drops nor of times. */
 export class ReadSource implements FrameSource {
@@ -30,10 +31,11 @@ export class ReadSource implements FrameSource {
 
   async start(sink: FrameSink): Promise<void> {
     // Only closing a descriptor ends read() mode, so the capture gets its own where the driver allows two.
-    this.#own = await this.node.reopen().catch((error: unknown) => {
-      if (hasCode(error, 'ERR_DEVICE_BUSY')) return undefined;
-      throw error;
-    });
+    if (!this.node.quirks.needsFreshDescriptor)
+      this.#own = await this.node.reopen().catch((error: unknown) => {
+        if (hasCode(error, 'ERR_DEVICE_BUSY')) return undefined;
+        throw error;
+      });
     const node = this.#own ?? this.node;
     // v4l2_loopback_poll has news only for a descriptor that streams.
     if (node.quirks.isLoopback) await node.ask(VIDIOC.STREAMON, V4L2.BUF_TYPE_VIDEO_CAPTURE);
@@ -51,6 +53,7 @@ export class ReadSource implements FrameSource {
   }
 
   async free(): Promise<void> {
+    if (this.node.quirks.needsFreshDescriptor) await renewDescriptor(this.node, V4L2.BUF_TYPE_VIDEO_CAPTURE);
     await this.#own?.close();
   }
 

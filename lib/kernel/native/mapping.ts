@@ -1,7 +1,7 @@
 import type { Loan, Mapping } from '../kernel.js';
 import { anchor, lendCopy, mayRevoke } from '../loan.js';
 import { Stock } from './stock.js';
-import { type Region, sys } from './sys.js';
+import { errnoName, type Region, sys } from './sys.js';
 
 let viewsAllowed: boolean | undefined;
 
@@ -57,8 +57,10 @@ export class NativeMapping implements Mapping {
     this.#stock.clear();
     if (this.#whole) sys().detach(this.#whole.buffer as ArrayBuffer);
     this.#whole = undefined;
-    if (this.#hasViews) sys().blank(this.region);
-    else sys().dispose(this.region);
+    const status = this.#hasViews ? sys().blank(this.region) : void sys().dispose(this.region);
+    if (!status) return;
+    const message = `meteorcap could not let go of a driver's buffer (${errnoName(status)}), so the device may stay busy.`;
+    process.emitWarning(message, { code: 'METEORCAP_BLANK' });
   }
 
   #loan(offset: number, length: number): Loan {

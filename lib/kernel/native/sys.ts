@@ -47,7 +47,8 @@ export interface Sys {
   copyOut(region: Region, offset: number, target: Uint8Array): void;
   copyIn(region: Region, offset: number, source: Uint8Array): void;
   updateWord(region: Region, offset: number, clearBits: number, subtract: number): void;
-  blank(region: Region): void;
+  /** 0, or a negative errno. */
+  blank(region: Region): number;
 
   startPump(plan: object, listener: (slot: number, count: number, time: number) => void): Handle<'pump'>;
   freeSlot(pump: Handle<'pump'>, slot: number, replacement?: Region): void;

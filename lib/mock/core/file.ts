@@ -16,6 +16,9 @@ import type { Outcome } from './dispatch.js';
 import { MockMapping } from './mapping.js';
 import { MockPump } from './pump.js';
 
+/** What a V4L2 node that has been unplugged answers. */
+const UNPLUG_ERRNOS = { linux: 'ENODEV', freebsd: 'ENXIO', netbsd: 'EBADF', openbsd: 'ENOTTY' } as const;
+
 interface MockWatch {
   readonly listener: (failed: boolean) => void;
   readonly beganReady: boolean;
@@ -145,7 +148,10 @@ export class MockFile implements KernelFile, Opener {
 
   #refusal(name: string | undefined, request?: number): Outcome {
     if (this.#closed) return 'EBADF';
-    if (this.#gone) return this.board.abi.system === 'linux' ? 'ENODEV' : 'ENXIO';
+    if (this.#gone)
+      return this.kind === 'video' || this.board.abi.system === 'linux'
+        ? UNPLUG_ERRNOS[this.board.abi.system]
+        : 'ENXIO';
     return this.board.faults.nextCall(name, request);
   }
 

@@ -30,7 +30,9 @@ export class MockKernel implements Kernel {
   }
 
   async listNodes(): Promise<string[]> {
-    return this.board.plugged ? [...this.board.nodes.keys()].map((name) => this.board.pathOf(name)) : [];
+    return this.board.plugged || this.#hasStaticNodes
+      ? [...this.board.nodes.keys()].map((name) => this.board.pathOf(name))
+      : [];
   }
 
   async originOf(path: string): Promise<NodeOrigin> {
@@ -51,14 +53,19 @@ export class MockKernel implements Kernel {
 
   async open(path: string, mode: OpenMode): Promise<KernelFile> {
     await new Promise<void>((resolve) => this.board.defer(resolve));
-    const file = await MockFile.open(this.board, ...this.#find(path), mode);
+    const node = this.#find(path);
+    const file = this.board.plugged ? await MockFile.open(this.board, ...node, mode) : 'ENXIO';
     if (typeof file === 'string') throw systemError(file, 'open', path);
     return file;
   }
 
+  get #hasStaticNodes(): boolean {
+    return this.system === 'netbsd' || this.system === 'openbsd';
+  }
+
   #find(path: string): [name: string, model: NodeModel] {
     const node = [...this.board.nodes].find(([name]) => this.board.pathOf(name) === path);
-    if (!node || !this.board.plugged) throw systemError('ENOENT', 'open', path);
+    if (!node || !(this.board.plugged || this.#hasStaticNodes)) throw systemError('ENOENT', 'open', path);
     return node;
   }
 }

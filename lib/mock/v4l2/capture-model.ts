@@ -54,9 +54,17 @@ export class CaptureModel {
 
   open(requests: Dispatch, opener: Opener): OpenNode {
     if (this.board.settings.streaming) this.queue.serve(requests, opener);
+    const remembered = new Map<string, Buffer>();
+    const mmap = (offset: number, length: number): Buffer | Errno => {
+      const memory = remembered.get(`${offset}+${length}`) ?? this.queue.mmap(offset, length);
+      // webcamd gives the same memory again, whatever has become of the buffers.
+      if (this.board.abi.system === 'freebsd' && typeof memory !== 'string')
+        remembered.set(`${offset}+${length}`, memory);
+      return memory;
+    };
     return {
       requests,
-      mmap: (offset, length) => this.queue.mmap(offset, length),
+      mmap,
       read: (length) => this.#read(length, opener),
       poll: () => (this.#reader === opener ? this.#unread.length > 0 : this.queue.poll()),
       close: () => {

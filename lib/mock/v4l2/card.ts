@@ -1,5 +1,6 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { Errno } from '../../kernel/kernel.js';
+import type { PixelFormat } from '../../pixel/formats.js';
 import { type Board, lazyNode, type NodeModel, type Opener, type OpenNode } from '../core/board.js';
 import { CaptureModel } from './capture-model.js';
 import { BAD_DEFAULT_CONTROLS, pictureControls, soundControls } from './control-list.js';
@@ -113,6 +114,7 @@ export class V4l2Card {
 
   #shoot(blocks: readonly Buffer[], number: number): number[] {
     const used = this.board.camera.shoot(this.#format.layout(), blocks, number);
+    if (!this.board.settings.videoRecord) for (const block of blocks) block.fill(0);
     return blocks.length > 1 ? this.#format.blockSizes() : [used];
   }
 
@@ -131,6 +133,10 @@ export class V4l2Card {
     const { abi } = this.board;
     const requests = requestsOfNode(this.board, this.#videoCapabilities());
     const denials: Partial<Record<string, Errno>> = { openbsd: 'EACCES', netbsd: 'EPERM' };
+    const format = this.board.settings.formats[0] as PixelFormat;
+    if (abi.system === 'netbsd' && !this.#video.isBusy)
+      this.#format.choice = this.#scaler.fit({ ...this.#scaler.reset(), format, field: V4L2.FIELD_ANY });
+    if (this.board.openFiles === 0) this.#scaler.forgetFormat();
     this.#source.serve(requests);
     this.#scaler.serve(requests, (fourcc) => this.#format.formatOf(fourcc) !== undefined);
     this.#format.serve(requests, opener.writable ? undefined : denials[abi.system]);

@@ -144,22 +144,28 @@ export class FormatModel {
 
   #answer(choice: Choice): Input<RawFormat> {
     const { planes } = this.layout(choice);
-    // OpenBSD leaves the stride and the field unset.
+    // OpenBSD leaves the stride, the field and the magic number unset. NetBSD divides the size by the height.
+    const isNetBsd = this.board.abi.system === 'netbsd';
     const isTerse = this.board.abi.system === 'openbsd';
     const blocks = this.blockSizes(choice).map((sizeimage, block) => ({
       sizeimage,
-      bytesperline: isTerse ? 0 : planes[block]?.stride,
+      bytesperline: isTerse
+        ? 0
+        : isNetBsd && choice.format === 'nv12'
+          ? Math.floor(sizeimage / choice.height)
+          : planes[block]?.stride,
     }));
     const pix = {
       width: choice.width,
       height: choice.height,
       pixelformat: this.fourcc(choice.format),
       field: isTerse ? 0 : choice.field,
-      colorspace: V4L2.COLORSPACE_SMPTE170M,
-      ycbcr_enc: 0,
+      // As a webcam's descriptor has it: the primaries of BT.709, with the matrix of BT.601.
+      colorspace: isTerse ? V4L2.COLORSPACE_REC709 : V4L2.COLORSPACE_SMPTE170M,
+      ycbcr_enc: isTerse ? V4L2.YCBCR_ENC_601 : 0,
       quantization: 0,
     };
     if (this.#multi) return { fmt: { pix_mp: { ...pix, num_planes: blocks.length, plane_fmt: blocks } } };
-    return { fmt: { pix: { ...pix, ...blocks[0], priv: V4L2.PIX_FMT_PRIV_MAGIC } } };
+    return { fmt: { pix: { ...pix, ...blocks[0], priv: isTerse ? 0 : V4L2.PIX_FMT_PRIV_MAGIC } } };
   }
 }

@@ -68,12 +68,14 @@ export class QueueModel {
 
   serve(requests: Dispatch, opener: Opener): void {
     const isOpenBsd = this.board.abi.system === 'openbsd';
+    const isNetBsd = this.board.abi.system === 'netbsd';
     const check = (type: number): Errno | undefined => {
       if (type !== this.rules.type()) return 'EINVAL';
       return this.owner && this.owner !== opener ? 'EBUSY' : undefined;
     };
     requests.on(VIDIOC.REQBUFS, ({ type, count }) => {
       if (isOpenBsd && (count === 0 || this.owner === opener)) return 'EINVAL';
+      if (isNetBsd) return check(type) ?? this.#allocateOnce(count, opener);
       return (
         check(type) ??
         (count > 0 ? this.rules.refusal?.('buffers') : undefined) ??
@@ -102,6 +104,12 @@ export class QueueModel {
       return this.rules.start();
     });
     requests.on(VIDIOC.STREAMOFF, (type) => check(type) ?? (isOpenBsd ? this.release(opener) : this.#stop()));
+  }
+
+  /** NetBSD has no way to free buffers but the last close. */
+  #allocateOnce(wanted: number, opener: Opener): Errno | { count: number } {
+    if (this.heldIndex >= 0) return 'EBUSY';
+    return this.rules.refusal?.('buffers') ?? this.#allocate(Math.max(2, wanted), opener);
   }
 
   #allocate(wanted: number, opener: Opener): Errno | { count: number } {

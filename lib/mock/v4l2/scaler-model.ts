@@ -24,6 +24,8 @@ export class ScalerModel {
   readonly #cameraRates: readonly number[];
   #cameraFps = DEFAULT_FPS;
   #crop: Rectangle | undefined;
+  #hasFormat = true;
+  #storedFps: number | undefined;
 
   constructor(
     private readonly board: Board,
@@ -43,7 +45,15 @@ export class ScalerModel {
     return this.source.kind === 'camera' ? (this.cameraSizes[0] as Size) : this.source.full;
   }
 
+  /** OpenBSD then only stores a rate, until a format is set. */
+  forgetFormat(): void {
+    this.#hasFormat = this.board.abi.system !== 'openbsd';
+  }
+
   formatWasSet(): void {
+    this.#hasFormat = true;
+    this.#cameraFps = this.#storedFps ?? this.#cameraFps;
+    this.#storedFps = undefined;
     if (this.board.settings.profile.forgetsRate) this.#cameraFps = DEFAULT_FPS;
   }
 
@@ -104,13 +114,15 @@ export class ScalerModel {
       return index === 0 ? { type: V4L2.FRMSIZE_TYPE_STEPWISE, anonymous: { stepwise } } : 'EINVAL';
     });
     requests.on(VIDIOC.ENUM_FRAMEINTERVALS, ({ index }) => {
-      const fps = (source.kind === 'camera' ? this.#cameraRates : [this.fps])[index];
+      const rates = source.kind === 'camera' ? this.#cameraRates : [this.fps];
+      const fps = this.board.abi.system === 'netbsd' ? 15 : rates[index];
       return fps ? { type: V4L2.FRMIVAL_TYPE_DISCRETE, anonymous: { discrete: interval(fps) } } : 'EINVAL';
     });
     requests.on(VIDIOC.S_PARM, ({ parm: { capture } }) => {
       const wanted = capture.timeperframe.denominator / capture.timeperframe.numerator;
-      if (source.kind === 'camera')
-        this.#cameraFps = nearest(this.#cameraRates, (fps) => Math.abs(fps - wanted));
+      const granted = nearest(this.#cameraRates, (fps) => Math.abs(fps - wanted));
+      if (!this.#hasFormat) this.#storedFps = granted;
+      else if (source.kind === 'camera') this.#cameraFps = granted;
       return this.#parameters();
     });
   }

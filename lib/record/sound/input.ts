@@ -64,8 +64,24 @@ async function startReading(name: string): Promise<Ffmpeg> {
   throw failureOf(ffmpeg, name);
 }
 
-/** Lets a TV card play the sound of its input. Resolves to the function that puts it back as it was. */
+/** The cards that play for us, and for how many users. */
+const playing = new WeakMap<Device, { users: number; readonly restore: Promise<() => Promise<void>> }>();
+
+/** Lets a TV card play the sound of its input. Resolves to a function; the last user's puts the card back as it was. */
 export async function letPlay(device: Device): Promise<() => Promise<void>> {
+  const entry = playing.get(device) ?? { users: 0, restore: route(device) };
+  playing.set(device, entry);
+  entry.users++;
+  const leave = async (): Promise<void> => {
+    if (--entry.users > 0) return;
+    playing.delete(device);
+    await (await entry.restore)();
+  };
+  await entry.restore.catch((error: unknown) => leave().finally(() => Promise.reject(error)));
+  return leave;
+}
+
+async function route(device: Device): Promise<() => Promise<void>> {
   const { audio } = device;
   const lacking = (error: unknown): undefined => {
     if (!hasCode(error, 'ERR_UNSUPPORTED')) throw error;

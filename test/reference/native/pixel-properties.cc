@@ -8,6 +8,7 @@
 
 #include "../../../native/pixel/convert.h"
 #include "../../../native/pixel/errors.h"
+#include "../../../native/pixel/levels.h"
 
 namespace {
 
@@ -100,6 +101,23 @@ struct Case {
   std::array<Bytes, kMaxPlanes> planes;
 };
 
+// Smooths a random picture, and adjusts it against the result. The counts follow the bytes.
+Bytes RunLevels(Dice dice, const Kernels& kernels) {
+  const int width = 1 + dice.Below(150), height = 1 + dice.Below(9), channels = dice.OneIn(2) ? 1 : 3;
+  Bytes in(width * height * channels), soft(in.size()), out(in.size());
+  for (uint8_t& byte : in) byte = dice.Below(256);
+  const Picture picture{{in.data(), in.size(), 0}, width, height, channels};
+  Smooth(picture, 1 + 2 * dice.Below(20), soft.data(), soft.size(), kernels);
+  const int gain = dice.Below(40000) - 9000;
+  const Clipped clipped = Adjust(picture, {soft.data(), soft.size(), 0}, {gain, dice.Below(1 << 20)},
+                                 out.data(), out.size(), kernels);
+  const uint32_t darkest =
+      channels == 1 ? Histograms(picture, {width / 2, 0, width - width / 2, height})[0] : 0;
+  for (const uint32_t count : {clipped.under, clipped.over, darkest})
+    out.push_back(static_cast<uint8_t>(count));
+  return out;
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -128,6 +146,14 @@ int main(int argc, char** argv) {
       ++refused;
     } catch (const BadRequest&) {
       ++refused;
+    }
+  }
+  for (int index = 0; index < cases / 50; ++index) {
+    dice.engine.seed(index);
+    const Bytes expected = RunLevels(dice, PortableKernels());
+    for (const uint8_t byte : expected) digest = digest * 31 + byte;
+    for (const Kernels& set : sets) {
+      if (RunLevels(dice, set) != expected) return 1;
     }
   }
   std::printf("{\"sets\":\"");

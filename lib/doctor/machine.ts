@@ -1,0 +1,52 @@
+/** The checks that need no device. */
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { nativePixel } from '../pixel/native.js';
+import { loadSharp } from '../pixel/sharp.js';
+import { hasTurbo } from '../pixel/turbo.js';
+import type { Examine, Finding } from './report.js';
+
+const SOUND_INPUTS = ['alsa', 'pulse', 'oss', 'sndio'];
+
+const outputOf = async (program: string, ...args: string[]): Promise<string> =>
+  (await promisify(execFile)(program, args, { timeout: 60_000 })).stdout;
+
+async function lookAtFfmpeg(): Promise<Finding> {
+  const version = await outputOf('ffmpeg', '-version').catch(() => undefined);
+  if (!version)
+    return {
+      status: 'warning',
+      detail: 'It is not installed, or does not run. Install it to record containers and sound.',
+    };
+  const inputs = await outputOf('ffmpeg', '-hide_banner', '-devices');
+  const sound = SOUND_INPUTS.filter((name) => new RegExp(`^ D. +${name} `, 'm').test(inputs));
+  return {
+    detail: `${/version \S+/.exec(version)?.[0]}, with sound from ${sound.join(', ') || 'no system'}`,
+  };
+}
+
+async function lookAtSysctl(): Promise<Finding> {
+  if ((await outputOf('sysctl', '-n', 'kern.video.record')).trim() !== '0')
+    return { detail: 'kern.video.record is on' };
+  return {
+    status: 'failed',
+    detail: 'OpenBSD blanks every frame of a webcam. As root, run "sysctl kern.video.record=1".',
+  };
+}
+
+export async function examineMachine(examine: Examine): Promise<void> {
+  const hasAddon = await examine('addon', () => ({ detail: `${nativePixel().kernels} kernels` }));
+  const slower =
+    'It did not load, so JPEG takes three times the work. Run "npm install @julusian/jpeg-turbo@2", or install the system\'s libturbojpeg.';
+  if (hasAddon)
+    await examine('libjpeg-turbo', () =>
+      hasTurbo() ? { detail: 'loaded' } : { status: 'warning', detail: slower },
+    );
+  await examine(
+    'sharp',
+    async () => ({ detail: `version ${(await loadSharp('Writing PNG')).versions.sharp}` }),
+    'warning',
+  );
+  await examine('ffmpeg', lookAtFfmpeg, 'warning');
+  if (process.platform === 'openbsd') await examine('sysctl', lookAtSysctl, 'warning');
+}

@@ -1,0 +1,113 @@
+import { readFileSync } from 'node:fs';
+import { open, parseSettings } from 'meteorcap';
+import { describe, expect, test } from 'vitest';
+import { expectRefusal, json, meteorcap, succeed, workplace } from '../cli/meteorcap.js';
+import { withCode } from '../support/frames.js';
+import { closing, mockCard } from '../support/mock.js';
+
+const SAMPLE = readFileSync(new URL('samples/settings-1.json', import.meta.url), 'utf8');
+const webcam = () => closing(open(mockCard({ like: 'uvcvideo' }).path));
+
+describe('modes', () => {
+  test.each([
+    [
+      { width: 640, height: 480, fps: 10 },
+      { width: 640, format: 'yuyv422', fps: 10 },
+    ],
+    [
+      { width: 300, height: 200, fps: 28 },
+      { width: 320, format: 'yuyv422', fps: 30 },
+    ],
+    [
+      { width: 640, format: 'mjpeg' },
+      { height: 480, format: 'mjpeg', fps: 30 },
+    ],
+  ])('%j gives %j', async (wanted, granted) => {
+    expect(await (await webcam()).setMode(wanted)).toMatchObject(granted);
+  });
+
+  test('exact refuses, lists the nearest, and changes nothing', async () => {
+    const device = await webcam();
+    const before = await device.getMode();
+    await expect(device.setMode({ width: 320, height: 240, fps: 25 }, { exact: true })).rejects.toThrow(
+      /no mode 320x240 at 25 fps. The nearest are 320x240 \w+ at 30 fps/,
+    );
+    await expect(device.setMode({ format: 'nv12' })).rejects.toThrow(/It offers/);
+    expect(await device.getMode()).toEqual(before);
+  });
+
+  test.each(['mock:v4l2', 'mock:bktr'])('every setter of %s takes an entry of its own list', async (path) => {
+    const device = await closing(open(path));
+    await device.setInput((await device.listInputs()).find(({ kind }) => kind === 'tuner'));
+    const format = (await device.listFormats()).at(-1);
+    expect((await device.setGeometry(format)).oformat).toBe(format.format);
+    const [size] = await device.listSizes();
+    expect((await device.setGeometry(size)).columns).toBe(size.columns.max ?? size.columns);
+    const [rate] = await device.listRates();
+    expect(await device.setFps(rate)).toBeCloseTo(rate.max ?? rate.fps, 0);
+    const band = (await device.tuner.listBands()).at(-1);
+    expect(await device.tuner.setBand(band)).toEqual(band);
+    const [control] = await device.controls.list();
+    expect(await device.controls.set(control, control.min)).toBe(control.min);
+  });
+});
+
+describe('settings', () => {
+  test('a file of version 1 applies whole', async () => {
+    const settings = parseSettings(SAMPLE);
+    expect(await (await closing(open('mock:bktr'))).applySettings(settings)).toMatchObject(settings);
+  });
+
+  test('a mark, UTF-16 or CRLF make no difference', () => {
+    const wide = Buffer.from(`\ufeff${SAMPLE.replaceAll('\n', '\r\n')}`, 'utf16le');
+    for (const file of [Buffer.from(`\ufeff${SAMPLE}`), wide, Buffer.from(wide).swap16(), wide.subarray(2)])
+      expect(parseSettings(file)).toEqual(JSON.parse(SAMPLE));
+  });
+
+  test.each([
+    [SAMPLE.slice(0, 90), /to be JSON/],
+    ['[]', /an object/],
+    ['{ "name": "some-package" }', /marked with a version/],
+    ['{ "version": 2, "future": 1 }', /A newer meteorcap/],
+    ['{ "version": 1, "contols": {} }', /Did you mean 'controls'/],
+  ])('the file %j is refused', (text, cause) => expect(() => parseSettings(text)).toThrow(cause));
+
+  test.each([
+    [{ device: { driver: 'uvcvideo', card: 'Webcam' } }, /are for 'Webcam' \(uvcvideo\)/],
+    [{ mode: { width: 4000, height: 3000 } }, /no mode 4000x3000/],
+    [{ channel: 'X99' }, /channel/],
+    [{ controls: { brightness: 9, hue: 1e6 } }, /hue/],
+  ])('with %j nothing changes', async (fault, cause) => {
+    const device = await closing(open('mock:bktr'));
+    const before = await device.getSettings();
+    await expect(device.applySettings({ ...parseSettings(SAMPLE), ...fault })).rejects.toThrow(cause);
+    expect(await device.getSettings()).toEqual(before);
+  });
+
+  test('controls alone apply during a capture, and a mode does not', async () => {
+    const device = await webcam();
+    const saved = await device.getSettings();
+    await device.frames().next();
+    expect((await device.applySettings({ ...saved, controls: { brightness: 7 } })).controls.brightness).toBe(
+      7,
+    );
+    await expect(device.applySettings({ mode: { fps: 5 } })).rejects.toEqual(withCode('ERR_DEVICE_BUSY'));
+  });
+
+  test('the command line saves them, and takes them before its other options', async () => {
+    const place = workplace();
+    await succeed('get -d mock:bktr --save a.json', place);
+    expect(parseSettings(place.read('a.json')).device.driver).toBe('bktr');
+    expectRefusal(await meteorcap('get -d mock:bktr --save a.json', place), 2, /exists. Add --force/);
+    expectRefusal(
+      await meteorcap('snap a.pgm -d mock:meteor --settings a.json', place),
+      1,
+      /Cannot use a.json as settings: These/,
+    );
+    const sample = new URL('samples/settings-1.json', import.meta.url).pathname;
+    expect(await json(`snap a.pgm -d mock:bktr --settings ${sample} --scale 100`, place)).toMatchObject({
+      width: 100,
+      height: 76,
+    });
+  });
+});

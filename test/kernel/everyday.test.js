@@ -1,0 +1,106 @@
+import { closeSync, existsSync, openSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { open, record } from 'meteorcap';
+import { expect, test } from 'vitest';
+import { probe } from '../cli/ffprobe.js';
+import { workplace } from '../cli/meteorcap.js';
+import { clapsIn } from '../support/claps.js';
+import { until } from '../support/frames.js';
+import { closing } from '../support/mock.js';
+import { usbCamera } from './usb-camera.js';
+import { v4l2Ctl } from './vivid.js';
+
+const camera = usbCamera('snd-usb-audio');
+const stranger = usbCamera();
+const MODE = { width: 320, height: 240, format: 'mjpeg', fps: 15 };
+
+test('20 unplugs give one unbroken loop, with its mode and controls, and never another camera', async () => {
+  const device = await closing(open(await camera.plug(), { reconnect: true }));
+  await device.setMode(MODE);
+  await device.controls.set({ brightness: 9, auto_exposure: 1, exposure_time_absolute: 100 });
+  const [changes, paths, seen] = [[], new Set(), []];
+  device.watchConnection(({ type }) => changes.push(type));
+  const frames = device.frames();
+  const loop = (async () => {
+    for await (const { sequence, timestamp, width } of frames) seen.push({ sequence, timestamp, width });
+  })();
+  for (let round = 0; round < 20; round++) {
+    const before = seen.length;
+    await until(() => seen.length > before + 1);
+    // While any program has the old node open, the camera comes back as another.
+    const holder = round % 3 === 1 ? openSync(device.info.path, 'r') : undefined;
+    await camera.unplug();
+    if (round === 4) {
+      await stranger.plug({ serial: 'B2' });
+      await sleep(1500);
+      expect(changes.at(-1)).toBe('lost');
+      await stranger.unplug();
+    }
+    const path = await camera.plug({ port: round % 2 });
+    await until(() => changes.length === 2 * (round + 1));
+    if (holder) closeSync(holder);
+    paths.add(device.info.path);
+    expect([device.info.path, await device.getMode()]).toEqual([path, MODE]);
+    expect(v4l2Ctl('-d', path, '-C', 'brightness,exposure_time_absolute')).toMatch(/: 9\n.*: 100\n/);
+  }
+  await frames.return();
+  await loop;
+  expect(paths.size).toBeGreaterThan(1);
+  expect(
+    seen.filter(
+      (frame, at) =>
+        frame.width !== 320 ||
+        frame.sequence <= seen[at - 1]?.sequence ||
+        frame.timestamp <= seen[at - 1]?.timestamp,
+    ),
+  ).toEqual([]);
+}, 400_000);
+
+test.each([2, 3])('slowed %i times, a recording is as long as the wall clock says', async (factor) => {
+  const device = await closing(open(await camera.plug()));
+  await device.setMode(MODE);
+  await camera.order(`slow ${factor}`);
+  const file = workplace().path('a.y4m');
+  const stop = new AbortController();
+  // Both consumers get the first frame, and the recording ends with the last that is counted here.
+  const frames = device.frames();
+  const first = frames.next();
+  const recording = record(device, file, { signal: stop.signal, scale: { width: 32 } });
+  const times = [(await first).value.timestamp];
+  while (times.length < 25) times.push((await frames.next()).value.timestamp);
+  stop.abort();
+  const { frames: written, unsent } = await recording;
+  const periods = ((times.at(-1) - times[0]) / 1e6) * MODE.fps;
+  expect(periods / (times.length - 1)).toBeGreaterThan(factor - 0.5);
+  expect(Math.abs(probe(file).frames - 1 - periods)).toBeLessThanOrEqual(2);
+  expect(unsent / written).toBeGreaterThan(0.4);
+});
+
+test('a flash and a beep stay together, through uvcvideo and snd-usb-audio', async () => {
+  const path = await camera.plug({ kind: 'microphone' });
+  await until(() => existsSync('/dev/snd/pcmC0D0c'));
+  const device = await closing(open(path));
+  expect(device.info.soundDevice).toBe('hw:CARD=Camera,DEV=0');
+  await device.setMode(MODE);
+  const file = workplace().path('a.mkv');
+  const stop = new AbortController();
+  let written = 0;
+  const onProgress = ({ frames }) => (written = frames);
+  const recording = record(device, file, {
+    sound: true,
+    copy: true,
+    ffmpeg: ['-c:a', 'pcm_s16le'],
+    signal: stop.signal,
+    onProgress,
+  });
+  await Promise.race([recording, until(() => written > 60)]);
+  for (const wait of [8000, 2000]) {
+    await camera.order('clap');
+    await sleep(wait);
+  }
+  stop.abort();
+  await recording;
+  const { flashes, beeps } = clapsIn(file);
+  expect([flashes.length, beeps.length]).toEqual([2, 2]);
+  for (const at of [0, 1]) expect(Math.abs(flashes[at] - beeps[at])).toBeLessThanOrEqual(100);
+});
