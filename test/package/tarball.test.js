@@ -1,10 +1,11 @@
 import * as fs from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { nodeFolder } from '../../scripts/node-binary.js';
 import { packageFolder } from '../../scripts/outside-package.js';
 import { TARGETS } from '../../scripts/prebuild/targets.js';
 import { ROOT } from '../support/child.js';
+import { PAGES, readText, samplesOf } from '../support/manual.js';
 import { install, pack, shell, temporaryFolder } from './project.js';
 import { expectBars, SYSTEM_CALLS, testUses } from './uses.js';
 
@@ -48,6 +49,16 @@ test('the tarball carries the prebuilds and what a source build needs, and nothi
   expect(packed.files.filter((file) => /^(lib|test|bench|scripts|build|\.ci)\//.test(file))).toEqual([]);
 });
 
+test("the manual's links lead to files of the tarball", () => {
+  const targets = PAGES.flatMap((page) =>
+    [...readText(page).matchAll(/\]\((?!https?:)([^)#]+)/g)].map(([, path]) => join(dirname(page), path)),
+  );
+  expect(targets.length).toBeGreaterThan(50);
+  expect(targets.filter((path) => !packed.files.some((file) => `${file}/`.startsWith(`${path}/`)))).toEqual(
+    [],
+  );
+});
+
 test('publint has no error and no warning', async () => {
   expect(await shell(ROOT, 'npx', ['--no', '--', 'publint', 'run', '--strict', packed.tarball])).toContain(
     'All good',
@@ -60,6 +71,13 @@ test('the lock file names no registry', () => {
 
 describe('installed with --ignore-scripts', () => {
   testUses(() => full, `prebuilds/${HOST}/meteorcap.glibc.node`);
+
+  test.each(samplesOf('docs/recipes.md'))('$name runs as it is printed', async ({ name, code }) => {
+    const cwd = join(full, name);
+    fs.mkdirSync(cwd);
+    fs.writeFileSync(join(cwd, 'recipe.mjs'), code);
+    await expect(shell(cwd, 'node', ['recipe.mjs'])).resolves.toBeTypeOf('string');
+  });
 
   test('sharp comes with it', async () => {
     expect(await evaluate(full, ENCODE_PNG)).toBe('PNG');

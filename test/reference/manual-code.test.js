@@ -1,19 +1,14 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { basename } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { ROOT, run } from '../support/child.js';
-import { PAGES, readText } from '../support/manual.js';
+import { PAGES, samplesOf } from '../support/manual.js';
 
 // Inside the package, so that the samples can import it by name.
 const FOLDER = `${ROOT}/build/manual`;
 
-const samples = PAGES.flatMap((page) =>
-  [...readText(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => ({
-    name: `${basename(page, '.md')}-${index + 1}`,
-    code,
-  })),
-);
-const needsNothing = ({ code }) => !/\('\/dev\/|readFileSync|listDevices\(|watchDevices\(/.test(code);
+const samples = PAGES.flatMap(samplesOf);
+const needsNothing = ({ code }) =>
+  !/\('\/dev\/|readFileSync|sound: true|listDevices\(|watchDevices\(/.test(code);
 
 let compilation;
 beforeAll(async () => {

@@ -1,4 +1,5 @@
 import { readdirSync, readFileSync } from 'node:fs';
+import { basename } from 'node:path';
 import { ROOT } from './child.js';
 
 export const readText = (path) => readFileSync(`${ROOT}/${path}`, 'utf8');
@@ -9,3 +10,9 @@ export const PAGES = [
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
+
+export const samplesOf = (page) =>
+  [...readText(page).matchAll(/^```ts\n(.*?)^```/gms)].map(([, code], index) => ({
+    name: `${basename(page, '.md')}-${index + 1}`,
+    code,
+  }));
