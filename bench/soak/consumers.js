@@ -48,5 +48,5 @@ await take(40);
 await Promise.all(consumers);
 await steady.return();
 exactly(`frames that the steady consumer missed, during ${visits} visits`, missed, 0);
-exactly('capturing after the last has left', card.state.capturing, false);
+exactly('captures left running', Number(card.state.capturing), 0);
 await device.close();

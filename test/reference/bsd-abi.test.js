@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { zigFor } from '../../scripts/zig.js';
 import { bktrAssertions, complaints, coreV4l2Assertions } from '../support/headers.js';
 
-const ZIG_NAMES = { x64: 'x86_64-%', ia32: 'x86-%', arm64: 'aarch64-%', arm: 'arm-%-eabihf' };
+const ZIG_NAMES = { x64: 'x86_64-%', ia32: 'x86-%', arm64: 'aarch64-%', arm: 'arm-%-eabi' };
 
 function check(system, arch, header, lines) {
   const { command, env } = zigFor(ZIG_NAMES[arch].replace('%', system));

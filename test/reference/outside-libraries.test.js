@@ -1,8 +1,9 @@
 import { once } from 'node:events';
-import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { machine } from 'node:os';
 import { join } from 'node:path';
-import { mjpegHandler, open } from 'meteorcap';
+import { convert, mjpegHandler, open } from 'meteorcap';
 import { expect, onTestFinished, test } from 'vitest';
 import { packageFolder } from '../../scripts/outside-package.js';
 import { noise, paint, toJpeg, withoutTables, worst } from '../pixel/pictures.js';
@@ -19,7 +20,7 @@ function field(number, value) {
   return Buffer.concat([Buffer.of((number << 3) | 2, bytes.length), bytes]);
 }
 
-test('the example runs a tensor into onnxruntime-node', () => {
+test('the example runs a tensor into onnxruntime-node', async () => {
   const floats = (name) => [field(1, name), field(2, [field(1, [field(1, 1)])])];
   const node = [field(1, 'images'), field(2, 'means'), field(4, 'GlobalAveragePool')];
   const graph = [field(1, node), field(2, 'mean'), field(11, floats('images')), field(12, floats('means'))];
@@ -38,9 +39,17 @@ test('the example runs a tensor into onnxruntime-node', () => {
     .toString()
     .trim()
     .split(' ');
-  // Half of the 75% bars are lit in each channel, and a quarter of the square is its black bars.
+  const { data } = convert(await (await closing(open('mock:v4l2'))).read(), 'rgb24');
+  const sums = [0, 0, 0];
+  for (const [at, level] of data.entries()) sums[at % 3] += level;
   expect(name).toBe('means');
-  expect(worst(means, [0.28, 0.28, 0.28])).toBeLessThan(0.03);
+  // The picture of 640x480 is not scaled, and the rest of the square is black.
+  expect(
+    worst(
+      means,
+      sums.map((sum) => sum / 255 / 640 / 640),
+    ),
+  ).toBeLessThan(0.005);
 });
 
 test('mjpegHandler serves through Express', async () => {
@@ -67,18 +76,25 @@ test('the JPEG walker survives libFuzzer', async () => {
     Buffer.concat([jpeg, jpeg]),
   ].entries())
     writeFileSync(join(corpus, `${name}`), seed);
-  const jazzer = join(packageFolder('@jazzer.js/core'), 'node_modules/.bin/jazzer');
+  const addon = join(folder, 'fuzzer.node');
+  const runtime = run('clang', ['-print-runtime-dir']).toString().trim();
+  const library = readdirSync(runtime).find((name) => name.includes(`fuzzer_no_main-${machine()}`));
+  const includes = [
+    join(process.execPath, '../../include/node'),
+    inRepository('node_modules/node-addon-api'),
+  ];
+  run('clang++', [
+    ...'-std=c++17 -shared -fPIC -DNAPI_CPP_EXCEPTIONS'.split(' '),
+    ...includes.map((path) => `-I${path}`),
+    ...[inRepository('test/reference/native/fuzzer.cc'), join(runtime, library), '-o', addon],
+  ]);
   const args = [
-    inRepository('test/reference/native/jpeg-fuzzer.cjs'),
+    inRepository('test/reference/native/jpeg-fuzzer.js'),
+    addon,
     corpus,
-    '-i',
-    'lib/pixel/',
-    '--disableBugDetectors',
-    '.*',
-    '--',
     '-seed=1',
     '-runs=15000',
   ];
-  const { status, stderr } = await runChild(jazzer, args, { cwd: folder });
-  expect([status, stderr]).toEqual([0, expect.stringMatching(/cov: \d{3}.*Done 15000 runs/s)]);
+  const { status, stderr } = await runChild(process.execPath, args, { cwd: folder });
+  expect([status, stderr]).toEqual([0, expect.stringMatching(/ft: \d{2}.*NEW.*Done 15000 runs/s)]);
 });

@@ -39,7 +39,8 @@ test.each([
     );
     const { frames, streams } = inspect(place.path(file), '-show_frames -show_streams');
     expect(frames[1]).toMatchObject({ interlaced_frame: 1, top_field_first: isTopFirst });
-    expect(streams[0].field_order).toMatch(isTopFirst ? /^t/ : /^b/);
+    // For H.264 in MP4, ffprobe 5 calls every interlaced stream top first.
+    if (file !== 'a.mp4') expect(streams[0].field_order).toMatch(isTopFirst ? /^t/ : /^b/);
     expect(streams[0].sample_aspect_ratio).toMatch(isTopFirst ? /12:11|59:54/ : '10:11');
   },
 );
