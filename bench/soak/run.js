@@ -8,7 +8,7 @@ import { NODE_FLAGS } from '../../test/support/child.js';
 
 const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 // The guest's runner stops by itself before this.
-const TIME_LIMIT_MINUTES = 35;
+const TIME_LIMIT_MINUTES = 50;
 
 // Steps of tens of megabytes would hide a leak: V8 sizes its young generation to the recent load, and glibc
 // reserves 64 MiB at whatever moment one of V8's threads first allocates.

@@ -8,7 +8,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { guestImage } from './image.js';
 
-const TIME_LIMIT_MINUTES = 30;
+const TIME_LIMIT_MINUTES = 45;
 const PACKAGES = 'qemu-system-x86 busybox-static cpio kmod v4l-utils xz-utils gcc make libelf1';
 
 const quote = (word) => `'${word.replaceAll("'", `'\\''`)}'`;

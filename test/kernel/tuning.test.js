@@ -97,7 +97,9 @@ test('the controls are those that v4l2-ctl lists', async () => {
   const { controls } = await openOn(vividRig());
   const names = [...v4l2Ctl('--list-ctrls').matchAll(/^ *(\w+) 0x/gm)].map(([, name]) => name);
   const list = await controls.list();
-  expect(list.map(({ name }) => name)).toEqual(names);
+  // v4l2-ctl 1.22 leaves out this one of Linux 6.12.
+  const isKnown = (name) => name !== 's32_2_element_array';
+  expect(list.map(({ name }) => name).filter(isKnown)).toEqual(names.filter(isKnown));
   expect(list.find(({ name }) => name === 'menu').items.map(({ value }) => value)).toEqual([1, 3, 4]);
 });
 

@@ -208,8 +208,11 @@ test("the camera's extension unit is read and written", async () => {
 test('doctor passes the camera, leaves its mode, and keeps its serial number to itself', async () => {
   const device = await closing(open(await camera.plug({ serial: 'SECRET42' })));
   const mode = await device.setMode({ width: 320, height: 240, fps: 10 });
+  // uvcvideo keeps the camera for whoever has set its format.
+  await device.close();
   const { stdout } = await succeed(`doctor --json -d ${device.info.id}`);
-  expect([JSON.parse(stdout).device.driver, stdout.includes('SECRET42'), await device.getMode()]).toEqual([
+  const after = await closing(open(device.info.path));
+  expect([JSON.parse(stdout).device.driver, stdout.includes('SECRET42'), await after.getMode()]).toEqual([
     'uvcvideo',
     false,
     mode,
