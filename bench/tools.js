@@ -29,13 +29,13 @@ export function installPeer(name, version) {
   return folder;
 }
 
-/** A process with this environment finds a YUYV camera at `path`. */
-export function fakeCamera(size, fps, picture) {
+/** A process with this environment finds a camera at `path`. It repeats eight pictures, in YUYV or JPEG. */
+export function fakeCamera(size, fps, pictureOf) {
   const library = compile('capture/fake-camera.c', '-w', '-shared', '-fPIC');
   const env = { ...process.env, LD_PRELOAD: library, FAKE_SIZE: size, FAKE_FPS: `${fps}` };
-  if (picture) {
-    env.FAKE_PICTURE = join(CACHE, 'picture');
-    writeFileSync(env.FAKE_PICTURE, picture);
+  if (pictureOf) {
+    env.FAKE_PICTURES = CACHE;
+    for (let index = 0; index < 8; index++) writeFileSync(join(CACHE, `${index}`), pictureOf(index));
   }
   return { path: '/dev/full', env };
 }

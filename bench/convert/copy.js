@@ -7,7 +7,7 @@ import { fakeCamera, local } from '../tools.js';
 import { picture } from './picture.js';
 import { table, verdict } from './report.js';
 
-const FRAMES = 300;
+const FRAMES = 600;
 const TICK_MS = 10;
 
 function childrenMs() {
@@ -16,7 +16,9 @@ function childrenMs() {
 }
 
 export function timeCopy() {
-  const { path, env } = fakeCamera('1920x1080', 30, picture('-pix_fmt yuvj422p -q 3 -f mjpeg'));
+  const { path, env } = fakeCamera('1920x1080', 30, (seed) =>
+    picture('-pix_fmt yuvj422p -huffman default -q 3 -f mjpeg', undefined, seed),
+  );
   const cwd = mkdtempSync(join(tmpdir(), 'meteorcap-bench-'));
   const cost = (...options) => {
     const before = childrenMs();

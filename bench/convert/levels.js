@@ -18,13 +18,18 @@ export async function timeLevels({ openCvLevels }) {
       'Subtracting, gain, offset and counts',
       () => adjustLevels(frame, { background, gain: 4, offset: 0.5, into }),
       peer('adjust'),
+      peer('adjust, uncounted'),
     ],
     ['Mean and histogram', () => measureBrightness(frame), peer('histogram')],
   ];
   const rows = [];
   for (const [name, ...contenders] of jobs) {
-    const [mine, theirs] = await cpuTimes(contenders);
-    rows.push([name, mine, theirs, mine / theirs, `1: ${verdict(mine <= theirs)}`]);
+    const [mine, theirs, uncounted = ''] = await cpuTimes(contenders);
+    rows.push([name, mine, theirs, uncounted, mine / theirs, `1: ${verdict(mine <= theirs)}`]);
   }
-  table('1080p in grey: ms of CPU', ['Work', 'meteorcap', 'OpenCV', 'Ratio', 'Limit'], rows);
+  table(
+    '1080p in grey: ms of CPU',
+    ['Work', 'meteorcap', 'OpenCV', 'With no counts', 'Ratio', 'Limit'],
+    rows,
+  );
 }

@@ -132,7 +132,14 @@ void OpenCvLevels(const Napi::CallbackInfo& info) {
   if (job == "smooth") {
     cv::blur(picture, result, {31, 31}, {-1, -1}, cv::BORDER_REPLICATE);
   } else if (job == "adjust") {
-    // One pass, which counts no clipped pixels.
+    static cv::Mat wide, clipped;
+    cv::addWeighted(picture, 4, background, -4, 127.5, wide, CV_16S);
+    for (const auto& [limit, side] : {std::pair{0, cv::CMP_LT}, std::pair{255, cv::CMP_GT}}) {
+      cv::compare(wide, limit, clipped, side);
+      cv::countNonZero(clipped);
+    }
+    wide.convertTo(result, CV_8U);
+  } else if (job == "adjust, uncounted") {
     cv::addWeighted(picture, 4, background, -4, 127.5, result);
   } else {
     cv::calcHist(std::vector<cv::Mat>{picture}, {0}, cv::Mat(), counts, {256}, {0, 256});

@@ -43,7 +43,9 @@ async function serve(env, route, program, ...args) {
 }
 
 export async function timeViewer() {
-  const { path, env } = fakeCamera('1280x720', 30, picture('-pix_fmt yuyv422 -f rawvideo', '1280x720'));
+  const { path, env } = fakeCamera('1280x720', 30, (seed) =>
+    picture('-pix_fmt yuyv422 -f rawvideo', '1280x720', seed),
+  );
   const servers = {
     meteorcap: [
       '/stream.mjpg',

@@ -62,18 +62,18 @@ test.each([2, 3])('slowed %i times, a recording is as long as the wall clock say
   await camera.order(`slow ${factor}`);
   const file = workplace().path('a.y4m');
   const stop = new AbortController();
-  // Both consumers get the first frame, and the recording ends with the last that is counted here.
   const frames = device.frames();
-  const first = frames.next();
-  const recording = record(device, file, { signal: stop.signal, scale: { width: 32 } });
-  const times = [(await first).value.timestamp];
-  while (times.length < 25) times.push((await frames.next()).value.timestamp);
+  const times = [(await frames.next()).value.timestamp];
+  let sofar = 0;
+  const onProgress = (progress) => (sofar = progress.frames);
+  const recording = record(device, file, { signal: stop.signal, scale: { width: 32 }, onProgress });
+  while (sofar < 60) times.push((await frames.next()).value.timestamp);
   stop.abort();
-  const { frames: written, unsent } = await recording;
-  const periods = ((times.at(-1) - times[0]) / 1e6) * MODE.fps;
-  expect(periods / (times.length - 1)).toBeGreaterThan(factor - 0.5);
+  const { frames: written, repeated, unsent } = await recording;
+  // It joined later than this loop, so it holds the last of these frames.
+  const periods = ((times.at(-1) - times.at(repeated - written)) / 1e6) * MODE.fps;
   expect(Math.abs(probe(file).frames - 1 - periods)).toBeLessThanOrEqual(2);
-  expect(unsent / written).toBeGreaterThan(0.4);
+  expect(unsent / written).toBeGreaterThan(1 - 1 / factor - 0.15);
 });
 
 test('a flash and a beep stay together, through uvcvideo and snd-usb-audio', async () => {

@@ -114,7 +114,8 @@ static void show_page(void) {
   for (int cell = 0; cell < page.rows * page.columns; cell++) {
     // The further cells of a large character repeat it.
     const vbi_char character = page.text[cell];
-    printf("%d%c", character.size > VBI_DOUBLE_SIZE ? ' ' : character.unicode, (cell + 1) % page.columns ? ' ' : '\n');
+    printf("%d%c", character.size > VBI_DOUBLE_SIZE ? ' ' : character.unicode,
+           (cell + 1) % page.columns ? ' ' : '\n');
   }
 }
 
