@@ -91,7 +91,7 @@ AVX512 void ShuffleRow(In in, Out out, Count pixels, Shuffle order) {
   // Each byte's pixel, and its place in that, for pixels of three bytes and of four.
   static constexpr auto kPlaces = [] {
     std::array<std::array<uint8_t, 64>, 6> places{};
-    for (int size = 3; size <= 4; ++size) {
+    for (size_t size = 3; size <= 4; ++size) {
       for (int byte = 0; byte < 64; ++byte) {
         places[3 * (size - 3)][byte] = static_cast<uint8_t>(byte % size);
         for (int from = 3; from <= 4; ++from)

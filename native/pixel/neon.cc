@@ -9,7 +9,7 @@
 #if !defined(__clang__)
 #define NEON __attribute__((target("fpu=neon"), flatten))
 #elif __clang_major__ >= 19
-#define NEON __attribute__((target("neon"), flatten))
+#define NEON __attribute__((target("neon,vfp3,vfp3sp,d32"), flatten))
 #endif
 #endif
 
