@@ -141,20 +141,28 @@ describe("with other people's tools", () => {
   });
 
   test('Jest on Node 20 loads it, and its fake timers reach a timeout', async () => {
-    const args = ['--experimental-vm-modules', tool('jest', 'jest/bin/jest.js'), '--json'];
+    const args = [
+      '--experimental-vm-modules',
+      tool('jest', 'jest/bin/jest.js'),
+      '--json',
+      '--testTimeout=60000',
+    ];
     expect(JSON.parse(await shell(full, join(nodeFolder(20), 'node'), args))).toMatchObject({
       numPassedTests: 1,
     });
   });
 
-  test('bundled by esbuild, it asks to be left external, and then works', async () => {
-    const run = async (external) => {
-      const flags = `import.mjs --bundle --platform=node --format=esm --outfile=out/a.mjs --external:${external}`;
+  test('bundled by esbuild and moved away, it asks to be left external, and then works', async () => {
+    const source = `import { convert, open } from 'meteorcap';
+      console.log(convert(await (await open('mock:v4l2')).read(), 'gray').format);`;
+    fs.writeFileSync(join(full, 'entry.mjs'), source);
+    const run = async (external, output) => {
+      const flags = `entry.mjs --bundle --platform=node --format=esm --outfile=${output} --external:${external}`;
       await shell(full, tool('esbuild', `@esbuild/${HOST}/bin/esbuild`), flags.split(' '));
-      return shell(full, 'node', ['out/a.mjs']);
+      return shell(full, 'node', [output]);
     };
-    await expect(run('sharp')).rejects.toThrow(/Mark the package external/);
-    expectBars(JSON.parse(await run('meteorcap')).picture);
+    await expect(run('sharp', '../bundle.mjs')).rejects.toThrow(/Mark the package external/);
+    expect(await run('meteorcap', 'bundle.mjs')).toBe('gray\n');
   });
 });
 

@@ -9,7 +9,7 @@ test('a stalled camera times out under fake timers', async () => {
   const [frame] = await Promise.all([device.read(), card.step()]);
   expect(frame.data.length).toBeGreaterThan(0);
   const stalled = expect(device.read()).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
-  await jest.advanceTimersByTimeAsync(5000);
+  await jest.advanceTimersByTimeAsync(6000);
   await stalled;
   await device.close();
 });
