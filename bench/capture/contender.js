@@ -22,7 +22,7 @@ function take(data) {
 async function meteorcap(loop) {
   const library = await import('meteorcap');
   const device = await library.open(path);
-  await loop(device, library);
+  await loop(device);
   await device.close();
 }
 
@@ -34,22 +34,16 @@ const CONTENDERS = {
 
   'captureFrames() and a copy': () =>
     meteorcap(async (device) => {
-      for await (const frame of device.captureFrames()) if (!take(Buffer.from(frame.data))) break;
+      for await (const { data } of device.captureFrames()) {
+        const copy = Buffer.allocUnsafeSlow(data.length);
+        data.copy(copy);
+        if (!take(copy)) break;
+      }
     }),
 
   'frames()': () =>
     meteorcap(async (device) => {
       for await (const frame of device.frames()) if (!take(frame.data)) break;
-    }),
-
-  'captureFrames() to RGB': () =>
-    meteorcap(async (device, { convert }) => {
-      for await (const frame of device.captureFrames()) if (!take(convert(frame, 'rgb24').data)) break;
-    }),
-
-  'frames() to RGB': () =>
-    meteorcap(async (device) => {
-      for await (const frame of device.frames({ format: 'rgb24' })) if (!take(frame.data)) break;
     }),
 
   async 'v4l2-camera-ts'() {

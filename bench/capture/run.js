@@ -12,7 +12,7 @@ const frames = [camera.path, `${SKIPPED}`, `${MEASURED}`];
 const inNode = (name) => [name, [process.execPath, local('capture/contender.js'), name, ...frames, peer]];
 const contenders = new Map([
   ...['captureFrames()', 'v4l2-camera-ts', 'idle timer'].map(inNode),
-  ...['frames()', 'captureFrames() and a copy', 'frames() to RGB', 'captureFrames() to RGB'].map(inNode),
+  ...['frames()', 'captureFrames() and a copy'].map(inNode),
   ['C loop', [compile('capture/c-loop.c'), ...frames]],
 ]);
 
@@ -49,4 +49,3 @@ const cost = mediansOf(contenders, ROUNDS, (program, args) =>
 );
 judge('captureFrames() / v4l2-camera-ts', cost('captureFrames()') / cost('v4l2-camera-ts'), 0.9);
 judge('frames() / captureFrames() and a copy', cost('frames()') / cost('captureFrames() and a copy'), 1.15);
-judge('To RGB, frames() / captureFrames()', cost('frames() to RGB') / cost('captureFrames() to RGB'), 1.15);

@@ -15,7 +15,7 @@ beforeAll(async () => {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   for (const { name, code } of samples) writeFileSync(`${FOLDER}/${name}.ts`, code);
-  const compilerOptions = { rootDir: '.', outDir: 'out', declaration: false };
+  const compilerOptions = { rootDir: '.', outDir: 'out', declarationDir: 'out' };
   const config = { extends: '../../tsconfig.json', compilerOptions, include: ['*.ts'] };
   writeFileSync(`${FOLDER}/tsconfig.json`, JSON.stringify(config));
   compilation = await run('npx', ['tsc', '-p', FOLDER]);
