@@ -13,7 +13,7 @@ export async function timeLevels({ openCvLevels }) {
   const into = convert(background, 'gray').data;
   const peer = (job) => () => openCvLevels('', job, data, into, width, height, background.data);
   const jobs = [
-    ['Smoothing, 31 by 31', () => smooth(frame, 31), peer('smooth')],
+    ['Smoothing, 31 by 31', () => smooth(frame, 31, { into }), peer('smooth')],
     [
       'Subtracting, gain, offset and counts',
       () => adjustLevels(frame, { background, gain: 4, offset: 0.5, into }),

@@ -73,10 +73,10 @@ export function expectLevels({ gain = 1, offset = 0 }: LevelOptions): [gain: num
 }
 
 /** Makes each pixel the mean of the square around it, of `side` pixels or the next odd number. It gives a background. */
-export function smooth(frame: Frame, side: number): Frame {
+export function smooth(frame: Frame, side: number, options?: Pick<LevelOptions, 'into'>): Frame {
   const picture = asPicture(expectPicture(frame));
   const format = plainFormatOf(picture);
-  const result = blankLike(picture, format);
+  const result = blankLike(picture, format, expectOptions('options', options, ['into']).into);
   nativePixel().smooth(...levelsOf(picture, format), result.data, expectSide('side', side));
   return result;
 }

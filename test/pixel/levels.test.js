@@ -93,3 +93,11 @@ test('the example of automatic exposure settles on its level', async () => {
   expect(lines.length).toBeGreaterThan(2);
   expect(Math.abs(lines.at(-1).split(' ').at(-1) - 140)).toBeLessThanOrEqual(4);
 });
+
+test('smooth writes to `into`, unless that is the picture itself', () => {
+  const frame = createFrame({ data: Buffer.from([0, 90, 0]), width: 3, height: 1, format: 'gray' });
+  const into = Buffer.alloc(3);
+  smooth(frame, 3, { into });
+  expect([...into]).toEqual([60, 30, 60]);
+  expect(() => smooth(frame, 3, { into: frame.data })).toThrow(/memory of its own/);
+});
