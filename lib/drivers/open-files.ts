@@ -24,6 +24,7 @@ export interface OpenFile {
 const openFiles = new Set<WeakRef<OpenFile>>();
 
 export function noteOpen(entry: OpenFile): void {
+  for (const reference of openFiles) if (!reference.deref()?.users) openFiles.delete(reference);
   openFiles.add(new WeakRef(entry));
 }
 
@@ -31,8 +32,7 @@ export function filesOf(kernel: Kernel): OpenFile[] {
   const found: OpenFile[] = [];
   for (const reference of openFiles) {
     const entry = reference.deref();
-    if (!entry?.users) openFiles.delete(reference);
-    else if (entry.kernel === kernel) found.push(entry);
+    if (entry?.users && entry.kernel === kernel) found.push(entry);
   }
   return found;
 }
