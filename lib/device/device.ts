@@ -282,7 +282,14 @@ export class Device extends InputDevice {
     return this.lifetime.run(async () => ({ ...(await this.#driver.getCardErrors()), ...this.engine.tally }));
   }
 
-  /** One fresh frame that is yours for good; meteor's mode 1. It joins a shared capture that is running. */
+  /**
+   * One fresh frame that is yours for good; meteor's mode 1. It joins a shared capture that is running.
+   *
+   * @example
+   * ```ts
+   * const still = await camera.read({ skip: await camera.getWarmUp() });
+   * ```
+   */
   read(options?: StillOptions): Promise<Frame> {
     return this.#hub.read(options);
   }
@@ -300,7 +307,14 @@ export class Device extends InputDevice {
     }));
   }
 
-  /** Mode 3: every frame, in order, through meteor's ring. The loop releases each frame as it advances. */
+  /**
+   * Mode 3: every frame, in order, through meteor's ring. The loop releases each frame as it advances.
+   *
+   * @example
+   * ```ts
+   * for await (const frame of camera.captureFrames({ count: 100 })) hash.update(frame.data);
+   * ```
+   */
   captureFrames(options?: RingOptions): FrameIterator {
     const settings = ringSettings(options);
     return new Ring(this.engine, settings, () => this.#slots(), settings.copy ? copyFrame : lendFrame);
