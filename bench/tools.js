@@ -1,6 +1,6 @@
 // What the benchmarks share: their peers, the fake camera, and the verdict.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -38,6 +38,15 @@ export function fakeCamera(size, fps, pictureOf) {
     for (let index = 0; index < 8; index++) writeFileSync(join(CACHE, `${index}`), pictureOf(index));
   }
   return { path: '/dev/full', env };
+}
+
+const TICK_MS = 10;
+
+/** The milliseconds of CPU that a process has used, and those of its children that have ended. */
+export function cpuMs(pid) {
+  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
+  const [user, system, childUser, childSystem] = fields.slice(11).map((ticks) => ticks * TICK_MS);
+  return { own: user + system, children: childUser + childSystem };
 }
 
 /** Prints a ratio, and fails the run if it is over its limit. */

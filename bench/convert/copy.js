@@ -1,19 +1,13 @@
 // `meteorcap record --copy` beside re-encoding, as the CPU time of the command and its ffmpeg.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fakeCamera, local } from '../tools.js';
+import { cpuMs, fakeCamera, local } from '../tools.js';
 import { picture } from './picture.js';
 import { table, verdict } from './report.js';
 
 const FRAMES = 600;
-const TICK_MS = 10;
-
-function childrenMs() {
-  const fields = readFileSync('/proc/self/stat', 'utf8').split(') ')[1].split(' ');
-  return (Number(fields[13]) + Number(fields[14])) * TICK_MS;
-}
 
 export function timeCopy() {
   const { path, env } = fakeCamera('1920x1080', 30, (seed) =>
@@ -21,10 +15,10 @@ export function timeCopy() {
   );
   const cwd = mkdtempSync(join(tmpdir(), 'meteorcap-bench-'));
   const cost = (...options) => {
-    const before = childrenMs();
+    const before = cpuMs('self').children;
     const args = ['record', 'a.mkv', '--force', '-d', path, '--frames', `${FRAMES}`, ...options];
     execFileSync(process.execPath, [local('../dist/cli/bin.js'), ...args], { cwd, env, stdio: 'pipe' });
-    return (childrenMs() - before) / FRAMES;
+    return (cpuMs('self').children - before) / FRAMES;
   };
   try {
     const [copying, encoding] = [cost('--copy'), cost()];

@@ -4,18 +4,12 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fakeCamera, local, median } from '../tools.js';
+import { cpuMs, fakeCamera, local, median } from '../tools.js';
 import { picture } from './picture.js';
 import { table, verdict } from './report.js';
 
 const PORT = '18431';
 const [WARM_UP_MS, MEASURED_MS, ROUNDS] = [4000, 8000, 3];
-const TICK_MS = 10;
-
-function cpuMs(pid) {
-  const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ');
-  return (Number(fields[11]) + Number(fields[12])) * TICK_MS;
-}
 
 const peakMegabytes = (pid) =>
   (Number(/VmHWM:\s+(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1]) * 1024) / 1e6;
@@ -32,10 +26,14 @@ async function serve(env, route, program, ...args) {
         frames += chunk.latin1Slice().split('image/jpeg').length - 1;
       });
     await sleep(WARM_UP_MS);
-    const before = { frames, ms: cpuMs(server.pid) };
+    const before = { frames, ms: cpuMs(server.pid).own };
     await sleep(MEASURED_MS);
     const count = frames - before.frames;
-    return [(cpuMs(server.pid) - before.ms) / count, (1000 * count) / MEASURED_MS, peakMegabytes(server.pid)];
+    return [
+      (cpuMs(server.pid).own - before.ms) / count,
+      (1000 * count) / MEASURED_MS,
+      peakMegabytes(server.pid),
+    ];
   } finally {
     server.kill();
     await once(server, 'close');
