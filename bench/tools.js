@@ -49,8 +49,14 @@ export function cpuMs(pid) {
   return { own: user + system, children: childUser + childSystem };
 }
 
-/** Prints a ratio, and fails the run if it is over its limit. */
-export function judge(what, ratio, limit) {
-  console.log(`${what}: ${ratio.toFixed(2)}${limit ? ` (at most ${limit})` : ''}`);
-  if (ratio > limit) process.exitCode = 1;
+export function table(title, heads, rows) {
+  const cell = (value) => (typeof value === 'number' ? value.toFixed(value < 1 ? 3 : 2) : value);
+  const lines = [heads, heads.map(() => '---'), ...rows].map((row) => `| ${row.map(cell).join(' | ')} |`);
+  console.log(`\n${title}\n\n${lines.join('\n')}`);
+}
+
+/** Fails the run if a target is missed. */
+export function verdict(met) {
+  if (!met) process.exitCode = 1;
+  return met ? 'met' : 'MISSED';
 }

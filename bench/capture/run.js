@@ -1,6 +1,6 @@
 // The CPU time of a captured frame, and the time of importing the package, each beside its peers in one run.
 import { execFileSync } from 'node:child_process';
-import { compile, fakeCamera, installPeer, judge, local, median } from '../tools.js';
+import { compile, fakeCamera, installPeer, local, median, verdict } from '../tools.js';
 
 const ROUNDS = 3;
 const [SKIPPED, MEASURED] = [100, 600];
@@ -30,6 +30,9 @@ function mediansOf(commands, rounds, measure) {
   return (name) => median(samples.get(name));
 }
 
+const printRatio = (what, ratio, limit) =>
+  console.log(`${what}: ${ratio.toFixed(2)}. At most ${limit}: ${verdict(ratio <= limit)}`);
+
 console.log('Milliseconds from the start of a process to its end:');
 const starts = new Map([
   ['bare', [process.execPath, '--input-type=module', '-e', '']],
@@ -41,11 +44,15 @@ const start = mediansOf(starts, STARTS, (program, args) => {
   execFileSync(program, args, { cwd: local('..'), env: {} });
   return performance.now() - before;
 });
-judge("import 'meteorcap' / a bare Node", start('import') / start('bare'), 1.5);
+printRatio("import 'meteorcap' / a bare Node", start('import') / start('bare'), 1.5);
 
 console.log(`Milliseconds of CPU a frame, over frames ${SKIPPED} to ${SKIPPED + MEASURED}:`);
 const cost = mediansOf(contenders, ROUNDS, (program, args) =>
   Number(execFileSync(program, args, { env: camera.env })),
 );
-judge('captureFrames() / v4l2-camera-ts', cost('captureFrames()') / cost('v4l2-camera-ts'), 0.9);
-judge('frames() / captureFrames() and a copy', cost('frames()') / cost('captureFrames() and a copy'), 1.15);
+printRatio('captureFrames() / v4l2-camera-ts', cost('captureFrames()') / cost('v4l2-camera-ts'), 0.9);
+printRatio(
+  'frames() / captureFrames() and a copy',
+  cost('frames()') / cost('captureFrames() and a copy'),
+  1.15,
+);

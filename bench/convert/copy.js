@@ -3,9 +3,8 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { cpuMs, fakeCamera, local } from '../tools.js';
+import { cpuMs, fakeCamera, local, table, verdict } from '../tools.js';
 import { picture } from './picture.js';
-import { table, verdict } from './report.js';
 
 const FRAMES = 600;
 

@@ -1,8 +1,7 @@
 // JPEG, resizing and tensors, as the CPU time of all threads.
 import { convert, convertAsync, createFrame, encodeImage, toTensor } from 'meteorcap';
-import { median } from '../tools.js';
+import { median, table, verdict } from '../tools.js';
 import { picture } from './picture.js';
-import { table, verdict } from './report.js';
 
 const [width, height] = [1920, 1080];
 const BOX = { width: 640, height: 640, fit: 'contain' };

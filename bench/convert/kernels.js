@@ -1,10 +1,10 @@
 // Times convert() beside libyuv, swscale and a plain copy.
 import { randomFillSync } from 'node:crypto';
 import { convert, convertAsync, createFrame } from 'meteorcap';
-import { table, verdict } from './report.js';
+import { table, verdict } from '../tools.js';
+import { race } from './race.js';
 
 const BYTES_PER_PIXEL = { rgba: 4, bgr0: 4, rgb24: 3, yuv420p: 1.5, nv12: 1.5, gray: 1, bayer_bggr8: 1 };
-const ROUNDS = 60;
 
 function prepare(from, to, width = 1920, height = 1080) {
   const size = (format) => width * height * (BYTES_PER_PIXEL[format] ?? 2);
@@ -21,33 +21,17 @@ function prepare(from, to, width = 1920, height = 1080) {
   };
 }
 
-/** The least milliseconds for each. They take turns, so that noise from other programs hits all alike. */
-function race(contenders, rounds = ROUNDS) {
-  const least = contenders.map(() => Infinity);
-  for (let round = 0; round < rounds; round++) {
-    contenders.forEach((run, index) => {
-      // The first calls of a turn warm the cache.
-      const turn = performance.now();
-      for (let call = 0; call < 3 || performance.now() - turn < 4; call++) {
-        const start = performance.now();
-        run();
-        least[index] = Math.min(least[index], performance.now() - start);
-      }
-    });
-  }
-  return least;
-}
-
-function againstPeers(peers) {
+async function againstPeers(peers) {
   const pairs = ['yuyv422 rgba', 'uyvy422 rgba', 'yuyv422 yuv420p', 'nv12 rgba', 'rgb555le rgba'];
-  const rows = pairs.map((pair) => {
+  const rows = [];
+  for (const pair of pairs) {
     const { ours, peer, copy } = prepare(...pair.split(' '));
-    const [mine, libyuv, copying] = race([ours, peer(peers.libyuv), copy], 2 * ROUNDS);
-    const [swscale] = race([peer(peers.swscale)], 10);
+    const [mine, libyuv, copying] = await race([ours, peer(peers.libyuv), copy], 120);
+    const [swscale] = await race([peer(peers.swscale)], 10);
     // Where libyuv is as fast as a copy, memory sets the pace, and a tenth behind is a tie.
     const limit = libyuv <= 1.1 * copying ? 1.1 : 1;
     const ratio = mine / libyuv;
-    return [
+    rows.push([
       pair.replace(' ', ' to '),
       mine,
       libyuv,
@@ -55,8 +39,8 @@ function againstPeers(peers) {
       copying,
       ratio,
       `${limit}: ${verdict(ratio <= limit)}`,
-    ];
-  });
+    ]);
+  }
   table(
     '1080p on one thread, in ms',
     ['Conversion', 'meteorcap', 'libyuv', 'swscale', 'Copy', 'Of libyuv', 'Limit'],
@@ -64,7 +48,7 @@ function againstPeers(peers) {
   );
 }
 
-function otherPairs(peers) {
+async function otherPairs(peers) {
   const pairs = [
     'yuyv422 rgb24',
     'yuyv422 gray',
@@ -75,25 +59,27 @@ function otherPairs(peers) {
     'bgr0 yuv420p',
     'bayer_bggr8 rgb24',
   ];
-  const rows = pairs.map((pair) => {
+  const rows = [];
+  for (const pair of pairs) {
     const { ours, peer } = prepare(...pair.split(' '));
-    return [pair.replace(' ', ' to '), ...race([ours, peer(peers.swscale)], 10)];
-  });
+    rows.push([pair.replace(' ', ' to '), ...(await race([ours, peer(peers.swscale)], 10))]);
+  }
   table('Other pairs at 1080p, in ms', ['Conversion', 'meteorcap', 'swscale'], rows);
 }
 
-function scaling(peers) {
+async function scaling(peers) {
   const sizes = [360, 720, 1080, 2160, 4320].map((height) => [(height * 16) / 9, height]);
   let before;
-  const rows = sizes.map(([width, height]) => {
+  const rows = [];
+  for (const [width, height] of sizes) {
     const { ours, peer, copy } = prepare('yuyv422', 'rgba', width, height);
-    const times = race([ours, peer(peers.libyuv), copy], 15);
+    const times = await race([ours, peer(peers.libyuv), copy], 15);
     const [mine, libyuv, copying] = times.map((ms) => (ms * 1e6) / (width * height));
     // A picture that outgrows the cache slows a copy too, so growth is allowed as much as that.
     const allowed = before ? 1.5 * before.mine * Math.max(1, copying / before.copying) : Infinity;
     before = { mine, copying };
-    return [`${width}x${height}`, times[0], mine, libyuv, copying, verdict(mine <= allowed)];
-  });
+    rows.push([`${width}x${height}`, times[0], mine, libyuv, copying, verdict(mine <= allowed)]);
+  }
   table('yuyv422 to rgba by size', ['Size', 'ms', 'ns a pixel', 'libyuv', 'Copy', 'Linear'], rows);
 }
 
@@ -118,15 +104,15 @@ async function memory() {
     blocked = Math.min(blocked, performance.now() - start);
     await done;
   }
-  const [fresh] = race([() => convert(frame, 'rgba')], 10);
+  const [fresh] = await race([() => convert(frame, 'rgba')], 10);
   console.log(
     `Without into, convert() takes ${fresh.toFixed(2)} ms, and convertAsync() returns in ${blocked.toFixed(2)} ms`,
   );
 }
 
 export async function timeKernels(peers) {
-  againstPeers(peers);
-  otherPairs(peers);
-  scaling(peers);
+  await againstPeers(peers);
+  await otherPairs(peers);
+  await scaling(peers);
   await memory();
 }

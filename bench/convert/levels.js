@@ -1,8 +1,8 @@
 // The image operations beside OpenCV.
 import { adjustLevels, convert, createFrame, measureBrightness, smooth } from 'meteorcap';
+import { table, verdict } from '../tools.js';
 import { cpuTimes } from './jobs.js';
 import { picture } from './picture.js';
-import { table, verdict } from './report.js';
 
 const [width, height] = [1920, 1080];
 

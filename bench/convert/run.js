@@ -10,6 +10,7 @@ import { timeCopy } from './copy.js';
 import { timeJobs } from './jobs.js';
 import { timeKernels } from './kernels.js';
 import { timeLevels } from './levels.js';
+import { timePrebuild } from './prebuild.js';
 import { timeViewer } from './viewer.js';
 
 const require = createRequire(import.meta.url);
@@ -38,6 +39,7 @@ const PARTS = {
   levels: timeLevels,
   viewer: timeViewer,
   copy: timeCopy,
+  prebuild: timePrebuild,
 };
 const peers = buildPeers();
 const { kernels } = require('node-gyp-build')(local('..')).pixel;

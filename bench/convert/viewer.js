@@ -4,9 +4,8 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { cpuMs, fakeCamera, local, median } from '../tools.js';
+import { cpuMs, fakeCamera, local, median, table, verdict } from '../tools.js';
 import { picture } from './picture.js';
-import { table, verdict } from './report.js';
 
 const PORT = '18431';
 const [WARM_UP_MS, MEASURED_MS, ROUNDS] = [4000, 8000, 3];
