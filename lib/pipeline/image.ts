@@ -65,7 +65,7 @@ async function encodeWithTurbo(frame: Frame, quality: number): Promise<Buffer> {
   const job = { ...planConversion(frame, 'rgba', undefined), quality };
   const call = nativeCall(frame, readablePlanes(frame), job, undefined);
   try {
-    return Buffer.from((await nativePixel().encodeJpeg(...call)).buffer);
+    return await nativePixel().encodeJpeg(...call);
   } catch (error) {
     throw fromNative(error);
   }

@@ -38,8 +38,7 @@ export async function runLater<Planned extends Job>(
   const planes = coded?.jpegs.map(({ data }) => ({ data, stride: 0 })) ?? readablePlanes(frame);
   const call = nativeCall(coded?.shape ?? frame, planes, job, job.into);
   try {
-    const { buffer } = await nativePixel()[coded ? 'decodeJpeg' : 'convertAsync'](...call);
-    return [job, job.into ?? Buffer.from(buffer)];
+    return [job, await nativePixel()[coded ? 'decodeJpeg' : 'convertAsync'](...call)];
   } catch (error) {
     const isCorrupt = coded && (error as NodeJS.ErrnoException).code === 'ERR_BAD_FRAME';
     throw isCorrupt ? corruptJpeg(frame, error as Error) : fromNative(error);

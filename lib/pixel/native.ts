@@ -6,7 +6,7 @@ import { isWoven } from './field-order.js';
 import { describeFormat } from './formats.js';
 import type { Frame, Plane } from './frame.js';
 import type { Framing } from './framing.js';
-import type { ColorSpace, Rectangle } from './layout.js';
+import type { ColorSpace } from './layout.js';
 import type { FrameShape } from './rows.js';
 
 /** What the addon is to make of a picture. */
@@ -34,7 +34,7 @@ export interface NativePixel {
   readonly kernels: 'avx512' | 'avx2' | 'neon' | 'portable';
   convert(...call: NativeCall<Buffer>): void;
   /** It writes `into` only as it resolves. */
-  convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Uint8Array>;
+  convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
   interpolateRows(plane: Buffer, rowBytes: number, firstRow: number): void;
   smooth(...call: [...Levels, into: Buffer, side: number]): void;
   /** Gives how many pixels fell below black, and how many above white. An empty background is black. */
@@ -44,8 +44,8 @@ export interface NativePixel {
   /** The calls below need it to have succeeded. */
   loadTurbo(path: string): boolean;
   /** The planes are one JPEG, or those of the top and the bottom field. */
-  decodeJpeg(...call: NativeCall<Buffer | undefined>): Promise<Uint8Array>;
-  encodeJpeg(...call: NativeCall<undefined>): Promise<Uint8Array>;
+  decodeJpeg(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
+  encodeJpeg(...call: NativeCall<undefined>): Promise<Buffer>;
 }
 
 /** Loads the conversion kernels. */
@@ -63,28 +63,37 @@ export function readablePlanes(frame: Frame): readonly Plane[] {
   throw new CaptureError('ERR_UNSUPPORTED', `convert() cannot read ${frame.format}. ${cure}`);
 }
 
-const colorNumbers = ({ matrix, range }: ColorSpace): number[] => [
-  MATRICES.indexOf(matrix),
-  Number(range === 'full'),
-];
-const areaNumbers = ({ left, top, width, height }: Rectangle): number[] => [left, top, width, height];
+const rangeNumber = ({ range }: ColorSpace): number => (range === 'full' ? 1 : 0);
+const NO_NORMAL = [0, 0, 0, 0, 0, 0];
 
 /** The addon's arguments. `Number` in native/pixel/binding.cc gives the order of the numbers. */
 export function nativeCall<Into>(
   source: FrameShape,
   planes: readonly Plane[],
-  { framing, format, colorSpace, quality = 0, normal = [0, 0, 0, 0, 0, 0] }: Job,
+  { framing, format, colorSpace, quality = 0, normal }: Job,
   into: Into,
 ): NativeCall<Into> {
-  const numbers = Int32Array.of(
-    ...[source.width, source.height, ...colorNumbers(source.colorSpace), Number(isWoven(source.field))],
-    ...areaNumbers(framing.crop),
-    ...colorNumbers(colorSpace),
-    ...[0, 1, 2, 3, 4].map((index) => planes[index]?.stride ?? 0),
-    ...[framing.width, framing.height, ...areaNumbers(framing.inner), framing.background, quality],
-    ...new Int32Array(Float32Array.from(normal).buffer),
-  );
-  return [source.format, format, numbers, into, ...planes.map((plane) => plane.data)];
+  const { crop, inner } = framing;
+  const stride = (index: number): number => planes[index]?.stride ?? 0;
+  // biome-ignore format: a line for each group
+  const numbers = [
+    source.width, source.height,
+    MATRICES.indexOf(source.colorSpace.matrix), rangeNumber(source.colorSpace), isWoven(source.field) ? 1 : 0,
+    crop.left, crop.top, crop.width, crop.height,
+    MATRICES.indexOf(colorSpace.matrix), rangeNumber(colorSpace),
+    stride(0), stride(1), stride(2), stride(3), stride(4),
+    framing.width, framing.height,
+    inner.left, inner.top, inner.width, inner.height,
+    framing.background, quality,
+  ];
+  const bits = normal ? [...new Int32Array(Float32Array.from(normal).buffer)] : NO_NORMAL;
+  return [
+    source.format,
+    format,
+    new Int32Array(numbers.concat(bits)),
+    into,
+    ...planes.map(({ data }) => data),
+  ];
 }
 
 /** Turns the addon's report of a corrupt picture into a CaptureError, and leaves other errors alone. */

@@ -26,6 +26,7 @@ export interface MjpegHandler {
 }
 
 const BOUNDARY = 'meteorcap-frame';
+const PART_END = `\r\n--${BOUNDARY}\r\n`;
 const HEADERS = {
   'Content-Type': `multipart/x-mixed-replace; boundary=${BOUNDARY}`,
   'Cache-Control': 'no-store',
@@ -49,6 +50,8 @@ class Audience {
       this.#clients.delete(client);
       if (this.#clients.size === 0) void this.#leave();
     });
+    // The parts have their own lengths, so chunks would only add work for each write.
+    client.removeHeader('Transfer-Encoding');
     client.writeHead(200, HEADERS).write(`--${BOUNDARY}\r\n`);
     this.#resume();
   }
@@ -86,8 +89,13 @@ class Audience {
     for await (const jpeg of jpegs) {
       // The boundary follows its picture at once, since a browser shows the picture only when it sees that.
       const head = `Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`;
-      const part = Buffer.concat([Buffer.from(head), jpeg, Buffer.from(`\r\n--${BOUNDARY}\r\n`)]);
-      for (const client of this.#clients) if (!client.writableNeedDrain) client.write(part);
+      for (const client of this.#clients) {
+        if (client.writableNeedDrain) continue;
+        // Node sends the three as one, and joining them here would copy the picture.
+        client.write(head);
+        client.write(jpeg);
+        client.write(PART_END);
+      }
     }
   }
 }

@@ -50,6 +50,21 @@ AVX2 void BlendRows(Blend blend, Out out, Count bytes) {
   }
 }
 
+// Eight of portable::BoxMeansRow's means.
+AVX2 inline Vector Means(const uint32_t* totals, Count span, float share) {
+  const auto* from = reinterpret_cast<const uint8_t*>(totals);
+  const __m256 sums = _mm256_cvtepi32_ps(_mm256_sub_epi32(Load(from + 4 * span), Load(from)));
+  const Vector twice = _mm256_cvttps_epi32(_mm256_mul_ps(sums, _mm256_set1_ps(share)));
+  return _mm256_avg_epu16(twice, _mm256_setzero_si256());
+}
+
+AVX2 void BoxMeansRow(const uint32_t* __restrict totals, Count span, Out out, Count bytes, float share) {
+  Count i = 0;
+  for (; i + 16 <= bytes; i += 16)
+    StoreBytes(out + i, Means(totals + i, span, share), Means(totals + i + 8, span, share));
+  portable::BoxMeansRow(totals + i, span, out + i, bytes - i, share);
+}
+
 }  // namespace
 
 // A lane takes four taps of one pixel. The low lanes have pixels 0-3 and the high lanes 4-7.
@@ -79,6 +94,7 @@ AVX2 void ResampleAvx2(In in, Out out, Count pixels, Resampling filter) {
 
 void UseAvx2Resize(Kernels& set) {
   set.blend = BlendRows;
+  set.box_means = BoxMeansRow;
   set.resample = ResampleAvx2;
 }
 

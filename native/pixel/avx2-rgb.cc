@@ -66,14 +66,6 @@ class Weigher {
   Vector outer_, green_;
 };
 
-// Narrows two vectors of eight 32-bit values to 16 bytes, in order.
-AVX2 inline void StoreBytes(uint8_t* out, Vector a, Vector b) {
-  const Vector words = _mm256_packs_epi32(a, b);
-  const Vector bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(words, words),
-                                                   _mm256_setr_epi32(0, 4, 1, 5, 0, 0, 0, 0));
-  _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm256_castsi256_si128(bytes));
-}
-
 AVX2 void RgbToLumaRow(In rgb, Out y, Count pixels, RgbToYuv matrix) {
   const Weigher luma(matrix.y);
   const Vector bias = _mm256_set1_epi32((matrix.black << 15) + (1 << 14));

@@ -6,6 +6,12 @@
 namespace meteorcap::pixel::x86 {
 namespace {
 
+// Hides a shuffle's table from the compiler. Clang turns one that it knows into more shuffles.
+AVX2 inline Vector Hidden(Vector table) {
+  __asm__("" : "+x"(table));
+  return table;
+}
+
 // 32 pixels: their luma, and their U, V pairs.
 struct Block {
   Vector y, uv;
@@ -48,7 +54,7 @@ class RgbWriter {
     const Vector chroma = _mm256_mulhrs_epi16(_mm256_maddubs_epi16(weights_[channel], uv), gains_[channel]);
     const Vector apart = _mm256_packus_epi16(_mm256_add_epi16(even, chroma), _mm256_add_epi16(odd, chroma));
     const Vector weave = BothLanes(_mm_setr_epi8(0, 8, 1, 9, 2, 10, 3, 11, 4, 12, 5, 13, 6, 14, 7, 15));
-    return _mm256_shuffle_epi8(apart, weave);
+    return _mm256_shuffle_epi8(apart, Hidden(weave));
   }
 
   Vector black_, luma_gain_, weights_[3], gains_[3];
@@ -76,7 +82,7 @@ struct PlanarSource {
   const uint8_t *y, *uv;
 
   AVX2 Block Read(Count pair) const {
-    const Vector spread = _mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7);
+    const Vector spread = Hidden(_mm256_setr_epi32(0, 2, 4, 6, 1, 3, 5, 7));
     return {_mm256_permutevar8x32_epi32(Load(y + 2 * pair), spread),
             _mm256_permutevar8x32_epi32(Load(uv + 2 * pair), spread)};
   }
@@ -121,8 +127,11 @@ AVX2 void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
   const Unpacker unpacker(packing);
   const Vector apart = BothLanes(_mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15));
   const Vector gather = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+  // A fresh frame is in no cache, and the processor's own guess starts anew with each row.
+  const Count ahead = 2 * (rows.in[1] - rows.in[0]);
   for (Count next = 0; next < pairs; next += 16) {
     const Count i = Within(next, 16, pairs);
+    for (const uint8_t* row : rows.in) Prefetch(row + 4 * i, ahead);
     const Block upper = unpacker.Sort(Load(rows.in[0] + 4 * i), Load(rows.in[0] + 4 * i + 32));
     const Block lower = unpacker.Sort(Load(rows.in[1] + 4 * i), Load(rows.in[1] + 4 * i + 32));
     Store(rows.y[0] + 2 * i, _mm256_permute4x64_epi64(upper.y, 0xd8));
@@ -130,6 +139,22 @@ AVX2 void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
     const Vector uv =
         _mm256_permutevar8x32_epi32(_mm256_shuffle_epi8(_mm256_avg_epu8(upper.uv, lower.uv), apart), gather);
     _mm256_storeu2_m128i(reinterpret_cast<__m128i*>(rows.v + i), reinterpret_cast<__m128i*>(rows.u + i), uv);
+  }
+}
+
+// The U and V of four pairs of pixels, each in 32 bits.
+AVX2 inline Vector MeanChroma(Vector yuvx) {
+  const Vector pick = BothLanes(_mm_setr_epi8(1, -1, -1, -1, 2, -1, -1, -1, 9, -1, -1, -1, 10, -1, -1, -1));
+  return _mm256_shuffle_epi8(_mm256_avg_epu8(yuvx, _mm256_srli_epi64(yuvx, 32)), pick);
+}
+
+AVX2 void SplitYuvxRow(In yuvx, Out y, Out uv, Count pairs) {
+  const Vector luma = _mm256_set1_epi32(0xff);
+  for (Count next = 0; next < pairs; next += 8) {
+    const Count i = Within(next, 8, pairs);
+    const Vector a = Load(yuvx + 8 * i), b = Load(yuvx + 8 * i + 32);
+    StoreBytes(y + 2 * i, _mm256_and_si256(a, luma), _mm256_and_si256(b, luma));
+    StoreBytes(uv + 2 * i, MeanChroma(a), MeanChroma(b));
   }
 }
 
@@ -156,6 +181,7 @@ void UseAvx2Yuv(Kernels& set) {
   set.yuv_to_rgb = YuvToRgbRow;
   set.packed_to_rgb = PackedToRgbRow;
   set.packed_to_420 = PackedTo420Rows;
+  set.split_yuvx = SplitYuvxRow;
 }
 
 }  // namespace meteorcap::pixel::x86

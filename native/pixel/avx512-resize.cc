@@ -21,7 +21,7 @@ class WideSums {
   }
 
   AVX512 void Add(int part, Wide words, Wide weights) {
-    parts_[part] = _mm512_add_epi32(parts_[part], _mm512_madd_epi16(words, weights));
+    parts_[part] = _mm512_dpwssd_epi32(parts_[part], words, weights);
   }
 
   AVX512 Wide Bytes() const { return _mm512_packus_epi16(Narrow(0), Narrow(2)); }
@@ -35,12 +35,12 @@ class WideSums {
   Wide parts_[4];
 };
 
-AVX512 void BlendRows(Blend blend, Out out, Count bytes) {
+AVX512 inline void BlendSome(Blend blend, int count, Out out, Count bytes) {
   const Wide zero = _mm512_setzero_si512();
   for (Count next = 0; next < bytes; next += 64) {
     const Count i = Within(next, 64, bytes);
     WideSums sums;
-    for (int row = 0; row < blend.count; row += 2) {
+    for (int row = 0; row < count; row += 2) {
       const Wide weights = _mm512_set1_epi32(
           portable::Read<int32_t>(reinterpret_cast<const uint8_t*>(blend.weights + row), 0));
       const Wide a = LoadWide(blend.rows[row] + i), b = LoadWide(blend.rows[row + 1] + i);
@@ -56,34 +56,45 @@ AVX512 void BlendRows(Blend blend, Out out, Count bytes) {
   }
 }
 
+// Up to a reduction by three, the rows and their weights stay in registers.
+AVX512 void BlendRows(Blend blend, Out out, Count bytes) {
+  if (blend.count == 2) return BlendSome(blend, 2, out, bytes);
+  if (blend.count == 4) return BlendSome(blend, 4, out, bytes);
+  BlendSome(blend, blend.count, out, bytes);
+}
+
 AVX512 inline __m128i Taps(In in, Count start) {
   return _mm_loadu_si128(reinterpret_cast<const __m128i*>(in + 4 * start));
 }
 
-// A lane takes the four taps of one pixel.
+// The four taps of every second pixel, a lane for each.
+AVX512 inline Wide SpacedTaps(In in, const int32_t* starts) {
+  Wide bytes = _mm512_broadcast_i32x4(Taps(in, starts[0]));
+  bytes = _mm512_inserti32x4(bytes, Taps(in, starts[2]), 1);
+  bytes = _mm512_inserti32x4(bytes, Taps(in, starts[4]), 2);
+  return _mm512_inserti32x4(bytes, Taps(in, starts[6]), 3);
+}
+
+// A lane works on two neighbouring pixels, since their weights fill one.
 AVX512 void ResampleRow(In in, Out out, Count pixels, Resampling filter) {
   if (filter.taps > kTapGroup) return ResampleAvx2(in, out, pixels, filter);
   const Wide front =
       _mm512_broadcast_i32x4(_mm_setr_epi8(0, -1, 4, -1, 1, -1, 5, -1, 2, -1, 6, -1, 3, -1, 7, -1));
   const Wide back = _mm512_or_si512(front, _mm512_set1_epi16(8));
-  const Wide first_pairs = _mm512_set_epi32(24, 24, 24, 24, 16, 16, 16, 16, 8, 8, 8, 8, 0, 0, 0, 0);
+  const Wide in_order = _mm512_set_epi64(7, 5, 3, 1, 6, 4, 2, 0);
   for (Count i = 0; i < pixels; i += kPixelGroup) {
-    const auto* shares = reinterpret_cast<const uint8_t*>(filter.weights + i * kTapGroup);
-    const Wide early = LoadWide(shares), late = LoadWide(shares + 64);
     WideSums sums;
-    for (int part = 0; part < 4; ++part) {
-      const int32_t* starts = filter.starts + i + part;
-      Wide bytes = _mm512_broadcast_i32x4(Taps(in, starts[0]));
-      bytes = _mm512_inserti32x4(bytes, Taps(in, starts[4]), 1);
-      bytes = _mm512_inserti32x4(bytes, Taps(in, starts[8]), 2);
-      bytes = _mm512_inserti32x4(bytes, Taps(in, starts[12]), 3);
-      for (int pair = 0; pair < 2; ++pair) {
-        const Wide picks = _mm512_add_epi32(first_pairs, _mm512_set1_epi32(2 * part + pair));
-        sums.Add(part, _mm512_shuffle_epi8(bytes, pair == 0 ? front : back),
-                 _mm512_permutex2var_epi32(early, picks, late));
-      }
+    for (int part = 0; part < 4; part += 2) {
+      const Count first = i + Count{4} * part;
+      const Wide weights = LoadWide(reinterpret_cast<const uint8_t*>(filter.weights + first * kTapGroup));
+      const Wide even = SpacedTaps(in, filter.starts + first),
+                 odd = SpacedTaps(in, filter.starts + first + 1);
+      sums.Add(part, _mm512_shuffle_epi8(even, front), _mm512_shuffle_epi32(weights, _MM_PERM_AAAA));
+      sums.Add(part, _mm512_shuffle_epi8(even, back), _mm512_shuffle_epi32(weights, _MM_PERM_BBBB));
+      sums.Add(part + 1, _mm512_shuffle_epi8(odd, front), _mm512_shuffle_epi32(weights, _MM_PERM_CCCC));
+      sums.Add(part + 1, _mm512_shuffle_epi8(odd, back), _mm512_shuffle_epi32(weights, _MM_PERM_DDDD));
     }
-    _mm512_storeu_si512(out + 4 * i, sums.Bytes());
+    _mm512_storeu_si512(out + 4 * i, _mm512_permutexvar_epi64(in_order, sums.Bytes()));
   }
 }
 
@@ -105,14 +116,15 @@ AVX512 void ShuffleRow(In in, Out out, Count pixels, Shuffle order) {
   for (int byte = 0; byte < 4; ++byte) packed |= static_cast<uint32_t>(order.from[byte] & 255) << 8 * byte;
   const Wide from =
       _mm512_shuffle_epi8(_mm512_set1_epi32(static_cast<int>(packed)), LoadWide(places[0].data()));
-  const Wide picks = _mm512_add_epi8(from, LoadWide(places[order.in_bytes - 2].data()));
-  const __mmask64 present = ~_mm512_movepi8_mask(from);
+  // A byte with no source stays 255, which picks from `opaque`.
+  const Wide picks = _mm512_adds_epu8(from, LoadWide(places[order.in_bytes - 2].data()));
+  const Wide opaque = _mm512_set1_epi8(-1);
   const __mmask64 read = ~0ULL >> (64 - 16 * order.in_bytes), written = ~0ULL >> (64 - 16 * order.out_bytes);
   for (Count next = 0; next < pixels; next += 16) {
     const Count i = Within(next, 16, pixels);
     const Wide bytes = _mm512_maskz_loadu_epi8(read, in + i * order.in_bytes);
     _mm512_mask_storeu_epi8(out + i * order.out_bytes, written,
-                            _mm512_mask_permutexvar_epi8(_mm512_set1_epi8(-1), present, picks, bytes));
+                            _mm512_permutex2var_epi8(bytes, picks, opaque));
   }
 }
 

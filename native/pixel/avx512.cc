@@ -1,4 +1,4 @@
-// In YUV to RGB, and in resizing, AVX2 cannot keep up with the cache. Requiring VBMI leaves out the
+// In YUV to RGB, and in resizing, AVX2 cannot keep up with the cache. Requiring VBMI and VNNI leaves out the
 // early processors that slow down for 512-bit work.
 #include "x86.h"
 

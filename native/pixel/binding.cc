@@ -139,8 +139,8 @@ class Conversion : public Job {
     if (into.IsUndefined()) {
       // V8 aborts if it cannot allocate, where this trial throws.
       ::operator delete(::operator new(bytes_));
-      // Nothing else can reach this buffer before the promise resolves.
-      into = Napi::Uint8Array::New(env, bytes_);
+      // It is not zeroed, and nothing else can reach it before the promise resolves.
+      into = Napi::Buffer<uint8_t>::New(env, bytes_);
       Aim(request_, ReadArray(into));
     } else {
       staged_ = Block(bytes_);
@@ -183,11 +183,7 @@ class Encoding : public Job {
  private:
   void Execute() override { jpeg_ = encoder_.Encode(quality_); }
 
-  void OnOK() override {
-    Napi::Uint8Array bytes = Napi::Uint8Array::New(Env(), jpeg_.size);
-    std::memcpy(bytes.Data(), jpeg_.data, jpeg_.size);
-    done_.Resolve(bytes);
-  }
+  void OnOK() override { done_.Resolve(Napi::Buffer<uint8_t>::Copy(Env(), jpeg_.data, jpeg_.size)); }
 
   JpegEncoder encoder_;
   int quality_;

@@ -6,6 +6,7 @@
 #include "errors.h"
 #include "resizer.h"
 #include "row-reader.h"
+#include "scratch.h"
 
 namespace meteorcap::pixel {
 namespace {
@@ -156,7 +157,7 @@ class Writer {
   const Packing packing_;
   const Normal normal_;
   Rows& reader_;
-  std::vector<uint8_t> scratch_;
+  Scratch scratch_;
 };
 
 }  // namespace

@@ -141,7 +141,11 @@ JpegEncoder::JpegEncoder(Request request) {
   // Planes would need padding at an odd size, and would keep the chroma of two fields apart.
   const bool planar = (crop.width | crop.height) % 2 == 0 && !source.woven;
   const char* name = source.format->family == Family::kGray ? "gray" : planar ? "yuv420p" : "rgba";
-  request.target = WholeTarget(FindFormat(name), kJfif, crop.width, crop.height);
+  ColorSpace color = kJfif;
+  // A change of range alone can wait for the other thread.
+  if (planar && source.format->family != Family::kGray && source.color.matrix == color.matrix)
+    color = source.color;
+  request.target = WholeTarget(FindFormat(name), color, crop.width, crop.height);
   request.target.size = CheckSource(request);
   pixels_ = Block(target.size);
   request.target.data = pixels_.data();
@@ -160,6 +164,11 @@ Plane JpegEncoder::Encode(int quality) {
   const size_t luma = static_cast<size_t>(width) * height;
   std::array<const uint8_t*, 3> planes = {picture_.data, picture_.data + luma};
   if (sampling == Turbo::k420) planes[2] = planes[1] + luma / 4;
+  if (!picture_.color.full_range) {
+    const Kernels& kernels = KernelsFor(width, BestKernels());
+    kernels.rescale(picture_.data + luma, static_cast<Count>(luma / 2), MakeRescale(true, true));
+    kernels.rescale(picture_.data, static_cast<Count>(luma), MakeRescale(true, false));
+  }
   const int status = picture_.format->HasLuma()
                          ? turbo.compress_planes(codec.get(), planes.data(), width, nullptr, height, sampling,
                                                  &out, &size, quality, Turbo::kNoRealloc)

@@ -39,11 +39,12 @@ Features AskProcessor() {
   if (__get_cpuid(1, &eax, &ebx, &ecx, &edx) == 0 || (ecx & bit_OSXSAVE) == 0) return {};
   // The system must also save the wide registers when it switches threads.
   constexpr unsigned kYmm = 0x06, kZmm = 0xe6, kFoundation = bit_AVX512F | bit_AVX512BW;
+  constexpr unsigned kExtensions = bit_AVX512VBMI | bit_AVX512VNNI;
   unsigned saved = 0;
   __asm__("xgetbv" : "=a"(saved), "=d"(edx) : "c"(0));
   if (__get_cpuid_count(7, 0, &eax, &ebx, &ecx, &edx) == 0) return {};
   return {(saved & kYmm) == kYmm && (ebx & bit_AVX2) != 0,
-          (saved & kZmm) == kZmm && (ebx & kFoundation) == kFoundation && (ecx & bit_AVX512VBMI) != 0};
+          (saved & kZmm) == kZmm && (ebx & kFoundation) == kFoundation && (ecx & kExtensions) == kExtensions};
 }
 
 void AddX86Kernels(std::vector<Kernels>& sets) {

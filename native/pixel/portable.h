@@ -232,22 +232,32 @@ inline void ResampleRow(In in, Out out, Count pixels, Resampling filter) {
 }
 
 // Adding first leaves a compiler nothing to fuse, so every processor rounds alike.
-inline float Normalise(int level, const Normal& normal, int channel) {
-  return (static_cast<float>(level) + normal.bias[channel]) * normal.gain[channel];
+inline float Normalise(int level, float bias, float gain) {
+  return (static_cast<float>(level) + bias) * gain;
 }
 
 inline void ToPlanarFloatsRow(In rgb, float* __restrict out, Count plane, Count pixels, Normal normal) {
   for (int channel = 0; channel < 3; ++channel, out += plane) {
     for (Count i = 0; i < pixels; ++i)
-      out[i] = Normalise(Read<int32_t>(rgb, i) >> (8 * channel) & 255, normal, channel);
+      out[i] =
+          Normalise(Read<int32_t>(rgb, i) >> (8 * channel) & 255, normal.bias[channel], normal.gain[channel]);
   }
 }
 
 inline void ToPackedFloatsRow(In rgb24, float* __restrict out, Count pixels, Normal normal) {
-  for (Count i = 0; i < pixels; ++i) {
-    for (int channel = 0; channel < 3; ++channel)
-      out[3 * i + channel] = Normalise(rgb24[3 * i + channel], normal, channel);
+  // Eight pixels fill whole vectors, so no compiler has to sort the channels.
+  constexpr Count kRun = 24;
+  std::array<float, kRun> bias{}, gain{};
+  for (Count i = 0; i < kRun; ++i) {
+    bias[i] = normal.bias[i % 3];
+    gain[i] = normal.gain[i % 3];
   }
+  const auto run = [&](Count at, Count count) {
+    for (Count i = 0; i < count; ++i) out[at + i] = Normalise(rgb24[at + i], bias[i], gain[i]);
+  };
+  Count at = 0;
+  for (; at + kRun <= 3 * pixels; at += kRun) run(at, kRun);
+  run(at, 3 * pixels - at);
 }
 
 inline void AdjustRow(In in, In background, Out out, Out clipping, Count bytes, Levels levels) {

@@ -21,13 +21,13 @@ Resizer::Resizer(const Request& request, const Kernels& kernels, bool blue_first
       down_(request.crop.height, target_.inner.height, source_.woven, 2),
       background_{target_.background, target_.background, target_.background, 255},
       cached_rows_(form_ == Form::kPacked ? 0 : down_.taps() * down_.step(), -1),
-      cache_(cached_rows_.size() * row_bytes_),
+      cache_(Scratch::Zeroed(cached_rows_.size() * row_bytes_)),
       taps_(down_.taps()),
-      blended_(4 * (2 * pairs_ + across_.taps())),
+      blended_(Scratch::Zeroed(4 * (2 * pairs_ + across_.taps()))),
       unpacked_(4 * pairs_),
-      pixels_(blended_.size()),
+      pixels_(Scratch::Zeroed(4 * (2 * pairs_ + across_.taps()))),
       row_(4 * (static_cast<size_t>(target_.width) + kPixelGroup)),
-      slots_{row_, row_} {
+      slots_{Scratch(2 * target_.width + 2), Scratch(2 * target_.width + 2)} {
   if (!as_yuv_) return;
   background_ = {target_.background, 128, 128, 0};
   if (!source_.color.full_range) PortableKernels().rescale(background_.data(), 1, MakeRescale(false, false));
@@ -59,7 +59,7 @@ YuvRow Resizer::ReadYuv(int y, int slot, bool chroma) {
 const uint8_t* Resizer::SourceRow(int y) {
   if (form_ == Form::kPacked) return reader_.PackedRow(y);
   const size_t slot = y % cached_rows_.size();
-  uint8_t* row = &cache_[slot * row_bytes_];
+  uint8_t* row = cache_.data() + slot * row_bytes_;
   if (cached_rows_[slot] == y) return row;
   cached_rows_[slot] = y;
   if (form_ == Form::kRgb) {

@@ -4,6 +4,7 @@
 
 #include "filter.h"
 #include "row-reader.h"
+#include "scratch.h"
 
 namespace meteorcap::pixel {
 
@@ -45,10 +46,10 @@ class Resizer final : public Rows {
   std::array<uint8_t, 4> background_;
   // The source rows that the filter spans, each at its number modulo their count.
   std::vector<int> cached_rows_;
-  std::vector<uint8_t> cache_;
+  Scratch cache_;
   std::vector<const uint8_t*> taps_;
-  std::vector<uint8_t> blended_, unpacked_, pixels_, row_;
-  std::array<std::vector<uint8_t>, 2> slots_;
+  Scratch blended_, unpacked_, pixels_, row_;
+  std::array<Scratch, 2> slots_;
 };
 
 }  // namespace meteorcap::pixel

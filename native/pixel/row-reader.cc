@@ -19,7 +19,7 @@ RowReader::RowReader(const Request& request, const Kernels& kernels, bool blue_f
       skip_(crop_.left & 1),
       pairs_((skip_ + crop_.width + 1) / 2),
       spare_bytes_((pairs_ / 8 + 1) * 64),
-      spare_(new uint8_t[spare_bytes_ * kUses]) {
+      spare_(spare_bytes_ * kUses) {
   if (format_.depth != Depth::k8) narrow_.resize(kNarrowRows * (static_cast<size_t>(source_.width) + 4));
   if (format_.family == Family::kSn9c10x) {
     sn9c10x_.emplace(source_.planes[0].data, source_.planes[0].size, source_.width);

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <memory>
 #include <optional>
 
 #include "kernels.h"
 #include "request.h"
 #include "rows.h"
+#include "scratch.h"
 #include "sn9c10x.h"
 
 namespace meteorcap::pixel {
@@ -31,7 +31,7 @@ class RowReader final : public Rows {
   // Spare rows of four bytes a pixel.
   enum Use { kLuma, kChroma = kLuma + 3, kA = kChroma + 3, kB, kC, kD, kE, kRgb, kRecoded, kYuvx, kUses };
 
-  uint8_t* Spare(int use) { return spare_.get() + use * spare_bytes_; }
+  uint8_t* Spare(int use) { return spare_.data() + use * spare_bytes_; }
   // Deep samples come narrowed to 8 bits, in memory that lasts for kNarrowRows calls.
   const uint8_t* SourceRow(int plane, int row);
   int ChromaRow(int row) const;
@@ -62,7 +62,7 @@ class RowReader final : public Rows {
   const Count skip_;
   const Count pairs_;
   const Count spare_bytes_;
-  std::unique_ptr<uint8_t[]> spare_;
+  Scratch spare_;
   std::vector<uint8_t> narrow_;
   size_t narrow_turn_ = 0;
   std::optional<Sn9c10xDecoder> sn9c10x_;

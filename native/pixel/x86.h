@@ -10,7 +10,7 @@
 #include <algorithm>
 
 #define AVX2 __attribute__((target("avx2"), flatten))
-#define AVX512 __attribute__((target("avx512f,avx512bw,avx512vbmi"), flatten))
+#define AVX512 __attribute__((target("avx512f,avx512bw,avx512vbmi,avx512vnni"), flatten))
 
 namespace meteorcap::pixel::x86 {
 
@@ -22,6 +22,14 @@ AVX2 inline void Store(uint8_t* at, Vector value) {
 }
 AVX2 inline Vector Words(int value) { return _mm256_set1_epi16(static_cast<int16_t>(value)); }
 AVX2 inline Vector BothLanes(__m128i lane) { return _mm256_broadcastsi128_si256(lane); }
+
+// Narrows two vectors of eight 32-bit values to 16 bytes, in order.
+AVX2 inline void StoreBytes(uint8_t* out, Vector a, Vector b) {
+  const Vector words = _mm256_packs_epi32(a, b);
+  const Vector bytes = _mm256_permutevar8x32_epi32(_mm256_packus_epi16(words, words),
+                                                   _mm256_setr_epi32(0, 4, 1, 5, 0, 0, 0, 0));
+  _mm_storeu_si128(reinterpret_cast<__m128i*>(out), _mm256_castsi256_si128(bytes));
+}
 
 // The address may lie beyond the picture, which a prefetch allows and a pointer does not.
 inline void Prefetch(const uint8_t* at, Count ahead) {

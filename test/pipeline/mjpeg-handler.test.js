@@ -17,9 +17,10 @@ async function startHandler() {
       parts: [],
       writableNeedDrain: false,
       end: vi.fn(),
+      removeHeader: () => {},
       writeHead: () => client,
     });
-    client.write = (chunk) => chunk.includes('image/jpeg') && client.parts.push(chunk);
+    client.write = (chunk) => Buffer.isBuffer(chunk) && client.parts.push(chunk);
     handler({ method: 'GET' }, client);
     return client;
   };
