@@ -1,6 +1,6 @@
 // Large packages that only one suite or build needs. They are installed when first asked for, outside the checkout.
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { cached } from './cache.js';
 
@@ -14,17 +14,27 @@ const VERSIONS = {
   'onnxruntime-node': '1.31.1',
 };
 
-/** A folder whose node_modules holds the package. No install script runs, so nothing comes but from the registry. */
-export function packageFolder(name) {
-  const wanted = `${name}@${VERSIONS[name]}`;
+/** No install script runs, so nothing comes but from the registry. */
+function install(wanted, ...flags) {
   return cached(wanted.replace('/', '+'), (cwd) => {
     const folder = join(cwd, 'project');
     mkdirSync(folder);
     writeFileSync(join(folder, 'package.json'), '{ "private": true }');
-    execFileSync('npm', ['install', '--ignore-scripts', '--loglevel=error', wanted], {
+    execFileSync('npm', ['install', '--ignore-scripts', '--loglevel=error', ...flags, wanted], {
       cwd: folder,
       stdio: ['ignore', 2, 2],
     });
     return folder;
   });
+}
+
+/** A folder whose node_modules holds the package. */
+export const packageFolder = (name) => install(`${name}@${VERSIONS[name]}`);
+
+/** One that holds the checkout's sharp for another processor. */
+export function sharpFolder(arch) {
+  const { version } = JSON.parse(
+    readFileSync(new URL('../node_modules/sharp/package.json', import.meta.url)),
+  );
+  return install(`@img/sharp-linux-${arch}@${version}`, '--force', `--cpu=${arch}`);
 }

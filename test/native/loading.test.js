@@ -1,5 +1,5 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { ROOT, runModule } from '../support/child.js';
 import { scratchFolder } from '../support/scratch.js';
@@ -11,7 +11,7 @@ const convertWith = (folder, platform = process.platform) =>
     const frame = await (await open('mock:v4l2')).read();
     Object.defineProperty(process, 'platform', { value: '${platform}' });
     try { convert(frame, 'rgba'); } catch ({ code, message }) { console.log(JSON.stringify({ code, message })); }`,
-    { env: { ...process.env, METEORCAP_PREBUILD: folder } },
+    { env: { ...process.env, METEORCAP_PREBUILD: folder, PREBUILDS_ONLY: '' } },
   );
 
 test.each([
@@ -42,5 +42,7 @@ test('the tests run on the build that was asked for', async () => {
     (await import('./build/lib/kernel/addon.js')).loadAddon();
     const { cache } = (await import('node:module')).createRequire(process.cwd() + '/');
     console.log(JSON.stringify(Object.keys(cache).filter((path) => path.endsWith('.node'))));`);
-  expect(loaded).toEqual([join(process.env.METEORCAP_PREBUILD ?? ROOT, 'build/Release/meteorcap.node')]);
+  const { METEORCAP_PREBUILD = ROOT, PREBUILDS_ONLY: arch } = process.env;
+  if (arch) expect(loaded.map(dirname)).toEqual([join(ROOT, `prebuilds/linux-${arch}`)]);
+  else expect(loaded).toEqual([join(METEORCAP_PREBUILD, 'build/Release/meteorcap.node')]);
 });

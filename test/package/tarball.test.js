@@ -1,6 +1,7 @@
 import * as fs from 'node:fs';
 import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { emulatedNode } from '../../scripts/emulated-node.js';
 import { nodeFolder } from '../../scripts/node-binary.js';
 import { packageFolder } from '../../scripts/outside-package.js';
 import { TARGETS } from '../../scripts/prebuild/targets.js';
@@ -105,18 +106,8 @@ describe('installed with --ignore-scripts', () => {
     ['arm', 'cortex-a15', 'neon'],
     ['arm', 'cortex-a15,neon=off', 'portable'],
   ])('Node for %s finds its prebuild, and it works on an emulated %s', async (arch, cpu, kernels) => {
-    const qemu = arch === 'arm' ? 'qemu-arm' : 'qemu-aarch64';
-    const emulate = async (program) =>
-      JSON.parse(
-        await shell(full, qemu, [
-          '-cpu',
-          cpu,
-          '-L',
-          `/usr/${TARGETS[`linux-${arch}`].triplet}`,
-          join(nodeFolder(20, arch), 'node'),
-          program,
-        ]),
-      );
+    const [qemu, ...args] = emulatedNode(arch, cpu);
+    const emulate = async (program) => JSON.parse(await shell(full, qemu, [...args, program]));
     const seen = await emulate('import.mjs');
     expectBars(seen.picture);
     expect(seen.addon).toContain(`/prebuilds/linux-${arch}/`);
