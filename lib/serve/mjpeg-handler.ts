@@ -90,7 +90,8 @@ class Audience {
       // The boundary follows its picture at once, since a browser shows the picture only when it sees that.
       const head = `Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`;
       for (const client of this.#clients) {
-        if (client.writableNeedDrain) continue;
+        // The program may have ended a response, which closes only once it has drained.
+        if (client.writableNeedDrain || client.writableEnded) continue;
         // Node sends the three as one, and joining them here would copy the picture.
         client.write(head);
         client.write(jpeg);

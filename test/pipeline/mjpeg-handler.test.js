@@ -55,6 +55,14 @@ test('a slow client loses only its own frames, and goes on with the newest', asy
   expect(slow.parts).toEqual([quick.parts[0], quick.parts[5]]);
 });
 
+test('nothing is written to a response that the program has ended', async () => {
+  const { join, nextFrame } = await startHandler();
+  const [ended, other] = [join(), join()];
+  ended.writableEnded = true;
+  await nextFrame(other);
+  expect(ended.parts).toEqual([]);
+});
+
 test('clients stay through a change of set-up, and an unplug ends them', async () => {
   const { card, device, handler, errors, join, nextFrame } = await startHandler();
   const client = join();
