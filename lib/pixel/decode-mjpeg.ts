@@ -2,13 +2,16 @@ import { badFrame, MAX_SIDE } from './checks.js';
 import { fieldsInTime, isSequential } from './field-order.js';
 import { Frame, ownedMemory } from './frame.js';
 import { defaultColorSpace, type Field, packedLayout } from './layout.js';
-import { type Jpeg, jpegsOf, plainJpegOf } from './mjpeg.js';
+import { type Jpeg, jpegsOf, plainJpegOf, withQuietHeader } from './mjpeg.js';
 import { copyRows, type FrameShape } from './rows.js';
 import { loadSharp } from './sharp.js';
 import { hasTurbo } from './turbo.js';
 
 /** No JPEG spends less than a bit on a block of 8 by 8. */
 const MOST_PIXELS_PER_BYTE = 512;
+
+/** libjpeg's warnings that cost no part of the picture. native/pixel/jpeg.cc has the same. */
+const HARMLESS = /extraneous bytes|Invalid SOS|Unknown Adobe/;
 
 /** The JPEGs of an MJPEG frame, and the RGB picture that they stand for. */
 export interface CodedPicture {
@@ -33,7 +36,7 @@ export function readMjpeg(frame: Frame): CodedPicture {
   const colorSpace = defaultColorSpace('rgb24');
   return {
     shape: { width, height, format: 'rgb24', colorSpace, field, sequence, timestamp },
-    jpegs: older === 'bottom' ? jpegs.toReversed() : jpegs,
+    jpegs: (older === 'bottom' ? jpegs.toReversed() : jpegs).map(withQuietHeader),
   };
 }
 
@@ -43,11 +46,14 @@ export const corruptJpeg = (frame: Frame, cause: Error): Error =>
 /** The slower way, for where libjpeg-turbo is missing. */
 export async function decodeWithSharp(frame: Frame, { shape, jpegs }: CodedPicture): Promise<Frame> {
   const sharp = await loadSharp('Decoding MJPEG');
-  const decode = ({ data }: Jpeg): Promise<Buffer> =>
-    sharp(data, { failOn: 'error', limitInputPixels: MAX_SIDE ** 2 })
+  const read = (data: Buffer, failOn: 'warning' | 'error'): Promise<Buffer> =>
+    sharp(data, { failOn, limitInputPixels: MAX_SIDE ** 2 })
       .toColourspace('srgb')
       .raw()
-      .toBuffer()
+      .toBuffer();
+  const decode = ({ data }: Jpeg): Promise<Buffer> =>
+    read(data, 'warning')
+      .catch((cause: Error) => (HARMLESS.test(cause.message) ? read(data, 'error') : Promise.reject(cause)))
       .catch((cause: Error) => {
         throw corruptJpeg(frame, cause);
       });

@@ -1,8 +1,8 @@
 /** The outline of a JPEG: its markers, and what follows each. */
 
 export const FILL = 0xff;
-export const [HUFFMAN_TABLES, START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN, RESTART_INTERVAL] = [
-  0xc4, 0xd8, 0xd9, 0xda, 0xdd,
+export const [HUFFMAN_TABLES, START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN, RESTART_INTERVAL, JFIF] = [
+  0xc4, 0xd8, 0xd9, 0xda, 0xdd, 0xe0,
 ];
 
 export const isRestart = (marker: number): boolean => marker >= 0xd0 && marker <= 0xd7;

@@ -7,6 +7,7 @@ import {
   FILL,
   HUFFMAN_TABLES,
   isFrameHeader,
+  JFIF,
   type Segment,
   START_OF_IMAGE,
   START_OF_SCAN,
@@ -19,6 +20,8 @@ export interface Jpeg {
   readonly width: number;
   readonly height: number;
 }
+
+const SCAN_MARKER = Uint8Array.of(FILL, START_OF_SCAN);
 
 /** A USB camera that loses its first packets sends the rest of the JPEG all the same. */
 export const startsAsJpeg = (head: Buffer): boolean => head[0] === FILL && head[1] === START_OF_IMAGE;
@@ -61,10 +64,33 @@ export function plainJpegOf(frame: Frame): [Jpeg] | undefined {
   const header = segmentsOf(data, 0, true);
   const { width, height } = sizeOf(header);
   // libjpeg reports only its first warning, and stray bytes would hide a worse one.
-  const isTidy = header.every(
-    ({ bytes, end }, index) => end - bytes.length === (header[index - 1]?.end ?? 0),
-  );
+  const isTidy =
+    header.every(({ bytes, end }, index) => end - bytes.length === (header[index - 1]?.end ?? 0)) &&
+    data.indexOf(SCAN_MARKER, header.at(-1)?.end) === header.at(-1)?.end;
   return isTidy && width === frame.width && height === frame.height ? [{ data, width, height }] : undefined;
+}
+
+/**
+ * Puts right the fields that some cameras get wrong and libjpeg ignores. It would warn of them, and then of nothing
+ * worse. The JPEG must have no stray bytes in its header.
+ */
+export function withQuietHeader(jpeg: Jpeg): Jpeg {
+  const header = segmentsOf(jpeg.data, 0, true);
+  const wanted: [at: number, byte: number][] = [];
+  for (const { marker, bytes, end } of header) {
+    const isJfif = marker === JFIF && bytes.length > 9 && bytes.toString('latin1', 4, 9) === 'JFIF\0';
+    if (isJfif) wanted.push([end - bytes.length + 9, 1]);
+  }
+  // A sequential scan ends its header with the range of its coefficients, which is always the whole.
+  if (header.some(({ marker }) => marker === 0xc0 || marker === 0xc1)) {
+    const start = (header.at(-1) as Segment).end;
+    const range = start + 5 + 2 * (jpeg.data[start + 4] ?? 0);
+    wanted.push([range, 0], [range + 1, 63], [range + 2, 0]);
+  }
+  if (wanted.every(([at, byte]) => jpeg.data[at] === byte)) return jpeg;
+  const data = Buffer.from(jpeg.data);
+  for (const [at, byte] of wanted) data[at] = byte;
+  return { ...jpeg, data };
 }
 
 function sizeOf(segments: readonly Segment[]): Pick<Jpeg, 'width' | 'height'> {

@@ -30,6 +30,9 @@ class Decoder {
     if (width_ != width || height_ != height) throw BadFrame("its headers give two sizes");
   }
 
+  // Version 3 reads lossless JPEGs, but gives no planes of them, and writes the full size whatever is asked.
+  bool IsLossless() const { return turbo_.get != nullptr && turbo_.get(codec_.get(), Turbo::kLossless) != 0; }
+
   // The format of the JPEG's own planes, or null if there is none.
   const Format* PlanarFormat() const {
     constexpr std::array<const char*, 4> kNames = {"yuv444p", "yuv422p", "yuv420p", "gray"};
@@ -58,16 +61,15 @@ class Decoder {
   }
 
  private:
-  // False after a harmless warning, such as of the stray bytes that many cameras leave.
+  // False after a harmless warning, such as of the stray bytes that many cameras leave. The error code does
+  // not tell: it stays "warning" when a fatal error follows one, which leaves the picture unwritten.
   bool Check(int status) const {
     if (status == 0) return true;
     const std::string text = turbo_.error_text(codec_.get());
-    const bool is_warning = turbo_.error_code(codec_.get()) == 0;
-    for (const std::string_view loss :
-         {"remature end", "bad Huffman code", "bad arithmetic", "instead of RST"}) {
-      if (!is_warning || text.find(loss) != std::string::npos) throw BadFrame(text);
+    for (const std::string_view harmless : {"extraneous bytes", "Invalid SOS", "Unknown Adobe"}) {
+      if (text.find(harmless) != std::string::npos) return false;
     }
-    return false;
+    throw BadFrame(text);
   }
 
   const Turbo& turbo_ = Turbo::Get();
@@ -104,12 +106,13 @@ void DecodeJpeg(Request request) {
   for (int field = 0; field < fields; ++field)
     decoders.emplace_back(jpegs[field], source.width, source.height / fields);
   const bool shrinks = target.inner.width < crop.width && target.inner.height < crop.height;
-  const Format* planar = fields == 1 ? decoders[0].PlanarFormat() : nullptr;
+  const bool is_plain = fields == 1 && !decoders[0].IsLossless();
+  const Format* planar = is_plain ? decoders[0].PlanarFormat() : nullptr;
   // Only the decoder's own colour conversion smooths the chroma, which shows unless the picture shrinks.
   if (!shrinks && !target.format->HasLuma()) planar = nullptr;
   // The chroma rows of a woven picture in one JPEG serve both fields.
   if (planar != nullptr && source.woven && planar->down == 2) planar = nullptr;
-  if (fields == 1) Reduce(request);
+  if (is_plain) Reduce(request);
 
   const bool whole = !request.Resizes() && crop.width == source.width && crop.height == source.height;
   const bool direct = whole && target.format->family == Family::kRgb;

@@ -28,10 +28,10 @@ bool Turbo::Load(const char* path) {
   void* library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
   if (library == nullptr) return false;
   Turbo& to = functions;
+  Find(library, "tj3Get", to.get);
   loaded = Find(library, "tjInitCompress", to.init_compress) &&
            Find(library, "tjInitDecompress", to.init_decompress) && Find(library, "tjDestroy", to.destroy) &&
-           Find(library, "tjGetErrorCode", to.error_code) && Find(library, "tjGetErrorStr2", to.error_text) &&
-           Find(library, "tjBufSize", to.most_bytes) &&
+           Find(library, "tjGetErrorStr2", to.error_text) && Find(library, "tjBufSize", to.most_bytes) &&
            Find(library, "tjDecompressHeader3", to.read_header) &&
            Find(library, "tjDecompress2", to.decompress) &&
            Find(library, "tjDecompressToYUVPlanes", to.decompress_planes) &&

@@ -13,6 +13,7 @@ struct Turbo {
   enum Pixels { kRgb = 0, kRgba = 7, kBgra = 8 };
   enum Sampling { k444, k422, k420, kGray };
   enum Colors { kYCbCr = 1, kLumaOnly = 2 };
+  enum Parameter { kLossless = 15 };
   enum Flags { kNoRealloc = 1024, kStopOnWarning = 8192, kLimitScans = 32768 };
 
   // False if the file is no library of the kind. The first that loads stays for good.
@@ -23,8 +24,9 @@ struct Turbo {
   Handle (*init_compress)();
   Handle (*init_decompress)();
   int (*destroy)(Handle);
-  int (*error_code)(Handle);
   char* (*error_text)(Handle);
+  // Null before version 3.
+  int (*get)(Handle, int parameter);
   Size (*most_bytes)(int width, int height, int sampling);
   int (*read_header)(Handle, const uint8_t* jpeg, Size, int* width, int* height, int* sampling, int* colors);
   int (*decompress)(Handle, const uint8_t* jpeg, Size, uint8_t* out, int width, int stride, int height,

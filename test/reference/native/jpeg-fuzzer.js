@@ -10,7 +10,9 @@ session.connect();
 session.post('Profiler.enable');
 session.post('Profiler.startPreciseCoverage', { callCount: true, detailed: true });
 const { createFrame } = await import('../../../build/lib/pixel/create-frame.js');
-const { isWholeJpeg, jpegLength, jpegsOf, plainJpegOf } = await import('../../../build/lib/pixel/mjpeg.js');
+const { isWholeJpeg, jpegLength, jpegsOf, plainJpegOf, withQuietHeader } = await import(
+  '../../../build/lib/pixel/mjpeg.js'
+);
 
 function walk(data) {
   if (data.length === 0) return;
@@ -19,7 +21,7 @@ function walk(data) {
   const frame = createFrame({ data, width: 32, height: data.length % 2 ? 16 : 32, format: 'mjpeg' });
   for (const read of [plainJpegOf, jpegsOf]) {
     try {
-      read(frame);
+      read(frame)?.map(withQuietHeader);
     } catch (error) {
       if (error.code !== 'ERR_BAD_FRAME') throw error;
     }
