@@ -33,6 +33,18 @@ describe.each(['freebsd', 'netbsd', 'openbsd'])('a webcam on %s', (system) => {
     },
   );
 
+  // FreeBSD's own video(4) gives the device to the first descriptor.
+  test('is not opened a second time to be listed or watched', async () => {
+    const card = mockCard({ system, listed: true, tuner: false });
+    const device = await closing(open(card.path));
+    card.fail('open', 'EBUSY');
+    await device.controls.watch(() => {});
+    expect((await listDevices()).find(({ path }) => path === card.path)).toMatchObject({
+      card: device.info.card,
+    });
+    expect(card.state.openFiles).toBe(1);
+  });
+
   test('still tells of its controls after a capture', async () => {
     const { card, device } = await stepped({ system });
     const names = [];

@@ -49,6 +49,7 @@ test('the report ends its requests at the failure, has no serial number, and a m
   });
   const { ioctls, checks } = JSON.parse(stdout);
   expect(stdout).not.toContain('SECRET42');
-  expect(ioctls).toContainEqual({ request: 'VIDIOC_STREAMON', errno: 'ENOSPC', answer: '01' });
+  const starts = ioctls.filter(({ request }) => request === 'VIDIOC_STREAMON');
+  expect(starts).toEqual([{ request: 'VIDIOC_STREAMON', errno: 'ENOSPC', answer: '01' }]);
   expect(checks).toContainEqual(expect.objectContaining({ name: 'ffmpeg', status: 'warning' }));
 });

@@ -54,6 +54,14 @@ test('the viewer serves stills and MJPEG on loopback, and ends at Ctrl-C with a 
   expect((await viewer.interrupt()).status).toBe(0);
 });
 
+test('--scale applies to the stream and to stills', async () => {
+  const viewer = await startViewer(`${VIEW} --scale 160x120`);
+  const stream = await connect(viewer, '/stream.mjpg');
+  for (const picture of [(await framesOf(stream).next()).value, (await ask(viewer, '/still.png')).bytes])
+    expect(await decodeImage(picture)).toMatchObject({ width: 160, height: 120 });
+  await viewer.interrupt();
+});
+
 test('a foreign Host, Origin or embedding page is refused', async () => {
   const viewer = await startViewer(VIEW);
   const own = `localhost:${viewer.port}`;
