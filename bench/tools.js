@@ -6,6 +6,8 @@ import { fileURLToPath } from 'node:url';
 
 export const local = (path) => fileURLToPath(new URL(path, import.meta.url));
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+/** Taken round by round, since a shared processor's speed changes by more than the limits allow for. */
+export const ratioOf = (mine, theirs) => median(mine.map((time, round) => time / theirs[round]));
 
 const CACHE = local('../node_modules/.cache/bench');
 

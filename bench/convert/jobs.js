@@ -1,13 +1,13 @@
 // JPEG, resizing and tensors, as the CPU time of all threads.
 import { convert, convertAsync, createFrame, encodeImage, toTensor } from 'meteorcap';
-import { median, table, verdict } from '../tools.js';
+import { median, ratioOf, table, verdict } from '../tools.js';
 import { picture } from './picture.js';
 
 const [width, height] = [1920, 1080];
 const BOX = { width: 640, height: 640, fit: 'contain' };
 
-/** The median milliseconds of a call. The contenders take turns, and collecting garbage falls to whoever is running. */
-export async function cpuTimes(contenders, rounds = 15, calls = 20) {
+/** The milliseconds of a call, in each round. The contenders take turns, and collecting garbage falls to whoever is running. */
+export async function cpuTimes(contenders, rounds = 31, calls = 20) {
   const samples = contenders.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [index, run] of contenders.entries()) {
@@ -18,7 +18,7 @@ export async function cpuTimes(contenders, rounds = 15, calls = 20) {
       samples[index].push((user + system) / 1000 / calls);
     }
   }
-  return samples.map(median);
+  return samples;
 }
 
 async function againstPeers({ turbo, libyuvScale, openCvTensor }) {
@@ -61,9 +61,15 @@ async function againstPeers({ turbo, libyuvScale, openCvTensor }) {
   const rows = [];
   for (const [name, limit, ...contenders] of jobs) {
     const [mine, ...theirs] = await cpuTimes(contenders);
-    const ratio = mine / Math.min(...theirs);
-    const shown = theirs.map((ms) => ms.toFixed(2)).join(' or ');
-    rows.push([name, mine, shown, ratio, limit === Infinity ? '' : `${limit}: ${verdict(ratio <= limit)}`]);
+    const ratio = Math.max(...theirs.map((times) => ratioOf(mine, times)));
+    const shown = theirs.map((times) => median(times).toFixed(2)).join(' or ');
+    rows.push([
+      name,
+      median(mine),
+      shown,
+      ratio,
+      limit === Infinity ? '' : `${limit}: ${verdict(ratio <= limit)}`,
+    ]);
   }
   table(
     `1080p, with a JPEG of ${Math.round(jpeg.length / 1000)} kB: ms of CPU`,
@@ -85,7 +91,9 @@ async function growth() {
       () => convertAsync(mjpeg, 'rgb24', { into }),
       () => encodeImage(yuyv, 'jpeg'),
     ];
-    const costs = (await cpuTimes(contenders, 3, 3)).map((ms) => (ms * 1e6) / size.width / size.height);
+    const costs = (await cpuTimes(contenders, 3, 3)).map(
+      (times) => (median(times) * 1e6) / size.width / size.height,
+    );
     // A picture that outgrows the cache costs up to twice as much a pixel to copy.
     const isLinear = costs.every((cost, index) => cost <= 2 * (rows.at(-1)?.[index + 1] ?? cost));
     rows.push([`${size.width}x${size.height}`, ...costs, verdict(isLinear)]);

@@ -1,6 +1,6 @@
 // The image operations beside OpenCV.
 import { adjustLevels, convert, createFrame, measureBrightness, smooth } from 'meteorcap';
-import { table, verdict } from '../tools.js';
+import { median, ratioOf, table, verdict } from '../tools.js';
 import { cpuTimes } from './jobs.js';
 import { picture } from './picture.js';
 
@@ -24,8 +24,10 @@ export async function timeLevels({ openCvLevels }) {
   ];
   const rows = [];
   for (const [name, ...contenders] of jobs) {
-    const [mine, theirs, uncounted = ''] = await cpuTimes(contenders);
-    rows.push([name, mine, theirs, uncounted, mine / theirs, `1: ${verdict(mine <= theirs)}`]);
+    const times = await cpuTimes(contenders);
+    const [mine, theirs, uncounted = ''] = times.map(median);
+    const ratio = ratioOf(...times);
+    rows.push([name, mine, theirs, uncounted, ratio, `1: ${verdict(ratio <= 1)}`]);
   }
   table(
     '1080p in grey: ms of CPU',

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { randomFillSync } from 'node:crypto';
 import { createRequire } from 'node:module';
 import { adjustLevels, convert, createFrame, measureBrightness, smooth, toTensor } from 'meteorcap';
-import { local, median, table, verdict } from '../tools.js';
+import { local, median, ratioOf, table, verdict } from '../tools.js';
 import { takeTurns } from './race.js';
 
 const [width, height] = [1920, 1080];
@@ -41,8 +41,11 @@ function everyJob() {
 export async function timePrebuild() {
   execFileSync(process.execPath, [local('../scripts/prebuild/run.js'), '--for-pack'], { stdio: 'ignore' });
   const require = createRequire(import.meta.url);
-  const addon = require('../../build/Release/meteorcap.node');
-  const builds = [require(`../../prebuilds/linux-${process.arch}/meteorcap.glibc.node`).pixel, addon.pixel];
+  const addon = require('node-gyp-build')(local('..'));
+  const paths = [`prebuilds/linux-${process.arch}/meteorcap.glibc.node`, 'build/Release/meteorcap.node'];
+  const [loaded, ...builds] = [addon, ...paths.map((path) => require(`../../${path}`))].map(
+    ({ pixel }) => pixel,
+  );
   const rows = [];
   for (const [name, job] of Object.entries(everyJob())) {
     const on = (pixel) => () => {
@@ -50,9 +53,9 @@ export async function timePrebuild() {
       return job();
     };
     const [prebuilt, built] = await takeTurns(builds.map(on), ROUNDS);
-    // Round by round, since a shared processor's speed changes by more than the limit.
-    const ratio = median(prebuilt.map((ms, round) => ms / built[round]));
+    const ratio = ratioOf(prebuilt, built);
     rows.push([name, median(prebuilt), median(built), ratio, `${LIMIT}: ${verdict(ratio <= LIMIT)}`]);
   }
+  addon.pixel = loaded;
   table('The prebuild at 1080p, in ms', ['Work', 'Prebuild', 'From source', 'Ratio', 'Limit'], rows);
 }
