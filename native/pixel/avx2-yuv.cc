@@ -127,11 +127,8 @@ AVX2 void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
   const Unpacker unpacker(packing);
   const Vector apart = BothLanes(_mm_setr_epi8(0, 2, 4, 6, 8, 10, 12, 14, 1, 3, 5, 7, 9, 11, 13, 15));
   const Vector gather = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
-  // A fresh frame is in no cache, and the processor's own guess starts anew with each row.
-  const Count ahead = 2 * (rows.in[1] - rows.in[0]);
   for (Count next = 0; next < pairs; next += 16) {
     const Count i = Within(next, 16, pairs);
-    for (const uint8_t* row : rows.in) Prefetch(row + 4 * i, ahead);
     const Block upper = unpacker.Sort(Load(rows.in[0] + 4 * i), Load(rows.in[0] + 4 * i + 32));
     const Block lower = unpacker.Sort(Load(rows.in[1] + 4 * i), Load(rows.in[1] + 4 * i + 32));
     Store(rows.y[0] + 2 * i, _mm256_permute4x64_epi64(upper.y, 0xd8));

@@ -14,6 +14,19 @@ inline int Scale(int value, int gain) { return (value * gain + 0x4000) >> 15; }
 inline uint8_t Mean(int a, int b) { return static_cast<uint8_t>((a + b + 1) >> 1); }
 inline uint8_t Mean(int a, int b, int c, int d) { return static_cast<uint8_t>((a + b + c + d + 2) >> 2); }
 
+// Compilers vectorise whole words more readily than every second or fourth byte.
+template <typename Word>
+inline Word Read(const uint8_t* row, Count index) {
+  Word word;
+  std::memcpy(&word, row + index * sizeof word, sizeof word);
+  return word;
+}
+
+template <typename Word>
+inline void Write(uint8_t* row, Count index, Word word) {
+  std::memcpy(row + index * sizeof word, &word, sizeof word);
+}
+
 inline void PairToRgb(int y0, int y1, int u, int v, Out rgb, const YuvToRgb& matrix) {
   const int first = Scale((y0 - matrix.black) * kLumaScale, matrix.luma_gain);
   const int second = Scale((y1 - matrix.black) * kLumaScale, matrix.luma_gain);
@@ -39,12 +52,16 @@ inline void PackedToRgbRow(In in, Packing packing, Out rgb, Count pairs, YuvToRg
 }
 
 inline void PackedTo420Rows(RowPair rows, Packing packing, Count pairs) {
+  const int y = 8 * packing.y(), u = 8 * packing.u(), v = 8 * packing.v();
   for (int row = 0; row < 2; ++row) {
-    for (Count i = 0; i < 2 * pairs; ++i) rows.y[row][i] = rows.in[row][2 * i + packing.y()];
+    In in = rows.in[row];
+    Out out = rows.y[row];
+    for (Count i = 0; i < 2 * pairs; ++i) out[i] = static_cast<uint8_t>(Read<uint16_t>(in, i) >> y);
   }
   for (Count i = 0; i < pairs; ++i) {
-    rows.u[i] = Mean(rows.in[0][4 * i + packing.u()], rows.in[1][4 * i + packing.u()]);
-    rows.v[i] = Mean(rows.in[0][4 * i + packing.v()], rows.in[1][4 * i + packing.v()]);
+    const auto upper = Read<int32_t>(rows.in[0], i), lower = Read<int32_t>(rows.in[1], i);
+    rows.u[i] = Mean(upper >> u & 255, lower >> u & 255);
+    rows.v[i] = Mean(upper >> v & 255, lower >> v & 255);
   }
 }
 
@@ -128,8 +145,9 @@ inline void ZipRow(In even, In odd, Out out, Count pairs) {
 
 inline void UnzipRow(In in, Out even, Out odd, Count pairs) {
   for (Count i = 0; i < pairs; ++i) {
-    even[i] = in[2 * i];
-    odd[i] = in[2 * i + 1];
+    const auto pair = Read<uint16_t>(in, i);
+    even[i] = static_cast<uint8_t>(pair);
+    odd[i] = static_cast<uint8_t>(pair >> 8);
   }
 }
 
@@ -144,18 +162,6 @@ inline void RescaleRow(Out row, Count bytes, Rescale map) {
     const auto scaled = static_cast<int16_t>((((level * map.gain) >> 14) + 1) >> 1);
     row[i] = static_cast<uint8_t>(std::clamp<int16_t>(static_cast<int16_t>(scaled + map.to), 0, 255));
   }
-}
-
-template <typename Word>
-inline Word Read(const uint8_t* row, Count index) {
-  Word word;
-  std::memcpy(&word, row + index * sizeof word, sizeof word);
-  return word;
-}
-
-template <typename Word>
-inline void Write(uint8_t* row, Count index, Word word) {
-  std::memcpy(row + index * sizeof word, &word, sizeof word);
 }
 
 inline void NarrowRow(In words, Out out, Count samples, int bits) {

@@ -3,7 +3,12 @@ export const GLIBC_FLOOR = '2.28';
 
 /** What the tarball carries, by folder under prebuilds/. `triplet` names Debian's libraries, for running them emulated. */
 export const TARGETS = {
-  'linux-x64': { zig: `x86_64-linux-gnu.${GLIBC_FLOOR}`, triplet: 'x86_64-linux-gnu' },
+  // Clang would turn the portable kernels' clamps into branches, which a noisy picture keeps mispredicting.
+  'linux-x64': {
+    zig: `x86_64-linux-gnu.${GLIBC_FLOOR}`,
+    triplet: 'x86_64-linux-gnu',
+    flags: ['-mllvm', '-x86-cmov-converter=false'],
+  },
   'linux-arm64': { zig: `aarch64-linux-gnu.${GLIBC_FLOOR}`, triplet: 'aarch64-linux-gnu' },
   // Not every ARMv7 has NEON, so the build assumes none and native/pixel/neon.cc asks at run time.
   'linux-arm': {
