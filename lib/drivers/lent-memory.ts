@@ -29,9 +29,7 @@ export class LentMemory implements FrameMemory {
   }
 
   release(): void {
-    let aliased = false;
-    for (const loan of this.#loans) if (!loan.end()) aliased = true;
-    this.giveBack(aliased);
+    this.giveBack(this.#loans.map((loan) => loan.end()).includes(false));
   }
 }
 

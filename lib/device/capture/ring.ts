@@ -33,7 +33,8 @@ export class Ring<Item> extends Reception<Item> {
   }
 
   override next(): Promise<IteratorResult<Item, undefined>> {
-    for (const frame of this.#inHand.splice(0)) if (!frame.retained) frame.release();
+    for (let frame = this.#inHand.pop(); frame; frame = this.#inHand.pop())
+      if (!frame.retained) frame.release();
     return super.next();
   }
 

@@ -7,7 +7,10 @@ import { canLendMemory } from './mapping.js';
 import { permissionAdvice } from './permission.js';
 import { originOf } from './sysfs.js';
 
-export const monotonicNow = (): number => Number(process.hrtime.bigint() / 1000n);
+export function monotonicNow(): number {
+  const time = process.hrtime();
+  return time[0] * 1e6 + Math.floor(time[1] / 1000);
+}
 
 /** The system that this process runs on. */
 export const nativeKernel: Kernel = {
