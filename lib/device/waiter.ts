@@ -22,13 +22,15 @@ export class Waiter {
   /** A timeout of 0 waits for ever. */
   constructor(public timeout: number) {}
 
-  /** Resolves to false if the time runs out. */
-  wait(): Promise<boolean> {
+  /** Calls `listener` once: with false if the time runs out. */
+  notify(listener: (woken: boolean) => void): void {
     this.extend();
     this.#timer ??= this.#nap();
-    return new Promise((resolve) => {
-      this.#listener = resolve;
-    });
+    this.#listener = listener;
+  }
+
+  wait(): Promise<boolean> {
+    return new Promise((resolve) => this.notify(resolve));
   }
 
   /** Starts the time again. */

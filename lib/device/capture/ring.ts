@@ -64,8 +64,9 @@ export class Ring<Item> extends Reception<Item> {
     return this.#stalled || this.session.outCount >= this.#hiwat;
   }
 
-  protected override get isEmpty(): boolean {
-    return this.#waiting.length === 0 && this.#handed > 0;
+  protected override get mayPark(): boolean {
+    const isUnderWay = this.#handed > 0 && this.#handed !== this.settings.count;
+    return isUnderWay && this.#waiting.length === 0 && this.present === lendFrame;
   }
 
   discard(): void {
