@@ -50,8 +50,6 @@ class Audience {
       this.#clients.delete(client);
       if (this.#clients.size === 0) void this.#leave();
     });
-    // The parts have their own lengths, so chunks would only add work for each write.
-    client.removeHeader('Transfer-Encoding');
     client.writeHead(200, HEADERS).write(`--${BOUNDARY}\r\n`);
     this.#resume();
   }

@@ -17,7 +17,6 @@ async function startHandler() {
       parts: [],
       writableNeedDrain: false,
       end: vi.fn(),
-      removeHeader: () => {},
       writeHead: () => client,
     });
     client.write = (chunk) => Buffer.isBuffer(chunk) && client.parts.push(chunk);
