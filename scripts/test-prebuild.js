@@ -7,14 +7,14 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { emulatedNode } from './emulated-node.js';
 import { sharpFolder } from './outside-package.js';
+import { shellWords } from './shell-words.js';
 
 const VITEST = fileURLToPath(new URL('../node_modules/vitest/vitest.mjs', import.meta.url));
-const quote = (word) => `'${word.replaceAll("'", "'\\''")}'`;
 
 /** vitest itself stays on this machine's Node. Its workers, and their children, start by process.execPath. */
 function emulation(arch, folder) {
   const [node, preload] = [join(folder, 'node'), join(folder, 'exec-path.cjs')];
-  writeFileSync(node, `#!/bin/sh\nexec ${emulatedNode(arch).map(quote).join(' ')} "$@"\n`, { mode: 0o755 });
+  writeFileSync(node, `#!/bin/sh\nexec ${shellWords(...emulatedNode(arch))} "$@"\n`, { mode: 0o755 });
   writeFileSync(preload, `process.execPath = ${JSON.stringify(node)};`);
   return {
     NODE_OPTIONS: `--require=${JSON.stringify(preload)}`,

@@ -6,12 +6,12 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
+import { shellWords } from '../shell-words.js';
 import { guestImage } from './image.js';
 
 const TIME_LIMIT_MINUTES = 45;
 const PACKAGES = 'qemu-system-x86 busybox-static cpio kmod v4l-utils xz-utils gcc make libelf1';
 
-const quote = (word) => `'${word.replaceAll("'", `'\\''`)}'`;
 const share = (tag, path, extra = '') => [
   '-virtfs',
   `local,mount_tag=${tag},path=${path},security_model=none,multidevs=remap${extra}`,
@@ -21,11 +21,11 @@ function boot(command, job) {
   const image = guestImage();
   const path = `${dirname(process.execPath)}:/usr/local/bin:/usr/bin:/usr/sbin:/bin:/sbin`;
   const steps = [
-    `cd ${quote(process.cwd())}`,
-    `export PATH=${quote(path)} HOME=/dev/shm TMPDIR=/dev/shm NO_COLOR=1`,
-    `export MODPROBE_OPTIONS=${quote(`--dirname=${image}`)}`,
+    `cd ${shellWords(process.cwd())}`,
+    `export PATH=${shellWords(path)} HOME=/dev/shm TMPDIR=/dev/shm NO_COLOR=1`,
+    `export MODPROBE_OPTIONS=${shellWords(`--dirname=${image}`)}`,
     'modprobe vivid',
-    `exec ${command.map(quote).join(' ')}`,
+    `exec ${shellWords(...command)}`,
   ];
   writeFileSync(join(job, 'command'), steps.join(' && '));
   const { error } = spawnSync(
