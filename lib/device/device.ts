@@ -16,7 +16,7 @@ import type { Counts } from './capture/counts.js';
 import type { Engine } from './capture/engine.js';
 import { type LiveCapture, startLive } from './capture/live.js';
 import type { WaitOptions } from './capture/reception.js';
-import { copyFrame, lendFrame, Ring } from './capture/ring.js';
+import { Ring } from './capture/ring.js';
 import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
 import type { FieldOrder } from './capture/session.js';
 import { captureStill } from './capture/still.js';
@@ -316,8 +316,7 @@ export class Device extends InputDevice {
    * ```
    */
   captureFrames(options?: RingOptions): FrameIterator {
-    const settings = ringSettings(options);
-    return new Ring(this.engine, settings, () => this.#slots(), settings.copy ? copyFrame : lendFrame);
+    return new Ring(this.engine, ringSettings(options), () => this.#slots());
   }
 
   /**

@@ -9,7 +9,8 @@ export interface FrameIterator<Item = Frame> extends AsyncIterableIterator<Item>
   return(): Promise<IteratorResult<Item, undefined>>;
 }
 
-export type Step<Item> = IteratorResult<Item, undefined> | undefined;
+type Result<Item> = IteratorResult<Item, undefined>;
+export type Step<Item> = Result<Item> | undefined;
 
 export const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
@@ -25,7 +26,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   #isRunning = false;
   #isDone = false;
   /** The last call of `next`, while any has not settled. */
-  #lastTurn: Promise<unknown> | undefined;
+  #lastTurn: Promise<IteratorResult<Item, undefined>> | undefined;
   #turns = 0;
 
   constructor(
@@ -62,9 +63,9 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
 
   next(): Promise<IteratorResult<Item, undefined>> {
     const before = this.#turns++ > 0 ? this.#lastTurn : undefined;
-    const turn = !before && !this.failure && this.mayPark ? this.#park() : this.#advance(before);
-    this.#lastTurn = turn;
-    return turn;
+    this.#lastTurn =
+      !before && !this.failure && this.mayPark ? new Promise(this.#park) : this.#advance(before);
+    return this.#lastTurn;
   }
 
   async return(): Promise<IteratorResult<Item, undefined>> {
@@ -106,16 +107,13 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   };
 
   /** The usual turn, where one promise does the work of `#advance`. It saves about 5% of a frame's cost. */
-  #park(): Promise<IteratorResult<Item, undefined>> {
-    return new Promise((resolve) =>
-      this.waiter.notify((woken) => {
-        if (!woken) this.fail(this.timeoutError());
-        const step = this.failure ? undefined : (this.take() as Step<Item>);
-        if (step) this.#turns--;
-        resolve(step ?? this.#advance(undefined));
-      }),
-    );
-  }
+  readonly #park = (resolve: (result: Result<Item> | Promise<Result<Item>>) => void): void =>
+    this.waiter.notify((woken) => {
+      if (!woken) this.fail(this.timeoutError());
+      const step = this.failure ? undefined : (this.take() as Step<Item>);
+      if (step) this.#turns--;
+      resolve(step ?? this.#advance(undefined));
+    });
 
   async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Item, undefined>> {
     try {

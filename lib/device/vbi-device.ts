@@ -8,7 +8,7 @@ import { V4l2Vbi } from '../drivers/v4l2/vbi.js';
 import type { LineReader, SlicedLine, VbiDriver, VbiSampling } from '../drivers/vbi.js';
 import type { Plane } from '../pixel/frame.js';
 import type { FrameCounts } from './capture/counts.js';
-import { copyFrame, lendFrame, Ring } from './capture/ring.js';
+import { Ring } from './capture/ring.js';
 import { RING_KEYS, type RingOptions, ringSettings } from './capture/ring-options.js';
 import { Panel } from './controls/panel.js';
 import { infoOf, type Target } from './discovery/locate.js';
@@ -77,7 +77,7 @@ export class VbiDevice extends InputDevice {
       await this.#driver.chooseRaw();
       return SLOTS;
     };
-    return new Ring(this.engine, settings, getSlots, settings.copy ? copyFrame : lendFrame);
+    return new Ring(this.engine, settings, getSlots);
   }
 
   /** The caption, teletext and WSS lines of each frame, the same whoever slices them. */

@@ -1,3 +1,4 @@
+import { monotonicNow } from '../base/clock.js';
 import { expectNumber } from '../base/expect.js';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
@@ -13,8 +14,6 @@ export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
  * for each frame would cost a good part of the frame path.
  */
 export class Waiter {
-  /** The global is a getter. It is read for each capture, so that a test's fake timers reach it. */
-  readonly #clock = performance;
   #listener: ((woken: boolean) => void) | undefined;
   #timer: NodeJS.Timeout | undefined;
   #since = 0;
@@ -24,7 +23,7 @@ export class Waiter {
 
   /** Calls `listener` once: with false if the time runs out. */
   notify(listener: (woken: boolean) => void): void {
-    this.extend();
+    this.#since = monotonicNow();
     this.#timer ??= this.#nap();
     this.#listener = listener;
   }
@@ -35,7 +34,7 @@ export class Waiter {
 
   /** Starts the time again. */
   extend(): void {
-    this.#since = this.#clock.now();
+    this.#since = monotonicNow();
   }
 
   /** From now on, waits no longer than this. */
@@ -64,7 +63,7 @@ export class Waiter {
   }
 
   #timeLeft(): number {
-    return this.timeout === 0 ? Infinity : this.#since + this.timeout - this.#clock.now();
+    return this.timeout === 0 ? Infinity : this.timeout - (monotonicNow() - this.#since) / 1000;
   }
 
   #nap(): NodeJS.Timeout {

@@ -7,34 +7,51 @@ import type { FrameMemory } from '../pixel/frame.js';
 export interface Extent {
   readonly mapping: Pick<Mapping, 'lend' | 'peek'>;
   readonly offset: number;
-  readonly length: number;
+  length: number;
+  loan?: Loan;
 }
 
 /** A slot's memory, lent only if the program reads it. `giveBack` learns whether an alias was left behind. */
 export class LentMemory implements FrameMemory {
-  #loans: readonly Loan[] = [];
-
   constructor(
-    private readonly extents: readonly Extent[],
+    readonly extents: Extent[],
     private readonly giveBack: (aliased: boolean) => void,
   ) {}
 
   lend(): readonly Buffer[] {
-    this.#loans = this.extents.map(({ mapping, offset, length }) => mapping.lend(offset, length));
-    return this.#loans.map(({ data }) => data);
+    const blocks = new Array<Buffer>(this.extents.length);
+    for (let block = 0; block < this.extents.length; block++) {
+      const extent = this.extents[block] as Extent;
+      extent.loan = extent.mapping.lend(extent.offset, extent.length);
+      blocks[block] = extent.loan.data;
+    }
+    return blocks;
   }
 
   peek(): readonly Buffer[] {
-    return this.extents.map(({ mapping, offset, length }) => mapping.peek(offset, length));
+    return this.extents.map(peekAt);
   }
 
   release(): void {
-    this.giveBack(this.#loans.map((loan) => loan.end()).includes(false));
+    let aliased = false;
+    for (let block = 0; block < this.extents.length; block++) {
+      const extent = this.extents[block] as Extent;
+      if (extent.loan?.end() === false) aliased = true;
+      extent.loan = undefined;
+    }
+    this.giveBack(aliased);
   }
 }
 
+export const peekAt = ({ mapping, offset, length }: Extent): Buffer => mapping.peek(offset, length);
+
+/** The whole of a private copy. */
+export const extentOf = (data: Buffer): Extent => ({
+  mapping: { lend: () => lendCopy(data), peek: () => data },
+  offset: 0,
+  length: data.length,
+});
+
 /** A private copy on the same terms as a slot. */
-export function lentCopy(data: Buffer, onRelease: () => void = ignore): FrameMemory {
-  const mapping = { lend: () => lendCopy(data), peek: () => data };
-  return new LentMemory([{ mapping, offset: 0, length: data.length }], onRelease);
-}
+export const lentCopy = (data: Buffer, onRelease: () => void = ignore): FrameMemory =>
+  new LentMemory([extentOf(data)], onRelease);

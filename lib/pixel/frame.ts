@@ -33,15 +33,15 @@ export function ownedMemory(...blocks: Buffer[]): FrameMemory {
  * is released; every other frame owns its memory.
  */
 export class Frame implements Disposable {
-  readonly width: number;
-  readonly height: number;
-  readonly format: PixelFormat;
-  readonly colorSpace: ColorSpace;
-  readonly field: Field;
+  declare readonly width: number;
+  declare readonly height: number;
+  declare readonly format: PixelFormat;
+  declare readonly colorSpace: ColorSpace;
+  declare readonly field: Field;
   /** Counts the frames that the device saw, so a gap is a drop. It keeps rising where the driver's wraps. */
-  readonly sequence: number;
+  declare readonly sequence: number;
   /** Microseconds on the monotonic clock, the one of `process.hrtime`. */
-  readonly timestamp: number;
+  declare readonly timestamp: number;
 
   readonly #layout: FrameLayout;
   #onRelease: ((frame: Frame) => void) | undefined;
@@ -72,14 +72,15 @@ export class Frame implements Disposable {
 
   /** The bytes used. Where a driver keeps the planes apart, this joins them in a copy; `planes` does not. */
   get data(): Buffer {
-    const blocks = this.#open();
-    this.#data ??= blocks.length === 1 ? (blocks[0] as Buffer) : join(blocks);
+    this.#blocks ??= this.#alive().lend();
+    this.#data ??= this.#blocks.length === 1 ? (this.#blocks[0] as Buffer) : join(this.#blocks);
     return this.#data;
   }
 
   /** A view of each plane, with its stride. */
   get planes(): readonly Plane[] {
-    this.#planes ??= this.#planesIn(this.#open());
+    this.#blocks ??= this.#alive().lend();
+    this.#planes ??= this.#planesIn(this.#blocks);
     return this.#planes;
   }
 
@@ -126,11 +127,6 @@ export class Frame implements Disposable {
 
   [Symbol.dispose](): void {
     this.release();
-  }
-
-  #open(): readonly Buffer[] {
-    this.#blocks ??= this.#alive().lend();
-    return this.#blocks;
   }
 
   #planesIn(blocks: readonly Buffer[]): Plane[] {

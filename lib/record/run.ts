@@ -1,3 +1,4 @@
+import { monotonicNow } from '../base/clock.js';
 import { hasCode } from '../base/errors.js';
 import type { Device } from '../device/device.js';
 import type { Mode } from '../device/setup/modes.js';
@@ -6,7 +7,6 @@ import type { Recording, RecordOptions } from './options.js';
 import { isMultiplex } from './packing.js';
 import { Recorder } from './recorder.js';
 import { misfit } from './refusals.js';
-import { soundClock } from './sound/dubber.js';
 import { letPlay, SoundStream } from './sound/input.js';
 import { SoundTrack } from './sound/track.js';
 import { chooseTarget, type Target } from './target.js';
@@ -21,7 +21,7 @@ async function startSound(
   if (!hasSound) return [undefined, async () => {}];
   if (isMultiplex(format)) return [undefined, await letPlay(device)];
   const [sound, track] = [await SoundStream.open(device, options.soundDevice), new SoundTrack()];
-  sound.on('data', (chunk: Buffer) => track.add(chunk, soundClock()));
+  sound.on('data', (chunk: Buffer) => track.add(chunk, monotonicNow()));
   sound.on('lost', ({ message }: Error) => recorder.notify('sound-lost', `${message} The picture goes on.`));
   sound.on('back', () => {
     track.restart();

@@ -5,11 +5,8 @@ import type { Engine } from './engine.js';
 import { Reception } from './reception.js';
 import { marksOf, type RingSettings } from './ring-options.js';
 
-export const lendFrame = (frame: Frame): Frame => frame;
-export const copyFrame = (frame: Frame): Frame => frame.clone();
-
 /** Meteor's ring, for every driver. */
-export class Ring<Item> extends Reception<Item> {
+export class Ring<Item = Frame> extends Reception<Item> {
   readonly #waiting: Frame[] = [];
   /** More than one only where calls of `next` overlap. */
   readonly #inHand: Frame[] = [];
@@ -21,12 +18,12 @@ export class Ring<Item> extends Reception<Item> {
   #handed = 0;
   #nextWanted = 0;
 
-  /** `present` makes the program's item of a frame. Unless that is the frame itself, the frame is released at once. */
+  /** `present` makes the program's item of a frame. With it, the frame is released at once. */
   constructor(
     engine: Engine,
     private readonly settings: RingSettings,
     private readonly getSlots: () => Promise<number>,
-    private readonly present: (frame: Frame) => Item,
+    private readonly present = settings.copy ? (frame: Frame) => frame.clone() as Item : undefined,
   ) {
     super(engine, settings.timeout, settings.signal);
     this.#toSkip = settings.skip;
@@ -66,7 +63,7 @@ export class Ring<Item> extends Reception<Item> {
 
   protected override get mayPark(): boolean {
     const isUnderWay = this.#handed > 0 && this.#handed !== this.settings.count;
-    return isUnderWay && this.#waiting.length === 0 && this.present === lendFrame;
+    return isUnderWay && this.#waiting.length === 0 && !this.present;
   }
 
   discard(): void {
@@ -78,9 +75,9 @@ export class Ring<Item> extends Reception<Item> {
     if (!frame) return this.#handed === this.settings.count ? DONE : undefined;
     this.#handed++;
     this.engine.tally.framesCaptured++;
-    const value = this.present(frame);
-    if (value === frame) this.#inHand.push(frame);
-    else frame.release();
+    const value = this.present ? this.present(frame) : (frame as Item);
+    if (this.present) frame.release();
+    else this.#inHand.push(frame);
     return { value, done: false };
   }
 

@@ -1,7 +1,7 @@
 import { withCallerStack } from '../../base/errors.js';
 import type { Frame } from '../../pixel/frame.js';
 import type { Engine } from './engine.js';
-import { copyFrame, lendFrame, Ring } from './ring.js';
+import { Ring } from './ring.js';
 import { type StillOptions, stillSettings } from './ring-options.js';
 
 const STILL_SLOTS = 3;
@@ -12,12 +12,7 @@ export async function captureStill(
   options: StillOptions | undefined,
   copy: boolean,
 ): Promise<Frame> {
-  const ring = new Ring(
-    engine,
-    stillSettings(options),
-    async () => STILL_SLOTS,
-    copy ? copyFrame : lendFrame,
-  );
+  const ring = new Ring(engine, { ...stillSettings(options), copy }, async () => STILL_SLOTS);
   const take = async (): Promise<Frame> => {
     const frame = (await ring.next()).value as Frame;
     // A borrowed frame frees the buffers itself, when it is released; only the timer and the signal go now.

@@ -3,14 +3,18 @@ import type { Composite } from '../../abi/struct.js';
 import { encode } from '../../abi/types.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDEO_MAX_PLANES, v4l2_buffer, v4l2_plane } from '../../abi/v4l2/streaming.js';
-import type { IoctlArgument } from '../../kernel/kernel.js';
+import type { IoctlArgument, Mapping } from '../../kernel/kernel.js';
+import type { Extent } from '../lent-memory.js';
 import { isMultiPlanar } from './picture-format.js';
 
 const WORD = Uint32Array.BYTES_PER_ELEMENT;
 
-/** Where the members lie, in words. Without planes, the buffer itself describes its one block. */
-function wordsOf(abi: Abi, block: Composite<unknown>) {
+/** Where the members lie, in words. The planes follow the buffer; without them, it describes its one block itself. */
+function wordsOf(abi: Abi, hasPlanes: boolean) {
   const at = (struct: Composite<unknown>, path: string): number => struct.member(path, abi).offset / WORD;
+  const planes = v4l2_buffer.measure(abi).size / WORD;
+  const inBlock = (path: string): number =>
+    hasPlanes ? planes + at(v4l2_plane, path) : at(v4l2_buffer, path);
   return {
     index: at(v4l2_buffer, 'index'),
     flags: at(v4l2_buffer, 'flags'),
@@ -19,108 +23,85 @@ function wordsOf(abi: Abi, block: Composite<unknown>) {
     planeCount: at(v4l2_buffer, 'length'),
     seconds: at(v4l2_buffer, 'timestamp.tv_sec'),
     microseconds: at(v4l2_buffer, 'timestamp.tv_usec'),
-    bytesUsed: at(block, 'bytesused'),
-    length: at(block, 'length'),
-    mapOffset: at(block, 'm'),
-    dataOffset: at(v4l2_plane, 'data_offset'),
+    bytesUsed: inBlock('bytesused'),
+    length: inBlock('length'),
+    mapOffset: inBlock('m'),
+    dataOffset: planes + at(v4l2_plane, 'data_offset'),
     planeSize: v4l2_plane.measure(abi).size / WORD,
   } as const;
 }
 
-/**
- * A `v4l2_buffer`, with its planes where there are any, made once and used for every frame. Each member has an
- * accessor of its own, so that the frame path neither decodes a struct nor looks a name up.
- */
+/** A `v4l2_buffer`, with its planes where there are any. It is made once, so that no frame has to decode a struct. */
 export class BufferArgument implements IoctlArgument {
   readonly blocks: readonly Buffer[];
   readonly links: readonly number[];
+  readonly #hasPlanes: boolean;
   readonly #at: ReturnType<typeof wordsOf>;
   readonly #blank: Uint32Array;
   readonly #words: Uint32Array;
-  readonly #planes: Uint32Array | undefined;
-  readonly #blockWords: Uint32Array;
 
   constructor(abi: Abi, type: number) {
-    const multi = isMultiPlanar(type);
-    const blank = encode(
-      v4l2_buffer,
-      { type, memory: V4L2.MEMORY_MMAP, length: multi ? VIDEO_MAX_PLANES : 0 },
-      abi,
-    );
-    this.#at = wordsOf(abi, multi ? v4l2_plane : v4l2_buffer);
-    this.#blank = new Uint32Array(Uint8Array.from(blank).buffer);
-    this.#words = this.#blank.slice();
-    this.#planes = multi ? new Uint32Array(this.#at.planeSize * VIDEO_MAX_PLANES) : undefined;
-    this.#blockWords = this.#planes ?? this.#words;
-    this.blocks = (this.#planes ? [this.#words, this.#planes] : [this.#words]).map(({ buffer }) =>
-      Buffer.from(buffer),
-    );
-    this.links = multi ? [0, v4l2_buffer.member('m.planes', abi).offset, 1] : [];
+    this.#hasPlanes = isMultiPlanar(type);
+    this.#at = wordsOf(abi, this.#hasPlanes);
+    const planes = this.#hasPlanes ? VIDEO_MAX_PLANES : 0;
+    const blank = encode(v4l2_buffer, { type, memory: V4L2.MEMORY_MMAP, length: planes }, abi);
+    const bytes = Buffer.alloc(blank.length + planes * this.#at.planeSize * WORD);
+    blank.copy(bytes);
+    this.#words = new Uint32Array(bytes.buffer);
+    this.#blank = this.#words.slice();
+    this.blocks = planes ? [bytes.subarray(0, blank.length), bytes.subarray(blank.length)] : [bytes];
+    this.links = planes ? [0, v4l2_buffer.member('m.planes', abi).offset, 1] : [];
   }
 
   /** Wipes the driver's last answer. */
   reset(index: number): this {
     this.#words.set(this.#blank);
-    this.#planes?.fill(0);
     this.#words[this.#at.index] = index;
     return this;
   }
 
-  get index(): number {
-    return this.#words[this.#at.index] as number;
+  read(): Record<'index' | 'flags' | 'field' | 'sequence' | 'timestamp', number> {
+    const at = this.#at;
+    const words = this.#words;
+    return {
+      index: words[at.index] as number,
+      flags: words[at.flags] as number,
+      field: words[at.field] as number,
+      sequence: words[at.sequence] as number,
+      // The low words are enough: a monotonic clock starts at boot.
+      timestamp: (words[at.seconds] as number) * 1e6 + (words[at.microseconds] as number),
+    };
   }
 
-  get flags(): number {
-    return this.#words[this.#at.flags] as number;
+  /** The part of a block's mapping that the driver says it has filled. */
+  filled(block: number, mapping: Mapping): Extent {
+    const start = block * this.#at.planeSize;
+    const offset = this.#hasPlanes ? (this.#words[start + this.#at.dataOffset] as number) : 0;
+    const end = Math.min(this.#words[start + this.#at.bytesUsed] as number, mapping.length);
+    return { mapping, offset, length: end - offset, loan: undefined };
   }
 
-  get sequence(): number {
-    return this.#words[this.#at.sequence] as number;
+  /** What to pass to mmap, for each block. */
+  ranges(): [offset: number, length: number][] {
+    const count = this.#hasPlanes
+      ? Math.min(this.#words[this.#at.planeCount] as number, VIDEO_MAX_PLANES)
+      : 1;
+    return Array.from({ length: count }, (_, block) => {
+      const words = this.#words.subarray(block * this.#at.planeSize);
+      return [words[this.#at.mapOffset] as number, words[this.#at.length] as number];
+    });
   }
 
-  get field(): number {
-    return this.#words[this.#at.field] as number;
-  }
-
-  set field(field: number) {
-    this.#words[this.#at.field] = field;
-  }
-
-  /** The low words are enough: a monotonic clock starts at boot. */
-  get timestamp(): number {
-    return (this.#words[this.#at.seconds] as number) * 1e6 + (this.#words[this.#at.microseconds] as number);
-  }
-
-  set timestamp(microseconds: number) {
-    this.#words[this.#at.seconds] = microseconds / 1e6;
-    this.#words[this.#at.microseconds] = microseconds % 1e6;
-  }
-
-  get blockCount(): number {
-    return this.#planes ? Math.min(this.#words[this.#at.planeCount] as number, VIDEO_MAX_PLANES) : 1;
-  }
-
-  set blockCount(count: number) {
-    if (this.#planes) this.#words[this.#at.planeCount] = count;
-  }
-
-  bytesUsed(block: number): number {
-    return this.#blockWords[block * this.#at.planeSize + this.#at.bytesUsed] as number;
-  }
-
-  dataOffset(block: number): number {
-    return this.#planes?.[block * this.#at.planeSize + this.#at.dataOffset] ?? 0;
-  }
-
-  /** What to pass to mmap. */
-  extent(block: number): [offset: number, length: number] {
-    const words = this.#blockWords.subarray(block * this.#at.planeSize);
-    return [words[this.#at.mapOffset] as number, words[this.#at.length] as number];
-  }
-
-  setBlock(block: number, length: number, bytesUsed: number): void {
-    const words = this.#blockWords.subarray(block * this.#at.planeSize);
-    words[this.#at.length] = length;
-    words[this.#at.bytesUsed] = bytesUsed;
+  /** Describes a frame for an output. */
+  write(timestamp: number, field: number, mappings: readonly Mapping[], used: readonly number[]): void {
+    const [at, words] = [this.#at, this.#words];
+    words[at.seconds] = timestamp / 1e6;
+    words[at.microseconds] = timestamp % 1e6;
+    words[at.field] = field;
+    if (this.#hasPlanes) words[at.planeCount] = mappings.length;
+    for (const [block, { length }] of mappings.entries()) {
+      words[block * at.planeSize + at.length] = length;
+      words[block * at.planeSize + at.bytesUsed] = used[block] ?? 0;
+    }
   }
 }

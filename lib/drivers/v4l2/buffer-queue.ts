@@ -27,8 +27,8 @@ export class BufferQueue {
   /** The mappings of each buffer, one for each block. */
   readonly buffers: Mapping[][] = [];
   readonly argument: BufferArgument;
-  /** The indexes of the buffers that are with the driver, the oldest first. */
-  readonly queued = new Set<number>();
+  /** When each buffer that is with the driver went there, by its index, the oldest first. */
+  readonly queued = new Map<number, number>();
   readonly #queue: PreparedIoctl;
   readonly #dequeue: PreparedIoctl;
 
@@ -64,22 +64,20 @@ export class BufferQueue {
     this.buffers[index] = mappings;
     const query = new BufferArgument(this.node.abi, this.type).reset(index);
     await this.node.send(VIDIOC.QUERYBUF, query);
-    for (let block = 0; block < query.blockCount; block++) {
-      mappings.push(await this.node.mmap(...query.extent(block)));
-    }
+    for (const range of query.ranges()) mappings.push(await this.node.mmap(...range));
   }
 
-  /** Queues the buffer that `argument` names. The first time may sleep, as the driver prepares it. */
-  async queue(argument: BufferArgument): Promise<void> {
-    const { index } = argument;
-    await this.node.send(VIDIOC.QBUF, argument);
-    this.queued.add(index);
+  /** Queues a buffer as `argument` describes it. The first time may sleep, as the driver prepares it. */
+  async queue(index: number): Promise<void> {
+    await this.node.send(VIDIOC.QBUF, this.argument);
+    this.queued.set(index, 0);
   }
 
   queueNow(index: number): Errno | undefined {
+    const now = this.node.kernel.now();
     this.argument.reset(index);
     const errno = this.#queue();
-    if (!errno) this.queued.add(index);
+    if (!errno) this.queued.set(index, now);
     return errno;
   }
 
@@ -93,7 +91,10 @@ export class BufferQueue {
 
   /** Hands the driver every buffer, and starts it. */
   async startCapture(): Promise<void> {
-    for (const index of this.buffers.keys()) await this.queue(this.argument.reset(index));
+    for (const index of this.buffers.keys()) {
+      this.argument.reset(index);
+      await this.queue(index);
+    }
     await this.streamOn();
   }
 

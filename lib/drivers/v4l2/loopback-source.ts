@@ -3,7 +3,7 @@ import type { CaptureError } from '../../base/errors.js';
 import type { FrameStamp } from '../../pixel/frame.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
-import { lentCopy } from '../lent-memory.js';
+import { extentOf, lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
 import { type Measure, measureOf, type Payload } from './payload.js';
@@ -79,9 +79,9 @@ export class LoopbackSource implements FrameSource {
 
   #take(): Taken {
     const { argument, buffers } = this.queue;
-    const { index, sequence: written, timestamp } = argument;
+    const { index, sequence: written, timestamp } = argument.read();
     const mapping = buffers[index]?.[0];
-    const bytes = mapping?.copy(0, Math.min(argument.bytesUsed(0), mapping.length));
+    const bytes = mapping?.copy(0, argument.filled(0, mapping).length);
     this.queue.queueNow(index);
 
     // Only write() numbers its frames, and another reader's start wipes the numbers.
@@ -92,7 +92,7 @@ export class LoopbackSource implements FrameSource {
     this.#timestamp = timestamp > this.#timestamp && timestamp <= now ? timestamp : now;
     // The buffers always claim to be progressive.
     const stamp = { sequence: this.#sequence >>> 0, timestamp: this.#timestamp, field: this.payload.field() };
-    const length = bytes ? this.#measure(0, bytes.length, () => bytes) : 0;
+    const length = bytes ? this.#measure(0, extentOf(bytes)) : 0;
     return { stamp, data: length > 0 ? bytes?.subarray(0, length) : undefined };
   }
 

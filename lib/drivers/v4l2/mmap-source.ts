@@ -2,7 +2,7 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { CaptureError } from '../../base/errors.js';
 import { Serial } from '../../base/serial.js';
-import type { Errno } from '../../kernel/kernel.js';
+import type { Errno, Mapping } from '../../kernel/kernel.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import { type Extent, LentMemory } from '../lent-memory.js';
@@ -18,8 +18,8 @@ export class MmapSource implements FrameSource {
   readonly layout: FrameLayout;
   readonly slots: number;
   readonly #measure: Measure;
-  /** When each buffer last went back to the driver. */
-  readonly #queuedAt: number[];
+  /** Each buffer's, for every frame that it holds in turn. */
+  readonly #memories: LentMemory[];
   readonly #gaps: GapFinder;
   readonly #background = new Serial();
   #sink: FrameSink | undefined;
@@ -35,7 +35,7 @@ export class MmapSource implements FrameSource {
     this.layout = payload.layout;
     this.slots = queue.buffers.length;
     this.#measure = measureOf(payload);
-    this.#queuedAt = queue.buffers.map(() => 0);
+    this.#memories = queue.buffers.map((_, index) => this.#memoryOf(index));
     this.#gaps = new GapFinder(payload.fps);
   }
 
@@ -58,19 +58,21 @@ export class MmapSource implements FrameSource {
   }
 
   free(): Promise<void> {
+    // They know the mappings, whose addresses would stay taken for as long as the program keeps its iterator.
+    this.#memories.length = 0;
     return this.#background.run(() => this.queue.free());
   }
 
   readonly #drain = (failed: boolean): void => {
     // Bounded, since a driver may always have one more.
-    for (let turn = 0; turn < this.slots && this.#sink && !this.#isPaused; turn++) {
+    for (let turn = 0; turn < this.slots && this.#watching && this.#sink; turn++) {
       const errno = this.queue.dequeueNow();
       if (errno === 'EAGAIN') break;
       if (errno) this.#failWith(errno, VIDIOC.DQBUF.name);
       else this.#accept(this.#sink);
+      this.#updateWatch();
     }
     if (failed && this.#sink) void this.#explainFailedPoll();
-    else this.#updateWatch();
   };
 
   #failWith(errno: Errno, syscall: string): void {
@@ -93,65 +95,58 @@ export class MmapSource implements FrameSource {
   }
 
   #accept(sink: FrameSink): void {
-    const { argument } = this.queue;
-    const { index, flags } = argument;
+    const { argument, queued } = this.queue;
+    const { index, flags, field, sequence: counted, timestamp: stamped } = argument.read();
     // NetBSD stamps buffers with the time of day.
     const isMonotonic = (flags & BUF_FLAG_TIMESTAMP_MASK) === BUF_FLAG_TIMESTAMP_MONOTONIC;
-    const timestamp = isMonotonic ? argument.timestamp : this.node.kernel.now();
-    const queuedAt = (isMonotonic && this.#queuedAt[index]) || 0;
-    const sequence = this.#gaps.renumber(argument.sequence, timestamp, queuedAt);
+    const timestamp = isMonotonic ? stamped : this.node.kernel.now();
+    const sequence = this.#gaps.renumber(counted, timestamp, (isMonotonic && queued.get(index)) || 0);
     // A faulty driver can name a buffer that it does not have.
-    const isOurs = this.queue.queued.delete(index);
-    const extents = isOurs && !(flags & BUF_FLAG_ERROR) ? this.#locate(index) : undefined;
-    if (!extents) {
-      if (isOurs) this.#giveBack(index, false);
+    const memory = queued.delete(index) ? this.#memories[index] : undefined;
+    if (memory && !(flags & BUF_FLAG_ERROR) && this.#locate(index, memory.extents))
+      sink.deliver({ sequence, timestamp, field: this.payload.field(field) }, memory);
+    else {
+      memory?.release();
       sink.lose(sequence);
-      return;
     }
-    const memory = new LentMemory(extents, (aliased) => this.#giveBack(index, aliased));
-    sink.deliver({ sequence, timestamp, field: this.payload.field(argument.field) }, memory);
   }
 
-  /** Where the driver says that the frame lies. Undefined if it is not whole. */
-  #locate(index: number): Extent[] | undefined {
-    const { argument, buffers } = this.queue;
-    const extents = buffers[index]?.map((mapping, block) => {
-      const offset = argument.dataOffset(block);
-      const used = Math.min(argument.bytesUsed(block), mapping.length) - offset;
-      return { mapping, offset, length: this.#measure(block, used, () => mapping.peek(offset, used)) };
-    });
-    return extents?.every(({ length }) => length > 0) ? extents : undefined;
-  }
-
-  #giveBack(index: number, aliased: boolean): void {
-    if (!this.#sink) return;
-    if (!aliased) {
-      this.node.file.whenIdle(() => this.#requeue(index));
-      return;
+  /** Notes where the driver says that the frame lies. False if it is not whole. */
+  #locate(index: number, extents: Extent[]): boolean {
+    const mappings = this.queue.buffers[index] as Mapping[];
+    for (let block = 0; block < mappings.length; block++) {
+      const extent = this.queue.argument.filled(block, mappings[block] as Mapping);
+      extent.length = this.#measure(block, extent);
+      if (extent.length === 0) return false;
+      extents[block] = extent;
     }
-    // The alias keeps the old addresses, now blank, and never sees the next picture.
-    this.#background
-      .run(() => this.queue.map(index))
-      .then(
-        () => this.#giveBack(index, false),
-        (error: CaptureError) => this.#sink?.fail(error),
-      );
+    return true;
   }
 
-  #requeue(index: number): void {
-    this.#queuedAt[index] = this.node.kernel.now();
-    const errno = this.#sink && this.queue.queueNow(index);
-    if (errno) this.#failWith(errno, VIDIOC.QBUF.name);
-    this.#updateWatch();
-  }
-
-  get #isPaused(): boolean {
-    return this.slots - this.queue.queued.size >= this.pauseAt;
+  #memoryOf(index: number): LentMemory {
+    const requeue = (): void => {
+      const errno = this.#sink && this.queue.queueNow(index);
+      if (errno) this.#failWith(errno, VIDIOC.QBUF.name);
+      this.#updateWatch();
+    };
+    const giveBack = (aliased: boolean): void => {
+      if (!aliased) this.node.file.whenIdle(requeue);
+      // The alias keeps the old addresses, now blank, and never sees the next picture.
+      else if (this.#sink)
+        this.#background
+          .run(() => this.queue.map(index))
+          .then(
+            () => giveBack(false),
+            (error: CaptureError) => this.#sink?.fail(error),
+          );
+    };
+    return new LentMemory([], giveBack);
   }
 
   // With nothing queued, some drivers report an error to every poll.
   #updateWatch(): void {
-    const wanted = this.#sink !== undefined && this.queue.queued.size > 0 && !this.#isPaused;
+    const { size } = this.queue.queued;
+    const wanted = this.#sink !== undefined && size > 0 && this.slots - size < this.pauseAt;
     if (wanted === this.#watching) return;
     this.#watching = wanted;
     if (wanted) this.node.file.watch('readable', this.#drain);

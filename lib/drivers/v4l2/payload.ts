@@ -1,6 +1,7 @@
 import { describeFormat } from '../../pixel/formats.js';
 import type { Field, FrameLayout } from '../../pixel/layout.js';
 import { isWholeJpeg } from '../../pixel/mjpeg.js';
+import { type Extent, peekAt } from '../lent-memory.js';
 
 /** What the buffers of a capture should hold. */
 export interface Payload {
@@ -25,17 +26,18 @@ export function wholeBlockBytes({ format, planes }: FrameLayout): number[] | und
   return bytes;
 }
 
-/** Gives how many of a block's `used` bytes are the frame: 0 if it is not whole. `bytes` reads them. */
-export type Measure = (block: number, used: number, bytes: () => Buffer) => number;
+/** Gives how many of the bytes that the driver has filled in a block are the frame: 0 if it is not whole. */
+export type Measure = (block: number, filled: Extent) => number;
 
 export function measureOf({ layout, leastBytes, mayBeBlanked }: Payload): Measure {
   // In grey and RGB, zeros are an honest black. A zeroed JPEG is caught as any broken one is.
   const refusesZeros = mayBeBlanked && describeFormat(layout.format)?.model === 'yuv';
   const wholeBytes = wholeBlockBytes(layout);
-  return (block, used, bytes) => {
-    if (used <= 0 || used < (wholeBytes?.[block] ?? leastBytes?.[block] ?? 0)) return 0;
-    if (refusesZeros && !bytes().some(Boolean)) return 0;
+  return (block, filled) => {
+    const whole = wholeBytes?.[block];
+    if (filled.length < (whole ?? (leastBytes?.[block] || 1))) return 0;
+    if (refusesZeros && !peekAt(filled).some(Boolean)) return 0;
     // A driver may round up to a page.
-    return wholeBytes?.[block] ?? (layout.format !== 'mjpeg' || isWholeJpeg(bytes()) ? used : 0);
+    return whole ?? (layout.format !== 'mjpeg' || isWholeJpeg(peekAt(filled)) ? filled.length : 0);
   };
 }

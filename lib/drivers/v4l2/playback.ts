@@ -40,7 +40,9 @@ export class V4l2Playback implements Playback {
     node.file.watch('writable', (failed) => {
       const errno = queue.dequeueNow();
       // A loopback hands back the newest buffer, which is the one that its readers are on.
-      const index = node.quirks.isLoopback ? ([...queue.queued][0] as number) : queue.argument.index;
+      const index = node.quirks.isLoopback
+        ? ([...queue.queued.keys()][0] as number)
+        : queue.argument.read().index;
       if (errno ? errno === 'EAGAIN' && !failed : !queue.queued.delete(index)) return;
       cancel();
       if (!errno) this.#free.push(index);
@@ -55,12 +57,8 @@ export class V4l2Playback implements Playback {
     for (const { block, offset, data } of pieces) mappings[block]?.write(offset, data);
 
     const used = this.#wholeBytes ?? pieces.map(({ data }) => data.length);
-    const argument = this.queue.argument.reset(index);
-    argument.timestamp = this.node.kernel.now();
-    argument.field = this.picture.field;
-    argument.blockCount = mappings.length;
-    for (const [block, { length }] of mappings.entries()) argument.setBlock(block, length, used[block] ?? 0);
-    await this.queue.queue(argument);
+    this.queue.argument.reset(index).write(this.node.kernel.now(), this.picture.field, mappings, used);
+    await this.queue.queue(index);
     this.#free.shift();
     // No sooner: some drivers refuse to start with nothing to show.
     if (!this.#streaming) await this.queue.streamOn();

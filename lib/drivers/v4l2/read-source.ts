@@ -3,7 +3,7 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { hasCode } from '../../base/errors.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
-import { lentCopy } from '../lent-memory.js';
+import { extentOf, lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { Reader } from '../reader.js';
 import { type Measure, measureOf, type Payload } from './payload.js';
@@ -59,7 +59,7 @@ export class ReadSource implements FrameSource {
 
   #accept(bytes: Buffer, sink: FrameSink): void {
     const sequence = this.#sequence++ >>> 0;
-    const length = this.#measure(0, bytes.length, () => bytes);
+    const length = this.#measure(0, extentOf(bytes));
     if (length === 0) {
       sink.lose(sequence);
       return;

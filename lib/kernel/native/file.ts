@@ -31,6 +31,7 @@ export class NativeFile implements KernelFile {
     private readonly descriptor: Descriptor,
     private readonly gate: Gate,
     readonly writable: boolean,
+    readonly whenIdle = gate.whenIdle,
   ) {}
 
   static async open(path: string, mode: OpenMode): Promise<NativeFile | Errno> {
@@ -74,10 +75,6 @@ export class NativeFile implements KernelFile {
       const status = issue();
       return status === 0 ? undefined : errnoName(status);
     };
-  }
-
-  whenIdle(task: () => void): void {
-    this.gate.whenIdle(task);
   }
 
   isReady(readiness: Readiness): boolean {

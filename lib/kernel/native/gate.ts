@@ -39,10 +39,10 @@ export class Gate {
     });
   }
 
-  whenIdle(task: () => void): void {
+  readonly whenIdle = (task: () => void): void => {
     if (this.#busy) this.#idleTasks.add(task);
     else task();
-  }
+  };
 
   // Frames get their turn between two calls, so that a run of calls cannot starve a capture.
   #reopen(): void {

@@ -1,4 +1,5 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
+import { monotonicNow } from '../../base/clock.js';
 import { CaptureError } from '../../base/errors.js';
 import type { Errno, Kernel, KernelFile, OpenMode } from '../kernel.js';
 import { systemError } from '../system-error.js';
@@ -6,11 +7,6 @@ import { NativeFile } from './file.js';
 import { canLendMemory } from './mapping.js';
 import { permissionAdvice } from './permission.js';
 import { originOf } from './sysfs.js';
-
-export function monotonicNow(): number {
-  const time = process.hrtime();
-  return time[0] * 1e6 + Math.floor(time[1] / 1000);
-}
 
 /** The system that this process runs on. */
 export const nativeKernel: Kernel = {

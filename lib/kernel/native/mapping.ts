@@ -66,11 +66,12 @@ export class NativeMapping implements Mapping {
   #loan(offset: number, length: number): Loan {
     const data = this.#view(offset, length) as Buffer<ArrayBuffer>;
     const { buffer } = data;
+    const { detach } = sys();
     anchor(buffer, this.region);
     const end = (): boolean => {
       // ArrayBuffer.prototype.transfer() has moved the memory to an object that we cannot reach.
       if (data.length === 0) return false;
-      sys().detach(buffer);
+      detach(buffer);
       return true;
     };
     return { data, end };

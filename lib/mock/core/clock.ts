@@ -1,4 +1,4 @@
-import { monotonicNow } from '../../kernel/native/kernel.js';
+import { monotonicNow } from '../../base/clock.js';
 
 export type Tick = (timestamp: number) => void;
 

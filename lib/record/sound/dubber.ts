@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicNow } from '../../base/clock.js';
 import { SoundReader, type SoundTrack } from './track.js';
 
 /** Microseconds that sound is given to reach us, before silence takes its place. */
@@ -7,8 +8,6 @@ const LAG = 400_000;
 /** How far the sound may run ahead of a picture that is behind. FFmpeg wants some of each before it writes. */
 const LEAD = 1e6;
 const TICK_MS = 100;
-
-export const soundClock = (): number => Number(process.hrtime.bigint() / 1000n);
 
 /** Feeds one file its sound. It goes by the clock, so that FFmpeg never waits for sound while we wait for FFmpeg. */
 export class Dubber {
@@ -27,14 +26,14 @@ export class Dubber {
     this.pictureUntil = start;
     this.#reader = new SoundReader(track, start);
     this.#timer = setInterval(
-      () => this.#write(Math.min(soundClock() - LAG, this.pictureUntil + LEAD, latestEnd)),
+      () => this.#write(Math.min(monotonicNow() - LAG, this.pictureUntil + LEAD, latestEnd)),
       TICK_MS,
     );
   }
 
   /** Ends the sound with the picture. */
   async finish(): Promise<void> {
-    await sleep(Math.min(LAG, Math.max(0, this.pictureUntil + LAG - soundClock())) / 1000);
+    await sleep(Math.min(LAG, Math.max(0, this.pictureUntil + LAG - monotonicNow())) / 1000);
     clearInterval(this.#timer);
     this.#write(this.pictureUntil);
     this.output.end();
