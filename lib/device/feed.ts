@@ -26,7 +26,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   #isRunning = false;
   #isDone = false;
   /** The last call of `next`, while any has not settled. */
-  #lastTurn: Promise<IteratorResult<Item, undefined>> | undefined;
+  #lastTurn: Promise<Result<Item>> | undefined;
   #turns = 0;
 
   constructor(
@@ -48,11 +48,6 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   /** Lets go of everything. It may be called again. */
   protected abstract end(): Promise<void>;
 
-  /** Whether `take` has nothing now, and at the next wake-up will give an item at once and cannot fail. */
-  protected get mayPark(): boolean {
-    return false;
-  }
-
   protected timeoutError(): unknown {
     return new CaptureError('ERR_TIMEOUT', `Nothing came within ${this.waiter.timeout} ms.`);
   }
@@ -61,14 +56,18 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
     return this;
   }
 
-  next(): Promise<IteratorResult<Item, undefined>> {
+  next(): Promise<Result<Item>> {
+    return this.turn(false);
+  }
+
+  /** `mayPark` says that `take` has nothing now, and at the next wake-up will give an item at once and cannot fail. */
+  protected turn(mayPark: boolean): Promise<Result<Item>> {
     const before = this.#turns++ > 0 ? this.#lastTurn : undefined;
-    this.#lastTurn =
-      !before && !this.failure && this.mayPark ? new Promise(this.#park) : this.#advance(before);
+    this.#lastTurn = mayPark && !before && !this.failure ? new Promise(this.#park) : this.#advance(before);
     return this.#lastTurn;
   }
 
-  async return(): Promise<IteratorResult<Item, undefined>> {
+  async return(): Promise<Result<Item>> {
     this.#isDone = true;
     this.fail(undefined);
     // Everything goes at once if it is running, and otherwise as soon as it is.
@@ -115,7 +114,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
       resolve(step ?? this.#advance(undefined));
     });
 
-  async #advance(before: Promise<unknown> | undefined): Promise<IteratorResult<Item, undefined>> {
+  async #advance(before: Promise<unknown> | undefined): Promise<Result<Item>> {
     try {
       // That call reports its own failure. Nothing is taken at once, or a call that overlaps this one could release it.
       await before?.catch(ignore);

@@ -1,4 +1,3 @@
-import { monotonicNow } from '../base/clock.js';
 import { expectNumber } from '../base/expect.js';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
@@ -16,14 +15,14 @@ export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
 export class Waiter {
   #listener: ((woken: boolean) => void) | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #since = 0;
+  #since = process.hrtime();
 
   /** A timeout of 0 waits for ever. */
   constructor(public timeout: number) {}
 
   /** Calls `listener` once: with false if the time runs out. */
   notify(listener: (woken: boolean) => void): void {
-    this.#since = monotonicNow();
+    this.#since = process.hrtime();
     this.#timer ??= this.#nap();
     this.#listener = listener;
   }
@@ -34,7 +33,7 @@ export class Waiter {
 
   /** Starts the time again. */
   extend(): void {
-    this.#since = monotonicNow();
+    this.#since = process.hrtime();
   }
 
   /** From now on, waits no longer than this. */
@@ -63,7 +62,8 @@ export class Waiter {
   }
 
   #timeLeft(): number {
-    return this.timeout === 0 ? Infinity : this.timeout - (monotonicNow() - this.#since) / 1000;
+    const [seconds, nanoseconds] = process.hrtime(this.#since);
+    return (this.timeout || Infinity) - seconds * 1e3 - nanoseconds / 1e6;
   }
 
   #nap(): NodeJS.Timeout {

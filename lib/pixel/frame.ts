@@ -95,8 +95,8 @@ export class Frame implements Disposable {
   }
 
   /** @internal */
-  get retained(): boolean {
-    return this.#retained;
+  releaseUnlessRetained(): void {
+    if (!this.#retained) this.release();
   }
 
   /** Keeps the frame past its turn of the loop, until the first `release()` or the end of the capture. */

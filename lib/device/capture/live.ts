@@ -65,7 +65,7 @@ class Live extends Reception<Frame> {
 
   arrive(frame: Frame): void {
     this.discard();
-    if (this.session.outCount >= this.session.source.slots) {
+    if (this.session.out.length >= this.session.source.slots) {
       this.session.drop(frame, 'overrun');
       return;
     }
@@ -80,7 +80,7 @@ class Live extends Reception<Frame> {
   }
 
   protected get stalled(): boolean {
-    return this.session.outCount >= this.session.source.slots - 1;
+    return this.session.out.length >= this.session.source.slots - 1;
   }
 
   protected async plan(): Promise<CaptureRequest> {
@@ -103,7 +103,7 @@ class Live extends Reception<Frame> {
   }
 
   async #fetch(): Promise<Frame> {
-    if (!this.#current?.retained) this.#current?.release();
+    this.#current?.releaseUnlessRetained();
     if (!this.failure) this.session.source.poll();
     // While the event loop is blocked the driver runs out of buffers, so even its newest frame can be old.
     [this.#oldest, this.#passed] = [this.engine.driver.now() - this.#maxAge, 0];

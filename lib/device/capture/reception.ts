@@ -58,8 +58,8 @@ export abstract class Reception<Item> extends Feed<Item> implements Consumer {
   }
 
   protected override timeoutError(): CaptureError {
-    const { outCount, damagedRun } = this.session;
-    const problem = `the program still holds ${outCount} frames, so delivery is stalled. Release them sooner, or clone them.`;
+    const { out, damagedRun } = this.session;
+    const problem = `the program still holds ${out.length} frames, so delivery is stalled. Release them sooner, or clone them.`;
     return noFrameError(
       this.engine,
       this.waiter.timeout,

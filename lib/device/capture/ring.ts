@@ -7,9 +7,8 @@ import { marksOf, type RingSettings } from './ring-options.js';
 
 /** Meteor's ring, for every driver. */
 export class Ring<Item = Frame> extends Reception<Item> {
-  readonly #waiting: Frame[] = [];
-  /** More than one only where calls of `next` overlap. */
-  readonly #inHand: Frame[] = [];
+  /** How many of the session's frames have yet to be handed over. They are its last. */
+  #waiting = 0;
   #lowat = 1;
   #hiwat = 1;
   #stalled = false;
@@ -30,9 +29,10 @@ export class Ring<Item = Frame> extends Reception<Item> {
   }
 
   override next(): Promise<IteratorResult<Item, undefined>> {
-    for (let frame = this.#inHand.pop(); frame; frame = this.#inHand.pop())
-      if (!frame.retained) frame.release();
-    return super.next();
+    if (this.#handed === 0) return super.next();
+    const { out } = this.session;
+    for (let held = out.length - this.#waiting; held > 0; held--) out[held - 1]?.releaseUnlessRetained();
+    return this.turn(this.#waiting === 0 && this.#handed !== this.settings.count && !this.present);
   }
 
   arrive(frame: Frame): void {
@@ -42,7 +42,7 @@ export class Ring<Item = Frame> extends Reception<Item> {
       this.session.drop(frame, 'skipped');
       return;
     }
-    const others = this.session.outCount - 1;
+    const others = this.session.out.length - 1;
     if (others <= this.#lowat) this.#stalled = false;
     // A driver may grant fewer buffers than the marks assume, and one of them must stay with it.
     if (others >= Math.min(this.#hiwat, this.session.source.slots - 1)) this.#stalled = true;
@@ -51,33 +51,30 @@ export class Ring<Item = Frame> extends Reception<Item> {
       return;
     }
     this.#nextWanted = frame.sequence + this.settings.step;
-    this.#waiting.push(frame);
+    this.#waiting++;
     if (++this.#accepted === this.settings.count) this.session.finish();
     this.waiter.wake();
   }
 
   protected get stalled(): boolean {
     // A byte stream pauses at the mark, so nothing arrives to stall the ring.
-    return this.#stalled || this.session.outCount >= this.#hiwat;
-  }
-
-  protected override get mayPark(): boolean {
-    const isUnderWay = this.#handed > 0 && this.#handed !== this.settings.count;
-    return isUnderWay && this.#waiting.length === 0 && !this.present;
+    return this.#stalled || this.session.out.length >= this.#hiwat;
   }
 
   discard(): void {
-    for (const frame of this.#waiting.splice(0)) this.session.drop(frame, 'skipped');
+    for (; this.#waiting > 0; this.#waiting--) this.session.drop(this.session.out.at(-1) as Frame, 'skipped');
   }
 
   protected take(): IteratorResult<Item, undefined> | undefined {
-    const frame = this.#waiting.shift();
+    const { out } = this.session;
+    const frame = out[out.length - this.#waiting];
     if (!frame) return this.#handed === this.settings.count ? DONE : undefined;
+    this.#waiting--;
     this.#handed++;
     this.engine.tally.framesCaptured++;
-    const value = this.present ? this.present(frame) : (frame as Item);
-    if (this.present) frame.release();
-    else this.#inHand.push(frame);
+    if (!this.present) return { value: frame as Item, done: false };
+    const value = this.present(frame);
+    frame.release();
     return { value, done: false };
   }
 

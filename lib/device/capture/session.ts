@@ -28,7 +28,8 @@ export interface Consumer {
 export class Session implements FrameSink {
   /** The damaged frames since the last whole one. */
   damagedRun = 0;
-  readonly #out = new Set<Frame>();
+  /** The frames that are held or waiting, the oldest first. */
+  readonly out: Frame[] = [];
   #halted = false;
   #stopsWhenEmpty = false;
   #stopping: Promise<void> | undefined;
@@ -46,18 +47,13 @@ export class Session implements FrameSink {
     return !this.#halted;
   }
 
-  /** The frames that are waiting or held. */
-  get outCount(): number {
-    return this.#out.size;
-  }
-
   deliver(stamp: FrameStamp, memory: FrameMemory): void {
     const sequence = this.#advance(stamp.sequence);
     const { timestamp, field: stated } = stamp;
     const field = this.fieldOrder && (stated === 'progressive' || isWoven(stated)) ? this.fieldOrder : stated;
     this.damagedRun = 0;
     const frame = new Frame(this.source.layout, { sequence, timestamp, field }, memory, this.#forget);
-    this.#out.add(frame);
+    this.out.push(frame);
     this.consumer.arrive(frame);
   }
 
@@ -83,14 +79,14 @@ export class Session implements FrameSink {
   finish(): void {
     this.#halt();
     this.#stopsWhenEmpty = true;
-    if (this.#out.size === 0) void this.stop();
+    if (this.out.length === 0) void this.stop();
   }
 
   /** Revokes every frame at once. */
   stop(): Promise<void> {
     this.#halt();
     this.#stopsWhenEmpty = false;
-    for (const frame of [...this.#out]) frame.release();
+    for (const frame of [...this.out]) frame.release();
     this.#stopping ??= this.source.free();
     return this.#stopping;
   }
@@ -104,8 +100,8 @@ export class Session implements FrameSink {
   }
 
   readonly #forget = (frame: Frame): void => {
-    this.#out.delete(frame);
-    if (this.#stopsWhenEmpty && this.#out.size === 0) void this.stop();
+    this.out.splice(this.out.indexOf(frame), 1);
+    if (this.#stopsWhenEmpty && this.out.length === 0) void this.stop();
   };
 
   #halt(): void {

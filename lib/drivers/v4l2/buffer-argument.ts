@@ -53,9 +53,14 @@ export class BufferArgument implements IoctlArgument {
     this.links = planes ? [0, v4l2_buffer.member('m.planes', abi).offset, 1] : [];
   }
 
-  /** Wipes the driver's last answer. */
-  reset(index: number): this {
+  /** Forgets the driver's last answer. */
+  wipe(): void {
     this.#words.set(this.#blank);
+  }
+
+  /** Names a buffer, and says nothing else of it. */
+  reset(index: number): this {
+    this.wipe();
     this.#words[this.#at.index] = index;
     return this;
   }

@@ -22,13 +22,11 @@ export async function probeBuffers(node: DeviceNode, type: number, count: number
   return granted;
 }
 
-/** The mapped buffers of one queue, capture or output, and who has each. */
+/** The mapped buffers of one queue, capture or output. */
 export class BufferQueue {
   /** The mappings of each buffer, one for each block. */
   readonly buffers: Mapping[][] = [];
   readonly argument: BufferArgument;
-  /** When each buffer that is with the driver went there, by its index, the oldest first. */
-  readonly queued = new Map<number, number>();
   readonly #queue: PreparedIoctl;
   readonly #dequeue: PreparedIoctl;
 
@@ -67,34 +65,22 @@ export class BufferQueue {
     for (const range of query.ranges()) mappings.push(await this.node.mmap(...range));
   }
 
-  /** Queues a buffer as `argument` describes it. The first time may sleep, as the driver prepares it. */
-  async queue(index: number): Promise<void> {
-    await this.node.send(VIDIOC.QBUF, this.argument);
-    this.queued.set(index, 0);
-  }
-
   queueNow(index: number): Errno | undefined {
-    const now = this.node.kernel.now();
     this.argument.reset(index);
-    const errno = this.#queue();
-    if (!errno) this.queued.set(index, now);
-    return errno;
+    return this.#queue();
   }
 
   /** Leaves the driver's answer in `argument`. */
   dequeueNow(): Errno | undefined {
     if (this.node.quirks.dequeueSleeps && !this.node.file.isReady('readable')) return 'EAGAIN';
-    this.argument.reset(0);
+    this.argument.wipe();
     const errno = this.#dequeue();
     return errno === 'EINTR' ? 'EAGAIN' : errno;
   }
 
-  /** Hands the driver every buffer, and starts it. */
+  /** Hands the driver every buffer, and starts it. The first time may sleep, as the driver prepares the buffer. */
   async startCapture(): Promise<void> {
-    for (const index of this.buffers.keys()) {
-      this.argument.reset(index);
-      await this.queue(index);
-    }
+    for (const index of this.buffers.keys()) await this.node.send(VIDIOC.QBUF, this.argument.reset(index));
     await this.streamOn();
   }
 
@@ -104,7 +90,6 @@ export class BufferQueue {
 
   /** Never fails: a device that is gone has stopped already. */
   async streamOff(): Promise<void> {
-    this.queued.clear();
     await this.node.call(VIDIOC.STREAMOFF, this.type).catch(ignore);
   }
 

@@ -20,6 +20,9 @@ export class MmapSource implements FrameSource {
   readonly #measure: Measure;
   /** Each buffer's, for every frame that it holds in turn. */
   readonly #memories: LentMemory[];
+  /** When each buffer went to the driver, while it is there. */
+  readonly #queuedAt: (number | undefined)[];
+  #queuedCount: number;
   readonly #gaps: GapFinder;
   readonly #background = new Serial();
   #sink: FrameSink | undefined;
@@ -36,6 +39,8 @@ export class MmapSource implements FrameSource {
     this.slots = queue.buffers.length;
     this.#measure = measureOf(payload);
     this.#memories = queue.buffers.map((_, index) => this.#memoryOf(index));
+    this.#queuedAt = queue.buffers.map(() => 0);
+    this.#queuedCount = this.slots;
     this.#gaps = new GapFinder(payload.fps);
   }
 
@@ -95,14 +100,18 @@ export class MmapSource implements FrameSource {
   }
 
   #accept(sink: FrameSink): void {
-    const { argument, queued } = this.queue;
-    const { index, flags, field, sequence: counted, timestamp: stamped } = argument.read();
+    const { index, flags, field, sequence: counted, timestamp: stamped } = this.queue.argument.read();
     // NetBSD stamps buffers with the time of day.
     const isMonotonic = (flags & BUF_FLAG_TIMESTAMP_MASK) === BUF_FLAG_TIMESTAMP_MONOTONIC;
     const timestamp = isMonotonic ? stamped : this.node.kernel.now();
-    const sequence = this.#gaps.renumber(counted, timestamp, (isMonotonic && queued.get(index)) || 0);
+    const queuedAt = this.#queuedAt[index];
+    const sequence = this.#gaps.renumber(counted, timestamp, (isMonotonic && queuedAt) || 0);
     // A faulty driver can name a buffer that it does not have.
-    const memory = queued.delete(index) ? this.#memories[index] : undefined;
+    const memory = queuedAt === undefined ? undefined : this.#memories[index];
+    if (memory) {
+      this.#queuedAt[index] = undefined;
+      this.#queuedCount--;
+    }
     if (memory && !(flags & BUF_FLAG_ERROR) && this.#locate(index, memory.extents))
       sink.deliver({ sequence, timestamp, field: this.payload.field(field) }, memory);
     else {
@@ -124,13 +133,17 @@ export class MmapSource implements FrameSource {
   }
 
   #memoryOf(index: number): LentMemory {
+    const { file } = this.node;
     const requeue = (): void => {
-      const errno = this.#sink && this.queue.queueNow(index);
+      if (!this.#sink) return;
+      this.#queuedAt[index] = this.node.kernel.now();
+      this.#queuedCount++;
+      const errno = this.queue.queueNow(index);
       if (errno) this.#failWith(errno, VIDIOC.QBUF.name);
       this.#updateWatch();
     };
     const giveBack = (aliased: boolean): void => {
-      if (!aliased) this.node.file.whenIdle(requeue);
+      if (!aliased) file.whenIdle(requeue);
       // The alias keeps the old addresses, now blank, and never sees the next picture.
       else if (this.#sink)
         this.#background
@@ -145,8 +158,7 @@ export class MmapSource implements FrameSource {
 
   // With nothing queued, some drivers report an error to every poll.
   #updateWatch(): void {
-    const { size } = this.queue.queued;
-    const wanted = this.#sink !== undefined && size > 0 && this.slots - size < this.pauseAt;
+    const wanted = this.#sink !== undefined && this.#queuedCount > Math.max(0, this.slots - this.pauseAt);
     if (wanted === this.#watching) return;
     this.#watching = wanted;
     if (wanted) this.node.file.watch('readable', this.#drain);

@@ -9,13 +9,15 @@ import { wholeBlockBytes } from './payload.js';
 import type { Picture } from './picture-format.js';
 import { layoutOf } from './picture-layout.js';
 
-/** Streaming output. A buffer is with the driver, or in `#free`. */
+/** Streaming output. A buffer is in `#free`, or with the driver and in `#queued`. */
 export class V4l2Playback implements Playback {
   readonly layout: FrameLayout;
   readonly maxBytes: number;
   readonly slots: number;
   readonly #wholeBytes: number[] | undefined;
   readonly #free: number[];
+  /** The oldest first. */
+  readonly #queued = new Set<number>();
   #streaming = false;
 
   constructor(
@@ -31,7 +33,7 @@ export class V4l2Playback implements Playback {
   }
 
   get pending(): number {
-    return this.queue.queued.size;
+    return this.#queued.size;
   }
 
   reclaim(done: (error?: CaptureError) => void): () => void {
@@ -40,10 +42,8 @@ export class V4l2Playback implements Playback {
     node.file.watch('writable', (failed) => {
       const errno = queue.dequeueNow();
       // A loopback hands back the newest buffer, which is the one that its readers are on.
-      const index = node.quirks.isLoopback
-        ? ([...queue.queued.keys()][0] as number)
-        : queue.argument.read().index;
-      if (errno ? errno === 'EAGAIN' && !failed : !queue.queued.delete(index)) return;
+      const index = node.quirks.isLoopback ? ([...this.#queued][0] as number) : queue.argument.read().index;
+      if (errno ? errno === 'EAGAIN' && !failed : !this.#queued.delete(index)) return;
       cancel();
       if (!errno) this.#free.push(index);
       done(errno && node.fault(errno === 'EAGAIN' ? 'EIO' : errno, VIDIOC.DQBUF.name));
@@ -58,7 +58,8 @@ export class V4l2Playback implements Playback {
 
     const used = this.#wholeBytes ?? pieces.map(({ data }) => data.length);
     this.queue.argument.reset(index).write(this.node.kernel.now(), this.picture.field, mappings, used);
-    await this.queue.queue(index);
+    await this.node.send(VIDIOC.QBUF, this.queue.argument);
+    this.#queued.add(index);
     this.#free.shift();
     // No sooner: some drivers refuse to start with nothing to show.
     if (!this.#streaming) await this.queue.streamOn();
@@ -66,6 +67,7 @@ export class V4l2Playback implements Playback {
   }
 
   free(): Promise<void> {
+    this.#queued.clear();
     return this.queue.free();
   }
 }
