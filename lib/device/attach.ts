@@ -5,6 +5,7 @@ import { Device } from './device.js';
 import { infoOf, type Target } from './discovery/locate.js';
 import { Lifetime } from './lifetime.js';
 import type { OpenOptions } from './open.js';
+import { CaptureStream } from './read-stream.js';
 import { applySettings, readSettings } from './settings/settings.js';
 import { Hub } from './sharing/hub.js';
 import { Reconnection } from './sharing/reconnection.js';
@@ -28,6 +29,7 @@ export async function attachDevice(target: Target, { io, reconnect }: OpenOption
     audio: audio && new Audio(audio, panel, lifetime),
     connectionListeners: reconnection?.listeners,
     makeHub: (engine, getSlots) => new Hub(engine, getSlots, reconnection),
+    makeStream: (source, options) => new CaptureStream(source, options),
     readSettings,
     applySettings,
   });

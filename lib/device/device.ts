@@ -24,7 +24,7 @@ import type { Controls } from './controls/controls.js';
 import type { FrameIterator } from './feed.js';
 import { InputDevice } from './input-device.js';
 import type { Lifetime } from './lifetime.js';
-import { CaptureStream, type ReadStreamOptions } from './read-stream.js';
+import type { CaptureStream, ReadStreamOptions } from './read-stream.js';
 import type { Settings } from './settings/format.js';
 import { applyCrop, defaultCropOf } from './setup/crop.js';
 import { parseEdid } from './setup/edid.js';
@@ -56,6 +56,7 @@ import type { Tuner } from './tuner/tuner.js';
 interface Parts extends Pick<Device, 'controls' | 'tuner' | 'audio'> {
   readonly connectionListeners: Set<(change: ConnectionChange) => void> | undefined;
   makeHub(engine: Engine, getSlots: () => Promise<number>): Hub;
+  makeStream(device: Device, options: ReadStreamOptions | undefined): CaptureStream;
   readSettings(device: Device): Promise<Settings>;
   applySettings(device: Device, settings: Settings): Promise<Settings>;
 }
@@ -324,7 +325,7 @@ export class Device extends InputDevice {
    * first read, and leaves it when destroyed. A slow consumer stalls a ring of its own.
    */
   createReadStream(options?: ReadStreamOptions): CaptureStream {
-    return new CaptureStream(this, options);
+    return this.#parts.makeStream(this, options);
   }
 
   async #slots(): Promise<number> {

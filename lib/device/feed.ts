@@ -105,7 +105,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
     this.halt();
   };
 
-  /** The usual turn, where one promise does the work of `#advance`. It saves about 5% of a frame's cost. */
+  /** The usual turn, where one promise does the work of `#advance`. docs/performance.md has what it saves. */
   readonly #park = (resolve: (result: Result<Item> | Promise<Result<Item>>) => void): void =>
     this.waiter.notify((woken) => {
       if (!woken) this.fail(this.timeoutError());

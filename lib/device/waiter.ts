@@ -13,16 +13,18 @@ export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
  * for each frame would cost a good part of the frame path.
  */
 export class Waiter {
+  /** The global is a getter. It is read for each capture, so that a test's fake timers reach it. */
+  readonly #clock = performance;
   #listener: ((woken: boolean) => void) | undefined;
   #timer: NodeJS.Timeout | undefined;
-  #since = process.hrtime();
+  #since = 0;
 
   /** A timeout of 0 waits for ever. */
   constructor(public timeout: number) {}
 
   /** Calls `listener` once: with false if the time runs out. */
   notify(listener: (woken: boolean) => void): void {
-    this.#since = process.hrtime();
+    this.extend();
     this.#timer ??= this.#nap();
     this.#listener = listener;
   }
@@ -33,7 +35,7 @@ export class Waiter {
 
   /** Starts the time again. */
   extend(): void {
-    this.#since = process.hrtime();
+    this.#since = this.#clock.now();
   }
 
   /** From now on, waits no longer than this. */
@@ -62,8 +64,7 @@ export class Waiter {
   }
 
   #timeLeft(): number {
-    const [seconds, nanoseconds] = process.hrtime(this.#since);
-    return (this.timeout || Infinity) - seconds * 1e3 - nanoseconds / 1e6;
+    return this.timeout === 0 ? Infinity : this.#since + this.timeout - this.#clock.now();
   }
 
   #nap(): NodeJS.Timeout {

@@ -1,5 +1,5 @@
 import { readFrameNumber } from 'meteorcap/mock';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { failureOf, nextFrame, sequencesOf, withCode } from '../support/frames.js';
 import { during, stepped } from '../support/mock.js';
 
@@ -16,6 +16,36 @@ test('delivery stalls at hiwat and resumes only at lowat', async () => {
   held[1].release();
   expect((await during(card, 1, next)).sequence).toBe(8);
   expect(await device.getCounts()).toMatchObject({ framesCaptured: 5, framesDropped: 4, framesSkipped: 0 });
+});
+
+test('advancing releases every frame that was handed over, but none that is retained or still waits', async () => {
+  const { card, device } = await stepped();
+  const frames = device.captureFrames();
+  const held = await during(card, 5, Promise.all([0, 1, 2].map(() => nextFrame(frames))));
+  held[1].retain();
+  held.push(await nextFrame(frames));
+  expect(held.map(({ released }) => released)).toEqual([true, false, true, false]);
+  expect([held[1], held[3]].map(readFrameNumber)).toEqual([1, 3]);
+  expect(readFrameNumber(await nextFrame(frames))).toBe(4);
+});
+
+test('an abort drops the frames that wait, and only those', async () => {
+  const { card, device } = await stepped();
+  const controller = new AbortController();
+  const frames = device.captureFrames({ signal: controller.signal });
+  const held = [(await during(card, 5, nextFrame(frames))).retain(), await nextFrame(frames)];
+  controller.abort();
+  expect(held.map(readFrameNumber)).toEqual([0, 1]);
+  expect(await device.getCounts()).toMatchObject({ framesCaptured: 2, framesSkipped: 3 });
+});
+
+test("a timeout follows a test's fake timers and `performance`, with no other clock faked", async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'setImmediate', 'performance'] });
+  onTestFinished(() => vi.useRealTimers());
+  const { device } = await stepped();
+  const failure = failureOf(device.captureSingle({ timeout: 600_000 }));
+  await vi.advanceTimersByTimeAsync(602_000);
+  expect(await failure).toEqual(withCode('ERR_TIMEOUT'));
 });
 
 test('`step` and `skip` count what they leave out as skipped', async () => {

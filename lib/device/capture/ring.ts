@@ -62,7 +62,10 @@ export class Ring<Item = Frame> extends Reception<Item> {
   }
 
   discard(): void {
-    for (; this.#waiting > 0; this.#waiting--) this.session.drop(this.session.out.at(-1) as Frame, 'skipped');
+    const { out } = this.session;
+    const unseen = out.slice(out.length - this.#waiting);
+    this.#waiting = 0;
+    for (const frame of unseen) this.session.drop(frame, 'skipped');
   }
 
   protected take(): IteratorResult<Item, undefined> | undefined {

@@ -81,7 +81,8 @@ export class LoopbackSource implements FrameSource {
     const { argument, buffers } = this.queue;
     const { index, sequence: written, timestamp } = argument.read();
     const mapping = buffers[index]?.[0];
-    const bytes = mapping?.copy(0, argument.filled(0, mapping).length);
+    const filled = mapping && argument.filled(0, mapping);
+    const bytes = filled && mapping.copy(0, filled.offset + filled.length);
     this.queue.queueNow(index);
 
     // Only write() numbers its frames, and another reader's start wipes the numbers.
