@@ -11,7 +11,10 @@ export interface Extent {
   loan?: Loan;
 }
 
-/** A slot's memory, lent only if the program reads it. `giveBack` learns whether an alias was left behind. */
+/**
+ * A slot's memory, lent only if the program reads it. `giveBack` learns whether an alias was left behind. The loops
+ * count, since an iterator or a callback costs more than their work.
+ */
 export class LentMemory implements FrameMemory {
   constructor(
     readonly extents: Extent[],

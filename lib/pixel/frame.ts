@@ -33,6 +33,7 @@ export function ownedMemory(...blocks: Buffer[]): FrameMemory {
  * is released; every other frame owns its memory.
  */
 export class Frame implements Disposable {
+  // Only declared, or each would be set twice for every frame.
   declare readonly width: number;
   declare readonly height: number;
   declare readonly format: PixelFormat;
