@@ -23,9 +23,11 @@ import type {
 export const MAX_FRAMES = 32;
 export const DEFAULT_FRAMES = 8;
 
-/** Sequence numbers here are the driver's own 32 bits. */
+/** What a driver says of a frame: its own 32 bits of sequence, and a timestamp that nobody has checked yet. */
+export type DriverStamp = Omit<FrameStamp, 'date'>;
+
 export interface FrameSink {
-  deliver(stamp: FrameStamp, memory: FrameMemory): void;
+  deliver(stamp: DriverStamp, memory: FrameMemory): void;
   /** A frame that came, but damaged. */
   lose(sequence: number): void;
   fail(error: CaptureError): void;

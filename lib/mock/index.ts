@@ -1,6 +1,6 @@
 export type { Station } from './core/antenna.js';
 export type { SoundState, TraceEntry } from './core/board.js';
-export type { FrameFault } from './core/faults.js';
+export type { FrameFault, TimestampFault } from './core/faults.js';
 export { createMockCard, type MockCard, type MockState, type ReplugOptions } from './mock-card.js';
 export type { MockCardOptions, PictureRequest } from './options.js';
 export { readFrameNumber } from './picture/frame-number.js';

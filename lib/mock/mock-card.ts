@@ -15,7 +15,7 @@ import type { Errno } from '../kernel/kernel.js';
 import { mountedKernels } from '../kernel/registry.js';
 import { buildCard, powerOn, VIDEO_NODES } from './build.js';
 import type { Board, SoundState, TraceEntry } from './core/board.js';
-import { FRAME_FAULTS, type FrameFault } from './core/faults.js';
+import { FRAME_FAULTS, type FrameFault, TIMESTAMP_FAULTS, type TimestampFault } from './core/faults.js';
 import type { MockKernel } from './core/kernel.js';
 import { type MockCardOptions, mockSettings } from './options.js';
 import { expectMode, type MockMode } from './v4l2/hdmi-model.js';
@@ -127,14 +127,19 @@ export class MockCard implements Disposable {
     board.plugged = true;
   }
 
-  /** Stops frames from coming, as from a hung camera or one that waits for a trigger. */
+  /** Stops frames from coming, as from a camera that waits for a trigger, or has hung for good. */
   stall(): void {
     this.#board.clock.stalled = true;
   }
 
-  /** Ends a stall. */
+  /** Stops frames from coming until the program restarts the stream, as many USB cameras do now and then. */
+  hang(): void {
+    this.#board.clock.hung = true;
+  }
+
+  /** Ends a stall or a hang. */
   resume(): void {
-    this.#board.clock.stalled = false;
+    this.#board.clock.stalled = this.#board.clock.hung = false;
   }
 
   /**
@@ -159,6 +164,14 @@ export class MockCard implements Disposable {
     );
   }
 
+  /** Spoils the timestamps of the next frames of a V4L2 card; Infinity is for good. The BSD cards stamp none. */
+  spoilTimestamps(fault: TimestampFault, frames = 1): void {
+    this.#board.faults.addTimestamps(
+      expectOneOf('fault', fault, TIMESTAMP_FAULTS),
+      frames === Infinity ? frames : expectInteger('frames', frames, 1),
+    );
+  }
+
   /**
    * Makes a call fail: an ioctl by its C name or number, or `open`, `mmap` or `read`. It succeeds `after` times
    * (0), then fails `times` times (1; Infinity is for good).
@@ -179,7 +192,7 @@ export class MockCard implements Disposable {
     });
   }
 
-  /** Cancels what `spoil` and `fail` have left waiting. */
+  /** Cancels what `spoil`, `spoilTimestamps` and `fail` have left waiting. */
   clearFaults(): void {
     this.#board.faults.clear();
   }

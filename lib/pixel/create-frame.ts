@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+import { dateOf, monotonicNow } from '../base/clock.js';
 import {
   badValue,
   expectInteger,
@@ -45,6 +47,8 @@ export interface FrameInit {
   sequence?: number;
   /** Microseconds. */
   timestamp?: number;
+  /** Default: the date of `timestamp` if that is a device's, and else now. */
+  date?: Date;
 }
 
 const KEYS = [
@@ -57,6 +61,7 @@ const KEYS = [
   'field',
   'sequence',
   'timestamp',
+  'date',
 ] as const;
 const FIELDS: readonly Field[] = [
   'progressive',
@@ -68,6 +73,8 @@ const FIELDS: readonly Field[] = [
   'sequential-bottom-first',
 ];
 const MAX_STRIDE = 2 ** 31 - 1;
+/** Microseconds. An older timestamp is taken for one on a clock of the program's own. */
+const MAX_AGE = 60e6;
 
 /** Wraps your own bytes as a Frame, without copying them. */
 export function createFrame(init: FrameInit): Frame {
@@ -81,11 +88,20 @@ export function createFrame(init: FrameInit): Frame {
     field: expectOneOf('field', field, FIELDS),
     sequence: expectInteger('sequence', sequence, 0),
     timestamp: expectNumber('timestamp', timestamp, 0, Number.MAX_SAFE_INTEGER),
+    date: expectDate(given.date, timestamp),
   };
   const { planes, blocks } = locatePlanes(given, format, width, height);
   const frame = new Frame({ width, height, format, colorSpace, planes }, stamp, ownedMemory(...blocks));
   wholePlanes(frame);
   return frame;
+}
+
+function expectDate(date: Date | undefined, timestamp: number): Date {
+  if (types.isDate(date) && !Number.isNaN(date.getTime())) return date;
+  if (date !== undefined) throw wrongType('date', 'a valid Date', date);
+  const now = monotonicNow();
+  const isRecent = timestamp > 0 && timestamp <= now && now - timestamp < MAX_AGE;
+  return isRecent ? dateOf(timestamp, now) : new Date();
 }
 
 interface Located {

@@ -32,10 +32,10 @@ export function readMjpeg(frame: Frame): CodedPicture {
   let field: Field = frame.field;
   if (jpegs.length === 2) field = `${older}-first`;
   else if (isSequential(field) && height < frame.height) field = older;
-  const { sequence, timestamp } = frame;
+  const { sequence, timestamp, date } = frame;
   const colorSpace = defaultColorSpace('rgb24');
   return {
-    shape: { width, height, format: 'rgb24', colorSpace, field, sequence, timestamp },
+    shape: { width, height, format: 'rgb24', colorSpace, field, sequence, timestamp, date },
     jpegs: (older === 'bottom' ? jpegs.toReversed() : jpegs).map(withQuietHeader),
   };
 }

@@ -136,8 +136,8 @@ function splitMjpeg(frame: Frame, older: Side, newer: Side): [Frame, Frame] {
     const message = 'This MJPEG frame is a single JPEG. Decode it with convertAsync() before splitting it.';
     throw new CaptureError('ERR_UNSUPPORTED', message);
   }
-  const { format, colorSpace, sequence, timestamp } = frame;
-  const shared = { format, colorSpace, sequence, timestamp };
+  const { format, colorSpace, sequence, timestamp, date } = frame;
+  const shared = { format, colorSpace, sequence, timestamp, date };
   return [
     createFrame({ ...shared, ...first, field: older }),
     createFrame({ ...shared, ...second, field: newer }),

@@ -13,6 +13,7 @@ export interface FrameStamp {
   readonly field: Field;
   readonly sequence: number;
   readonly timestamp: number;
+  readonly date: Date;
 }
 
 /** The bytes behind a frame. */
@@ -43,6 +44,8 @@ export class Frame implements Disposable {
   declare readonly sequence: number;
   /** Microseconds on the monotonic clock, the one of `process.hrtime`. */
   declare readonly timestamp: number;
+  /** When it was taken, by the system's clock. That clock can jump, so measure with `timestamp`. */
+  declare readonly date: Date;
 
   readonly #layout: FrameLayout;
   #onRelease: ((frame: Frame) => void) | undefined;
@@ -66,6 +69,7 @@ export class Frame implements Disposable {
     this.field = stamp.field;
     this.sequence = stamp.sequence;
     this.timestamp = stamp.timestamp;
+    this.date = stamp.date;
     this.#layout = layout;
     this.#memory = memory;
     this.#onRelease = onRelease;

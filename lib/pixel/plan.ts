@@ -63,7 +63,7 @@ export function planConversion(
   // Cutting an odd number of rows off the top puts the other field on top.
   const swapped = frame.field === 'top-first' ? 'bottom-first' : 'top-first';
   const field = isWoven(frame.field) && framing.crop.top % 2 === 1 ? swapped : frame.field;
-  const stamp = { field, sequence: frame.sequence, timestamp: frame.timestamp } as const;
+  const stamp = { field, sequence: frame.sequence, timestamp: frame.timestamp, date: frame.date } as const;
   if (given.into instanceof Float32Array || given.into instanceof Float64Array) warnOfFloats();
   const into = given.into === undefined ? undefined : expectInto(given.into, bytes);
   return { framing, format, colorSpace, layout, stamp, bytes, into };

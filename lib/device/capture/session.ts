@@ -1,6 +1,7 @@
-import type { FrameSink, FrameSource } from '../../drivers/driver.js';
+import { dateOf, monotonicNow } from '../../base/clock.js';
+import type { DriverStamp, FrameSink, FrameSource } from '../../drivers/driver.js';
 import { isWoven } from '../../pixel/field-order.js';
-import { Frame, type FrameMemory, type FrameStamp } from '../../pixel/frame.js';
+import { Frame, type FrameMemory } from '../../pixel/frame.js';
 import type { Field } from '../../pixel/layout.js';
 import type { DropReason, Tally } from './counts.js';
 
@@ -47,12 +48,17 @@ export class Session implements FrameSink {
     return !this.#halted;
   }
 
-  deliver(stamp: FrameStamp, memory: FrameMemory): void {
+  deliver(stamp: DriverStamp, memory: FrameMemory): void {
     const sequence = this.#advance(stamp.sequence);
     const { timestamp, field: stated } = stamp;
     const field = this.fieldOrder && (stated === 'progressive' || isWoven(stated)) ? this.fieldOrder : stated;
     this.damagedRun = 0;
-    const frame = new Frame(this.source.layout, { sequence, timestamp, field }, memory, this.#forget);
+    const frame = new Frame(
+      this.source.layout,
+      { sequence, timestamp, field, date: dateOf(timestamp, monotonicNow()) },
+      memory,
+      this.#forget,
+    );
     this.out.push(frame);
     this.consumer.arrive(frame);
   }

@@ -1,8 +1,8 @@
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { CaptureError } from '../../base/errors.js';
-import type { FrameStamp } from '../../pixel/frame.js';
+
 import type { FrameLayout } from '../../pixel/layout.js';
-import type { FrameSink, FrameSource } from '../driver.js';
+import type { DriverStamp, FrameSink, FrameSource } from '../driver.js';
 import { extentOf, lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
@@ -12,7 +12,7 @@ import { type Measure, measureOf, type Payload } from './payload.js';
 const BACKLOG = 2;
 
 interface Taken {
-  readonly stamp: FrameStamp;
+  readonly stamp: DriverStamp;
   /** Undefined if the frame is not whole. */
   readonly data: Buffer | undefined;
 }

@@ -1,7 +1,7 @@
-import type { FrameMemory, FrameStamp } from '../../pixel/frame.js';
+import type { FrameMemory } from '../../pixel/frame.js';
 import { layoutBytes, type PlaneLayout, packedLayout } from '../../pixel/layout.js';
 import { copyRows } from '../../pixel/rows.js';
-import type { FrameSink, FrameSource } from '../driver.js';
+import type { DriverStamp, FrameSink, FrameSource } from '../driver.js';
 import { lentCopy } from '../lent-memory.js';
 import { SourceWrapper } from '../source-wrapper.js';
 
@@ -9,7 +9,7 @@ import { SourceWrapper } from '../source-wrapper.js';
 export class WovenSource extends SourceWrapper {
   readonly #fieldPlanes: readonly PlaneLayout[];
   /** The frame that has only its first field so far. */
-  #half: { readonly stamp: FrameStamp; readonly data: Buffer } | undefined;
+  #half: { readonly stamp: DriverStamp; readonly data: Buffer } | undefined;
   /** The two fields should share a number, but some drivers, such as rcar-vin, count each. */
   #sharesNumbers = false;
   #lost: number | undefined;
@@ -41,7 +41,7 @@ export class WovenSource extends SourceWrapper {
     this.#half = undefined;
   }
 
-  #accept(stamp: FrameStamp, memory: FrameMemory, sink: FrameSink): void {
+  #accept(stamp: DriverStamp, memory: FrameMemory, sink: FrameSink): void {
     const half = this.#half;
     const first = half && half.stamp.field !== stamp.field ? half.stamp : undefined;
     this.#sharesNumbers ||= first?.sequence === stamp.sequence;

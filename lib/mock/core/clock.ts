@@ -12,6 +12,8 @@ export class Clock {
   #time = 0;
   fps = 30;
   stalled = false;
+  /** A stall that ends when the stream is stopped. */
+  hung = false;
 
   constructor(readonly stepped: boolean) {}
 
@@ -31,7 +33,7 @@ export class Clock {
   }
 
   forget(tick: Tick): void {
-    this.#listeners.delete(tick);
+    if (this.#listeners.delete(tick)) this.hung = false;
     if (this.running) return;
     clearTimeout(this.#timer);
     this.#timer = undefined;
@@ -39,7 +41,7 @@ export class Clock {
 
   step(): void {
     this.#time += 1e6 / this.fps;
-    if (this.stalled) return;
+    if (this.stalled || this.hung) return;
     for (const tick of [...this.#listeners]) tick(Math.round(this.#time));
   }
 

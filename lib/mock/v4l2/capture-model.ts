@@ -93,12 +93,13 @@ export class CaptureModel {
     this.board.clock.listen(this.#tick);
   }
 
-  readonly #tick = (timestamp: number): void => {
+  readonly #tick = (time: number): void => {
     if (this.rules.isLocked?.() === false) return;
     const number = this.#number++;
     const fault = this.board.faults.nextFrame();
     if (fault === 'lost') return;
     const field = this.rules.field();
+    const timestamp = this.board.faults.nextTimestamp(time);
     if (this.#reader) this.#keepForRead(number, fault);
     else if (field !== V4L2.FIELD_ALTERNATE) this.#complete(number, fault, field, timestamp);
     else {
