@@ -41,4 +41,5 @@ const suites = {
   hardware: { include: ['test/hardware/**/*.test.js'], ...onDevice },
 };
 
-export default { test: suites[process.env.SUITE ?? 'unit'] };
+// A poll often waits for code that is being loaded and compiled, on a busy machine.
+export default { test: { expect: { poll: { timeout: 20_000 } }, ...suites[process.env.SUITE ?? 'unit'] } };

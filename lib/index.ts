@@ -23,6 +23,7 @@ export type {
   Subscription,
   ValueOfControl,
 } from './device/controls/controls.js';
+export type { FrameSource } from './device/device.js';
 export { Device } from './device/device.js';
 export type { DeviceChange } from './device/discovery/census.js';
 export type { ListedDevice } from './device/discovery/list.js';
@@ -32,7 +33,6 @@ export {
   type WatchOptions,
   watchDevices,
 } from './device/discovery/watch.js';
-export type { FrameIterator } from './device/feed.js';
 export {
   listDevices,
   type OpenOptions,
@@ -44,13 +44,13 @@ export {
 } from './device/open.js';
 export type { OutputDevice, WriteOptions } from './device/output/output-device.js';
 export type { CaptureStream, ReadStreamOptions, StreamFormat } from './device/read-stream.js';
+export type { ConnectionChange } from './device/recovery/recovery.js';
 export { parseSettings, type Settings, type SettingValue } from './device/settings/format.js';
 export { parseEdid } from './device/setup/edid.js';
 export type { GeometryOptions, GeometryRequest, GrantedGeometry } from './device/setup/geometry.js';
 export type { Mode } from './device/setup/modes.js';
 export type { TimingsOptions, TimingsRequest } from './device/setup/timings.js';
-export type { FramesOptions } from './device/sharing/hub.js';
-export type { ConnectionChange } from './device/sharing/reconnection.js';
+export type { FramesOptions, ReadOptions } from './device/sharing/frames-options.js';
 export type { Audio } from './device/tuner/audio.js';
 export type { RdsListenOptions } from './device/tuner/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuner/tuner.js';
@@ -93,9 +93,10 @@ export {
   type VideoFrameInput,
   type WrtcFrame,
 } from './pipeline/adapters.js';
+export type { FrameIterator } from './pipeline/feed.js';
 export { type FfmpegInputOptions, ffmpegInputArgs } from './pipeline/ffmpeg.js';
 export { encodeImage, type ImageOptions, type ImageType } from './pipeline/image.js';
-export { FrameProcessor, type ProcessingOptions } from './pipeline/processor.js';
+export { FrameProcessor, type ProcessingOptions } from './pipeline/steps.js';
 export { convert, convertAsync } from './pixel/convert.js';
 export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-frame.js';
 export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/fields.js';

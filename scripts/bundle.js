@@ -1,6 +1,6 @@
 // Joins the modules that tsc has put in build/lib into the few files of dist/. Node's loader takes far longer over
 // many small modules than over their code.
-import { cpSync, rmSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 
@@ -18,7 +18,6 @@ function loadsWithMain(id, graph, seen = new Set()) {
   return graph.getModuleInfo(id)?.importers.some((importer) => loadsWithMain(importer, graph, seen)) ?? false;
 }
 
-rmSync(local('dist/chunks'), { recursive: true, force: true });
 await build({
   input: Object.fromEntries([...ENTRIES, ...INTERNAL_ENTRIES].map((name) => [name, moduleOf(name)])),
   platform: 'node',

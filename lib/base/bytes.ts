@@ -9,3 +9,6 @@ export function expectBytes(name: string, value: unknown, minimum = 0): Uint8Arr
   }
   return value;
 }
+
+export const totalLength = (parts: readonly Uint8Array[]): number =>
+  parts.reduce((sum, part) => sum + part.length, 0);

@@ -64,6 +64,13 @@ export class CaptureError extends Error {
   }
 }
 
+/** For one of several who are told of the same failure, each of whom may add to the error. */
+export function ownCopyOf(error: unknown): unknown {
+  if (!(error instanceof CaptureError)) return error;
+  const { stack: _, ...details } = Object.getOwnPropertyDescriptors(error);
+  return Object.defineProperties(new CaptureError(error.code, error.problem), details);
+}
+
 export function hasCode(error: unknown, ...codes: CaptureErrorCode[]): error is CaptureError {
   return error instanceof CaptureError && codes.includes(error.code);
 }

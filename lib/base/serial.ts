@@ -9,4 +9,16 @@ export class Serial {
   }
 }
 
+/** Resolves to whether `work` has ended within so many milliseconds. It goes on regardless. */
+export function within(milliseconds: number, work: Promise<unknown>): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(resolve, milliseconds, false);
+    const end = (): void => {
+      clearTimeout(timer);
+      resolve(true);
+    };
+    work.then(end, end);
+  });
+}
+
 export function ignore(): void {}

@@ -94,7 +94,7 @@ export const OPTIONS = {
   },
   settings: { ...word('FILE', 'a file'), help: 'Apply these settings first; get --save writes them' },
   save: { ...word('FILE', 'a file'), help: 'Write the input, mode, channel and controls as JSON' },
-  reconnect: { help: 'After an unplug, wait for the device and go on' },
+  reconnect: { help: 'After an unplug or a hang, wait for the device and go on' },
 
   scale: {
     ...valued('WxH', 'a size such as 640x360, or one side such as 640 or x360', parseScale),
@@ -109,7 +109,10 @@ export const OPTIONS = {
 
   force: { short: 'f', help: 'Overwrite existing files' },
   type: { ...word('TYPE', 'a file extension'), help: 'Write this type, whatever the extension' },
-  quality: { ...valued('1-100', 'a number from 1 to 100', integerIn(1, 100)), help: 'JPEG quality' },
+  quality: {
+    ...valued('1-100', 'a number from 1 to 100', integerIn(1, 100)),
+    help: 'The quality of JPEG, or of encoded video',
+  },
   skip: {
     ...valued('N', 'a number of frames', integerIn(0)),
     help: "Frames to pass over first; for a camera's stills, a second's worth",
@@ -135,6 +138,10 @@ export const OPTIONS = {
   copy: { help: "Store the device's MJPEG, H.264 or MPEG with no re-encoding" },
   lossless: { help: "FFV1 and FLAC in a .mkv, with the card's own chroma" },
   segment: { ...length(), help: 'Start a new file after this long: 10m' },
+  keep: {
+    ...word('LIMIT', 'a size or an age'),
+    help: 'Remove the oldest files of this name beyond a size or an age: 20GB, 7d',
+  },
   interval: { ...length(), help: 'A time-lapse: keep one frame in this long' },
 
   watch: { short: 'w', help: 'Go on, and print each change' },

@@ -1,4 +1,5 @@
 import { expectOneOf, wrongType } from '../base/expect.js';
+import type { AudioDriver, TunerDriver } from '../drivers/accessories.js';
 import type { Driver } from '../drivers/driver.js';
 import type { DeviceNode } from '../drivers/node.js';
 import type {
@@ -10,22 +11,28 @@ import type {
   SizeInfo,
   Timings,
 } from '../drivers/types.js';
+import type { FrameIterator } from '../pipeline/feed.js';
+import { expectFps } from '../pipeline/selection.js';
+import { SOURCE, type Source } from '../pipeline/source.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
 import type { Counts } from './capture/counts.js';
-import type { Engine } from './capture/engine.js';
 import { type LiveCapture, startLive } from './capture/live.js';
 import type { WaitOptions } from './capture/reception.js';
 import { Ring } from './capture/ring.js';
 import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
 import type { FieldOrder } from './capture/session.js';
 import { captureStill } from './capture/still.js';
-import type { Controls } from './controls/controls.js';
-import type { FrameIterator } from './feed.js';
+import { ChosenControls } from './controls/chosen.js';
+import { Controls } from './controls/controls.js';
+import { Panel } from './controls/panel.js';
 import { InputDevice } from './input-device.js';
-import type { Lifetime } from './lifetime.js';
-import type { CaptureStream, ReadStreamOptions } from './read-stream.js';
+import { Lifetime } from './lifetime.js';
+import { CaptureStream, type ReadStreamOptions } from './read-stream.js';
+import { type ConnectionChange, Recovery } from './recovery/recovery.js';
+import { type DriverSlot, Reopener } from './recovery/reopener.js';
 import type { Settings } from './settings/format.js';
+import { applySettings, readSettings } from './settings/settings.js';
 import { applyCrop, defaultCropOf } from './setup/crop.js';
 import { parseEdid } from './setup/edid.js';
 import {
@@ -38,7 +45,7 @@ import {
   negotiate,
 } from './setup/geometry.js';
 import { applyMode, currentMode, expectMode, listModes, type Mode } from './setup/modes.js';
-import { applyFps, expectFps } from './setup/norm-and-rate.js';
+import { applyFps } from './setup/norm-and-rate.js';
 import {
   applyEdid,
   applyTimings,
@@ -46,20 +53,17 @@ import {
   type TimingsOptions,
   type TimingsRequest,
 } from './setup/timings.js';
-import type { FramesOptions, Hub } from './sharing/hub.js';
-import type { ConnectionChange } from './sharing/reconnection.js';
-import type { Presenter, Tap, TapSettings } from './sharing/tap.js';
-import type { Audio } from './tuner/audio.js';
-import type { Tuner } from './tuner/tuner.js';
-
-/** What `open` puts into a Device. It comes from outside, so that importing the class loads none of it. */
-interface Parts extends Pick<Device, 'controls' | 'tuner' | 'audio'> {
-  readonly connectionListeners: Set<(change: ConnectionChange) => void> | undefined;
-  makeHub(engine: Engine, getSlots: () => Promise<number>): Hub;
-  makeStream(device: Device, options: ReadStreamOptions | undefined): CaptureStream;
-  readSettings(device: Device): Promise<Settings>;
-  applySettings(device: Device, settings: Settings): Promise<Settings>;
-}
+import { DeviceSource } from './sharing/device-source.js';
+import {
+  type FramesOptions,
+  keepOrCopy,
+  planFrames,
+  planRead,
+  type ReadOptions,
+} from './sharing/frames-options.js';
+import { Sharing } from './sharing/sharing.js';
+import { Audio } from './tuner/audio.js';
+import { Tuner } from './tuner/tuner.js';
 
 /** An open capture device, on any driver. From {@link open}. */
 export class Device extends InputDevice {
@@ -69,19 +73,39 @@ export class Device extends InputDevice {
   readonly tuner: Tuner | undefined;
   /** Undefined where the device has no sound. */
   readonly audio: Audio | undefined;
-  readonly #driver: Driver;
-  readonly #parts: Parts;
-  readonly #hub: Hub;
+  readonly #slot: DriverSlot;
+  readonly #chosenControls: ChosenControls;
+  readonly #sharing: Sharing;
+  readonly #source: Source;
 
   /** @internal */
-  constructor(driver: Driver, info: DeviceInfo, lifetime: Lifetime, parts: Parts) {
-    super(driver, info, lifetime);
-    this.#driver = driver;
-    this.controls = parts.controls;
-    this.tuner = parts.tuner;
-    this.audio = parts.audio;
-    this.#parts = parts;
-    this.#hub = parts.makeHub(this.engine, () => this.#slots());
+  constructor(slot: DriverSlot, info: DeviceInfo, reconnect: boolean) {
+    super(() => slot.driver, info, new Lifetime(info.path));
+    const { engine, lifetime } = this;
+    const { tuner, audio } = slot.driver.accessories;
+    const panel = new Panel(() => slot.driver.accessories.controls, info.path);
+    this.#slot = slot;
+    this.controls = new Controls(panel, lifetime);
+    this.tuner = tuner && new Tuner(() => slot.driver.accessories.tuner as TunerDriver, panel, lifetime);
+    this.audio = audio && new Audio(() => slot.driver.accessories.audio as AudioDriver, panel, lifetime);
+    this.#chosenControls = new ChosenControls(panel);
+    engine.beforeStart = () => this.#chosenControls.read();
+    const recovery = reconnect ? new Recovery(this, new Reopener(this, engine, slot)) : undefined;
+    this.#sharing = new Sharing({ engine, recovery, getSlots: () => this.#slots() });
+    this.#source = new DeviceSource(this, this.#sharing);
+  }
+
+  /** @internal */
+  static async attach(slot: DriverSlot, info: DeviceInfo, reconnect: boolean): Promise<Device> {
+    const device = new Device(slot, info, reconnect);
+    // With `reconnect`, the settings that it starts with are the first to be put back.
+    await device.lifetime.afterChange?.();
+    return device;
+  }
+
+  /** @internal */
+  get [SOURCE](): Source {
+    return this.#source;
   }
 
   /**
@@ -94,12 +118,7 @@ export class Device extends InputDevice {
    * ```
    */
   frames(options?: FramesOptions): FrameIterator {
-    return this.#hub.frames(options);
-  }
-
-  /** @internal A place in the shared capture, for a consumer that reads the driver's memory itself. */
-  tap<Item>(settings: TapSettings, present: Presenter<Item>): Tap<Item> {
-    return this.#hub.tap(settings, present);
+    return this.#source.open(...planFrames(options));
   }
 
   /** @internal For `meteorcap/raw`, on a V4L2 device. */
@@ -107,15 +126,10 @@ export class Device extends InputDevice {
     return this.lifetime.run(() => use(this.#driver.v4l2Node as DeviceNode));
   }
 
-  /** @internal The clock of the frames' timestamps. */
-  now(): number {
-    return this.#driver.now();
-  }
-
   /** With `reconnect`, calls `listener` at each loss and return. Call the result to stop that. */
   watchConnection(listener: (change: ConnectionChange) => void): () => void {
     if (typeof listener !== 'function') throw wrongType('listener', 'a function', listener);
-    const listeners = this.#parts.connectionListeners?.add(listener);
+    const listeners = this.#sharing.host.recovery?.listeners.add(listener);
     return () => void listeners?.delete(listener);
   }
 
@@ -148,12 +162,15 @@ export class Device extends InputDevice {
 
   /** The input, norm, crop, mode, channel and controls, as plain JSON. */
   getSettings(): Promise<Settings> {
-    return this.#parts.readSettings(this);
+    return readSettings(this);
   }
 
   /** Applies settings from `getSettings` or `parseSettings`. If one is refused, the others are put back. */
-  applySettings(settings: Settings): Promise<Settings> {
-    return this.#parts.applySettings(this, settings);
+  async applySettings(settings: Settings): Promise<Settings> {
+    const applied = await applySettings(this, settings);
+    // Those too that the driver believed to be right already, and were not written.
+    for (const name of Object.keys(settings.controls ?? {})) this.#chosenControls.add(name);
+    return applied;
   }
 
   /** The pixel formats of the current input. */
@@ -291,8 +308,16 @@ export class Device extends InputDevice {
    * const still = await camera.read({ skip: await camera.getWarmUp() });
    * ```
    */
-  read(options?: StillOptions): Promise<Frame> {
-    return this.#hub.read(options);
+  async read(options?: ReadOptions): Promise<Frame> {
+    const [demand, present] = planRead(options);
+    const { skip, timeout, signal } = demand;
+    // With nobody to share with, and nothing to recover or to decode, a still needs fewer buffers than a ring.
+    if (present === keepOrCopy && this.#sharing.isIdle && !this.#sharing.host.recovery)
+      return await captureStill(this.engine, { skip, timeout, signal }, true);
+    const frames = this.#source.open(demand, present);
+    const { value } = await frames.next();
+    await frames.return();
+    return value as Frame;
   }
 
   /** Mode 2: one fresh frame in the mapped buffer. It lasts until the next capture or change of set-up. */
@@ -325,7 +350,11 @@ export class Device extends InputDevice {
    * first read, and leaves it when destroyed. A slow consumer stalls a ring of its own.
    */
   createReadStream(options?: ReadStreamOptions): CaptureStream {
-    return this.#parts.makeStream(this, options);
+    return new CaptureStream(this.#source, options);
+  }
+
+  get #driver(): Driver {
+    return this.#slot.driver;
   }
 
   async #slots(): Promise<number> {
@@ -338,6 +367,9 @@ export class Device extends InputDevice {
     return { ...(await this.#driver.getGeometry()), ...wanted };
   }
 }
+
+/** What `record` and `mjpegHandler` take: a device, your own frames, or a function that gives those. */
+export type FrameSource = Device | AsyncIterable<Frame> | (() => AsyncIterable<Frame>);
 
 export function expectDevice(value: unknown): Device {
   if (value instanceof Device) return value;

@@ -28,14 +28,18 @@ export abstract class InputDevice implements AsyncDisposable {
   protected readonly lifetime: Lifetime;
   /** @internal */
   protected readonly engine: Engine;
-  readonly #inputs: InputDriver;
+  readonly #getDriver: () => { readonly inputs: InputDriver };
 
   /** @internal */
-  constructor(driver: SourceDriver & { readonly inputs: InputDriver }, info: DeviceInfo, lifetime: Lifetime) {
+  constructor(
+    getDriver: () => SourceDriver & { readonly inputs: InputDriver },
+    info: DeviceInfo,
+    lifetime: Lifetime,
+  ) {
     this.info = info;
     this.lifetime = lifetime;
-    this.engine = new Engine(driver, this.lifetime);
-    this.#inputs = driver.inputs;
+    this.engine = new Engine(getDriver, this.lifetime);
+    this.#getDriver = getDriver;
     // Kept out of console.log and JSON.
     Object.defineProperties(this, { lifetime: { enumerable: false }, engine: { enumerable: false } });
   }
@@ -93,6 +97,10 @@ export abstract class InputDevice implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  get #inputs(): InputDriver {
+    return this.#getDriver().inputs;
   }
 
   async #currentInput(): Promise<Input> {

@@ -1,7 +1,9 @@
-import { CaptureError, withCallerStack } from '../base/errors.js';
+import { CaptureError, ownCopyOf, withCallerStack } from '../base/errors.js';
 import { Serial } from '../base/serial.js';
 
 export interface CloseHandler {
+  /** Runs as `close` is called, and may still make calls. */
+  prepare?(): void;
   /** Runs the moment `close` is called, to end whatever is waiting. */
   cancel?(reason: CaptureError): void;
   /** Runs once the calls made before `close` are done. */
@@ -14,6 +16,8 @@ export class Lifetime {
   readonly #handlers = new Set<CloseHandler>();
   /** Runs after each change of a setting, before the caller hears of it. It never fails. */
   afterChange: (() => Promise<void>) | undefined;
+  /** While it is set, the device has no open node, and calls fail with it. */
+  absence: CaptureError | undefined;
   #closing: Promise<void> | undefined;
 
   constructor(readonly path: string) {}
@@ -22,7 +26,11 @@ export class Lifetime {
     if (this.#closing) throw this.#closedError();
   }
 
-  async run<T>(call: () => Promise<T>): Promise<T> {
+  run<T>(call: () => Promise<T>): Promise<T> {
+    return this.runEvenIfAbsent(() => (this.absence ? Promise.reject(ownCopyOf(this.absence)) : call()));
+  }
+
+  async runEvenIfAbsent<T>(call: () => Promise<T>): Promise<T> {
     this.expectOpen();
     return await withCallerStack(this.#calls.run(call));
   }
@@ -42,6 +50,7 @@ export class Lifetime {
   close(): Promise<void> {
     if (this.#closing) return this.#closing;
     const newestFirst = (): CloseHandler[] => [...this.#handlers].reverse();
+    for (const handler of newestFirst()) handler.prepare?.();
     this.#closing = this.#calls.run(async () => {
       for (const handler of newestFirst()) await handler.finish?.();
     });

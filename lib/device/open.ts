@@ -1,6 +1,6 @@
 /** The ways to a device. Each loads what it needs when it is called, which keeps importing the package quick. */
 import { expectBoolean, expectOneOf, expectOptions } from '../base/expect.js';
-import type { Device } from './device.js';
+import { Device } from './device.js';
 import type { ListedDevice } from './discovery/list.js';
 import type { DeviceId, Target } from './discovery/locate.js';
 import type { Purpose } from './discovery/nodes.js';
@@ -17,8 +17,8 @@ export interface OpenOptions {
   /** How a V4L2 device hands over frames. By default `mmap` where it can stream, else `read`. */
   readonly io?: 'mmap' | 'read';
   /**
-   * After an unplug, or a new mode on HDMI, `frames()` and the rest of the everyday tier wait, find the device by
-   * its id, apply its settings again and go on.
+   * After an unplug, a hang, a failure or a new mode on HDMI, `frames()` and the rest of the everyday tier wait,
+   * restart the stream or find the device again by its id, put its settings back and go on.
    */
   readonly reconnect?: boolean;
 }
@@ -53,7 +53,9 @@ export async function open(...args: [device?: string | DeviceId, options?: OpenO
   const target = await (isDefault
     ? (await loadLocate()).locateDefault()
     : locate(device as string | DeviceId, 'video'));
-  return (await import('./attach.js')).attachDevice(target, { io, reconnect });
+  const [{ attachDriver }, { infoOf }] = await Promise.all([import('../drivers/attach.js'), loadLocate()]);
+  const driver = await attachDriver(target.kernel, target.path, io);
+  return Device.attach({ driver, io }, infoOf(target, driver.info), reconnect);
 }
 
 /** The capture devices of this machine, each once, in the order of their paths. */

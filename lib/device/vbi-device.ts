@@ -6,13 +6,13 @@ import { DeviceNode } from '../drivers/node.js';
 import { kindOfNode, siblingPath } from '../drivers/node-names.js';
 import { V4l2Vbi } from '../drivers/v4l2/vbi.js';
 import type { LineReader, SlicedLine, VbiDriver, VbiSampling } from '../drivers/vbi.js';
+import type { FrameIterator } from '../pipeline/feed.js';
 import type { Plane } from '../pixel/frame.js';
 import type { FrameCounts } from './capture/counts.js';
 import { Ring } from './capture/ring.js';
 import { RING_KEYS, type RingOptions, ringSettings } from './capture/ring-options.js';
 import { Panel } from './controls/panel.js';
 import { infoOf, type Target } from './discovery/locate.js';
-import type { FrameIterator } from './feed.js';
 import { InputDevice } from './input-device.js';
 import { Lifetime } from './lifetime.js';
 import { Tuner } from './tuner/tuner.js';
@@ -54,10 +54,10 @@ export class VbiDevice extends InputDevice {
 
   /** @internal */
   constructor(driver: VbiDriver, target: Target) {
-    super(driver, infoOf(target, driver.info), new Lifetime(target.shownPath));
+    super(() => driver, infoOf(target, driver.info), new Lifetime(target.shownPath));
     this.#driver = driver;
     const { tuner, controls } = driver.accessories;
-    this.tuner = tuner && new Tuner(tuner, new Panel(controls, this.info.path), this.lifetime);
+    this.tuner = tuner && new Tuner(() => tuner, new Panel(() => controls, this.info.path), this.lifetime);
   }
 
   /** How raw frames are sampled in the current norm. */

@@ -1,6 +1,8 @@
 /** The checks that need no device. */
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import { ffmpegAbilities, OLDEST_FFMPEG } from '../pipeline/ffmpeg-abilities.js';
+import { chooseEncoder } from '../pipeline/ffmpeg-encoders.js';
 import { nativePixel } from '../pixel/native.js';
 import { loadSharp } from '../pixel/sharp.js';
 import { hasTurbo } from '../pixel/turbo.js';
@@ -12,16 +14,25 @@ const outputOf = async (program: string, ...args: string[]): Promise<string> =>
   (await promisify(execFile)(program, args, { timeout: 60_000 })).stdout;
 
 async function lookAtFfmpeg(): Promise<Finding> {
-  const version = await outputOf('ffmpeg', '-version').catch(() => undefined);
-  if (!version)
+  const abilities = await ffmpegAbilities().catch(() => undefined);
+  if (!abilities)
     return {
       status: 'warning',
       detail: 'It is not installed, or does not run. Install it to record containers and sound.',
     };
+  const version = `version ${abilities.name}`;
+  if (abilities.release < OLDEST_FFMPEG.release)
+    return {
+      status: 'warning',
+      detail: `${version} is too old. Containers need ${OLDEST_FFMPEG.name} or later.`,
+    };
+  const encoders = ['mp4', 'webm'].map(
+    (type) => `${chooseEncoder(type, abilities) ?? 'nothing'} for .${type}`,
+  );
   const inputs = await outputOf('ffmpeg', '-hide_banner', '-devices');
   const sound = SOUND_INPUTS.filter((name) => new RegExp(`^ D. +${name} `, 'm').test(inputs));
   return {
-    detail: `${/version \S+/.exec(version)?.[0]}, with sound from ${sound.join(', ') || 'no system'}`,
+    detail: `${version}, with sound from ${sound.join(', ') || 'no system'}; ${encoders.join(', ')}`,
   };
 }
 

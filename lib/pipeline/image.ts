@@ -11,6 +11,7 @@ import { packedBytes } from '../pixel/rows.js';
 import { loadSharp } from '../pixel/sharp.js';
 import { hasTurbo } from '../pixel/turbo.js';
 import { toSharpInput } from './adapters.js';
+import { andThen, type ProcessingOptions, STEP_KEYS, stepsOf } from './steps.js';
 
 const TYPES = ['png', 'jpeg', 'ppm', 'pgm'] as const;
 const DEFAULT_QUALITY = 90;
@@ -19,8 +20,8 @@ const DEFAULT_QUALITY = 90;
 export type ImageType = (typeof TYPES)[number];
 
 /** The options of {@link encodeImage}. */
-export interface ImageOptions {
-  /** JPEG quality from 1 to 100; 90 by default. It has no effect on MJPEG frames, which are not re-encoded. */
+export interface ImageOptions extends ProcessingOptions {
+  /** JPEG quality from 1 to 100; 90 by default. An MJPEG frame is re-encoded only if a step changes it. */
   readonly quality?: number;
 }
 
@@ -41,12 +42,16 @@ export function expectQuality(quality: unknown = DEFAULT_QUALITY): number {
 export async function encodeImage(frame: Frame, type: ImageType, options?: ImageOptions): Promise<Buffer> {
   const picture = expectPicture(frame);
   expectOneOf('type', type, TYPES);
-  const quality = expectQuality(expectOptions('options', options, ['quality']).quality);
-  if (picture.format === 'mjpeg') {
+  const given = expectOptions('options', options, ['quality', ...STEP_KEYS]);
+  const quality = expectQuality(given.quality);
+  return andThen(stepsOf(given).apply(picture), (processed) => encode(processed, type, quality));
+}
+
+async function encode(picture: Frame, type: ImageType, quality: number): Promise<Buffer> {
+  if (picture.format === 'mjpeg')
     return type === 'jpeg'
       ? jpegsOf(picture)[0].data
-      : encodeImage(await convertAsync(picture, 'rgb24'), type);
-  }
+      : encode(await convertAsync(picture, 'rgb24'), type, quality);
   if (type === 'ppm' || type === 'pgm') return toNetpbm(asPicture(picture), type);
   return type === 'jpeg' && hasTurbo()
     ? encodeWithTurbo(asPicture(picture), quality)

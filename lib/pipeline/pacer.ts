@@ -15,10 +15,11 @@ export class Pacer {
   #origin = 0;
   #last: FrameStamp | undefined;
 
-  /** `fps` is the source's, of which every `step`th frame is wanted. */
+  /** The rate is `fps` over `step`, and `stride` of the source's frames go by for each slot. */
   constructor(
     fps: number,
-    private readonly step: number,
+    step: number,
+    private readonly stride = step,
   ) {
     this.#period = (1e6 * step) / fps;
   }
@@ -32,7 +33,7 @@ export class Pacer {
   place(frame: FrameStamp): number | undefined {
     const last = this.#last;
     this.#last = frame;
-    const lost = last ? Math.max(0, Math.floor((frame.sequence - last.sequence) / this.step) - 1) : 0;
+    const lost = last ? Math.max(0, Math.floor((frame.sequence - last.sequence) / this.stride) - 1) : 0;
     // Where a driver's clock stands still or jumps back, the numbers are all that there is.
     if (!last || frame.timestamp <= last.timestamp)
       this.#origin = frame.timestamp - (this.slots + Math.min(lost, 1000)) * this.#period;

@@ -1,34 +1,19 @@
-import { convert, convertAsync } from '../pixel/convert.js';
-import { asPicture } from '../pixel/fields.js';
 import { describeFormat, type PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
 import { type FrameShape, packedBytes } from '../pixel/rows.js';
+import { Fitter } from './fitter.js';
 import { Pacer } from './pacer.js';
 import { toRatio } from './ratio.js';
+import type { FrameProcessor } from './steps.js';
+import { rateOf, type Timing } from './timing.js';
 
-/** What a Y4M header needs that frames do not carry. */
-export interface Y4mTiming {
-  /** The device's rate, before `step`. */
-  readonly fps: number;
-  readonly step: number;
-  readonly pixelAspect: number;
-}
-
-/** Y4M must state a rate, even for a device that does not. */
-export const ASSUMED_FPS = 30;
 export const Y4M_FRAME = 'FRAME\n';
-
-/** The rate after `step`, as a fraction. */
-export function rateOf({ fps, step }: Y4mTiming): [frames: number, seconds: number] {
-  const [frames, seconds] = toRatio(fps);
-  return frames % step === 0 ? [frames / step, seconds] : [frames, seconds * step];
-}
 
 /** The header for pictures in yuv420p, yuv422p or gray that were made from the format `source`. */
 export function y4mHeader(
   { width, height, format, field, colorSpace }: FrameShape,
   source: PixelFormat,
-  timing: Y4mTiming,
+  timing: Timing,
 ): string {
   // Video's chroma lies on the left pixel of a pair; chroma made from RGB lies between the two.
   const siting = describeFormat(source)?.model === 'yuv' ? 'C420mpeg2' : 'C420jpeg';
@@ -47,35 +32,31 @@ export function y4mHeader(
 export class Y4mEncoder {
   /** How many of the chunks so far repeat a frame. */
   repeated = 0;
+  readonly #fitter = new Fitter();
   /** Chunks are copies of this, since a consumer may change or transfer its own. */
   #previous: Frame | undefined;
-  #spare: Frame | undefined;
   #pacer: Pacer | undefined;
 
   /** The timing is asked for with the first frame, since starting a capture adopts the mode of an HDMI source. */
-  constructor(private readonly getTiming: () => Promise<Y4mTiming>) {}
+  constructor(
+    private readonly steps: FrameProcessor,
+    private readonly getTiming: () => Promise<Timing>,
+  ) {}
 
   /** The chunks that a frame adds. It is read before the first `await`; the chunks are made as they are taken. */
   async encode(frame: Frame): Promise<Iterable<Buffer>> {
     const previous = this.#previous;
-    // A stream keeps its first size, whatever a source that reconnects may send.
-    const options =
-      previous &&
-      ({ width: previous.width, height: previous.height, fit: 'contain', into: this.#spare } as const);
-    const picture =
-      frame.format === 'mjpeg'
-        ? await convertAsync(frame, 'yuv420p', options)
-        : convert(asPicture(frame), 'yuv420p', options);
+    const picture = this.#fitter.fit(await this.steps.apply(frame, { format: 'yuv420p' }));
     if (!previous || !this.#pacer) {
       const timing = await this.getTiming();
-      this.#pacer = new Pacer(timing.fps, timing.step);
+      this.#pacer = new Pacer(timing.fps, timing.step, timing.stride);
       this.#pacer.place(picture);
       this.#previous = picture;
       return [packedBytes(picture, y4mHeader(picture, frame.format, timing) + Y4M_FRAME)];
     }
     const repeats = this.#pacer.place(picture);
     if (repeats === undefined) return [];
-    [this.#spare, this.#previous] = [previous, picture];
+    this.#previous = picture;
     return this.#chunks(previous, repeats, picture);
   }
 

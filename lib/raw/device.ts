@@ -6,11 +6,11 @@ import { CaptureError } from '../base/errors.js';
 import { expectInteger, expectOneOf, expectOptions, wrongType } from '../base/expect.js';
 import { locate } from '../device/discovery/locate.js';
 import { Lifetime } from '../device/lifetime.js';
-import { expectTimeout } from '../device/waiter.js';
 import { openForBestAccess } from '../drivers/bsd/family.js';
 import { NO_COPY, startSignals } from '../drivers/bsd/frame-signal.js';
 import type { DeviceNode } from '../drivers/node.js';
 import type { Errno, Pump } from '../kernel/kernel.js';
+import { expectTimeout } from '../pipeline/waiter.js';
 import { GUARDS, type IoctlArgument, type IoctlName, type IoctlResult } from './guards.js';
 import { RawMapping } from './mapping.js';
 

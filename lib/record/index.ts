@@ -1,12 +1,14 @@
 /** Recording, sound and saving. Each call loads what it needs, which keeps importing the package quick. */
 import { expectBoolean, expectOptions, expectString } from '../base/expect.js';
-import { type Device, expectDevice } from '../device/device.js';
+import { type Device, expectDevice, type FrameSource } from '../device/device.js';
+import { expectSource } from '../pipeline/iterable-source.js';
+import { SOURCE } from '../pipeline/source.js';
 import { expectBytes } from '../pixel/checks.js';
 import type { Recording, RecordOptions } from './options.js';
 import type { SoundStream } from './sound/input.js';
 
 /**
- * Records to a file whose extension tells its type, on the shared capture. Timestamps set the pace, so the file is as
+ * Records a device, or your own frames, to a file whose extension tells its type. Timestamps set the pace, so the file is as
  * long as the event. Containers and sound need `ffmpeg`. The name may hold a date, as in `cam-%Y%m%d-%H%M%S.mkv`.
  *
  * @example
@@ -14,9 +16,13 @@ import type { SoundStream } from './sound/input.js';
  * const { frames, dropped } = await record(card, 'tape.mkv', { sound: true, lossless: true, duration: 90_000 });
  * ```
  */
-export async function record(device: Device, file: string, options?: RecordOptions): Promise<Recording> {
-  expectDevice(device);
-  return (await import('./run.js')).runRecording(device, file, options);
+export async function record(source: FrameSource, file: string, options?: RecordOptions): Promise<Recording> {
+  const frames = expectSource(source);
+  try {
+    return await (await import('./run.js')).runRecording(frames, file, options);
+  } finally {
+    await frames.release?.();
+  }
 }
 
 /** Refuses what `record` would refuse of a file and options, with no device, and touches nothing. */
@@ -38,7 +44,7 @@ export async function openSound(
   expectDevice(device);
   const { soundDevice } = expectOptions('options', options, ['soundDevice']);
   if (soundDevice !== undefined) expectString('soundDevice', soundDevice);
-  return (await import('./sound/input.js')).SoundStream.open(device, soundDevice);
+  return (await import('./sound/input.js')).SoundStream.open(device[SOURCE], soundDevice);
 }
 
 /** Options of {@link saveFile} and {@link checkWritable}. */
@@ -58,9 +64,10 @@ export async function checkWritable(file: string, options?: SaveOptions): Promis
 /** Gives a file all of `data`, or leaves it as it was. A date in the name is filled in; it resolves to the name. */
 export async function saveFile(file: string, data: ArrayBufferView, options?: SaveOptions): Promise<string> {
   const [bytes, force] = [expectBytes('data', data), expectForce(options)];
-  const [{ saveWhole }, { Names }] = await Promise.all([import('./files.js'), import('./names.js')]);
+  const [{ saveNew, saveWhole }, { Names }] = await Promise.all([import('./files.js'), import('./names.js')]);
   const names = new Names(expectString('file', file), false);
-  const name = await names.claim(new Date(), names.isDated && !force);
+  const name = names.next(new Date());
+  if (names.isDated && !force) return names.firstFree(name, (each) => saveNew(each, bytes));
   await saveWhole(name, bytes, force);
   return name;
 }

@@ -1,7 +1,7 @@
 /** File names with dates and numbers in them. */
 import { readdir } from 'node:fs/promises';
 import { basename, dirname, extname, join } from 'node:path';
-import { statOf } from './files.js';
+import { withDate } from '../base/date-codes.js';
 
 /** Any other name keeps its percent signs, as in `100%done.mkv`. */
 const DATED = /%[YFHT]|%y.?%m|%m.?%d|%d.?%m/;
@@ -9,25 +9,30 @@ const NUMBER = /%(\d{0,2})d(?!.*%\d*d)/;
 /** Beside a date, `%d` is the day. */
 const WIDE_NUMBER = /%(\d{1,2})d(?!.*%\d+d)/;
 
-const two = (value: number): string => String(value).padStart(2, '0');
+const [MONTH, DAY, HOUR, MINUTE] = [
+  '(0[1-9]|1[0-2])',
+  '(0[1-9]|[12]\\d|3[01])',
+  '([01]\\d|2[0-3])',
+  '[0-5]\\d',
+];
+/** What each date code can become. */
+const SHAPES: Partial<Record<string, string>> = {
+  '%Y': '\\d{4}',
+  '%y': '\\d\\d',
+  '%m': MONTH,
+  '%d': DAY,
+  '%H': HOUR,
+  '%M': MINUTE,
+  '%S': MINUTE,
+  '%F': `\\d{4}-${MONTH}-${DAY}`,
+  '%T': `${HOUR}:${MINUTE}:${MINUTE}`,
+  '%%': '%',
+};
+const COPY_SHAPE = '(-([2-9]|[1-9]\\d+))?';
 
-function withDate(pattern: string, date: Date): string {
-  const [Y, m, d] = [String(date.getFullYear()), two(date.getMonth() + 1), two(date.getDate())];
-  const [H, M, S] = [two(date.getHours()), two(date.getMinutes()), two(date.getSeconds())];
-  const parts: Record<string, string> = {
-    Y,
-    m,
-    d,
-    H,
-    M,
-    S,
-    y: Y.slice(2),
-    F: `${Y}-${m}-${d}`,
-    T: `${H}:${M}:${S}`,
-    '%': '%',
-  };
-  return pattern.replace(/%(.)/g, (token, letter: string) => parts[letter] ?? token);
-}
+const literal = (text: string): string => text.replace(/[^\w ]/g, '\\$&');
+/** A number from 1 up, padded to so many digits. */
+const numberShape = (digits: number): string => `(?!0+(?!\\d))(\\d{${digits}}|[1-9]\\d{${digits},})`;
 
 /** The names of one recording's files. Dates are in local time, and numbers start at 1, as FFmpeg's do. */
 export class Names {
@@ -35,8 +40,8 @@ export class Names {
   readonly isNumbered: boolean;
   readonly #number: RegExp;
   #next = 1;
-  /** Its file may not be there yet. */
-  #last: string | undefined;
+  /** So that a run of files on one name counts on, also where its first ones have been removed. */
+  #last: { readonly wanted: string; readonly copy: number } | undefined;
 
   /** Only a series of files has numbers. */
   constructor(
@@ -74,14 +79,50 @@ export class Names {
     this.#next = ((await this.taken()).at(-1) ?? 0) + 1;
   }
 
-  /** The next file's name. With `avoids`, one that is in use gets `-2`, `-3` and so on. */
-  async claim(date: Date, avoids: boolean): Promise<string> {
-    const wanted = this.nameOf(this.#next++, date);
+  /** The next file's name. */
+  next(date: Date): string {
+    return this.nameOf(this.#next++, date);
+  }
+
+  /** Tries a name, and then the same with `-2`, `-3` and so on, until `take` gets one. */
+  async firstFree<Taken>(wanted: string, take: (name: string) => Promise<Taken | undefined>): Promise<Taken> {
     const extension = extname(wanted);
-    let name = wanted;
-    for (let copy = 2; avoids && (name === this.#last || (await statOf(name))); copy++)
-      name = `${wanted.slice(0, wanted.length - extension.length)}-${copy}${extension}`;
-    this.#last = name;
-    return name;
+    const stem = wanted.slice(0, wanted.length - extension.length);
+    for (let copy = this.#last?.wanted === wanted ? this.#last.copy + 1 : 1; ; copy++) {
+      const taken = await take(copy === 1 ? wanted : `${stem}-${copy}${extension}`);
+      this.#last = { wanted, copy };
+      if (taken !== undefined) return taken;
+    }
+  }
+
+  /** Whatever is on the disk under a name that this pattern can give. */
+  async existing(): Promise<string[]> {
+    const parts = this.pattern.split('/');
+    let paths = [this.pattern.startsWith('/') ? '/' : '.'];
+    for (const [at, part] of parts.entries()) {
+      const isFile = at === parts.length - 1;
+      const shape = (isFile || (this.isDated && part.includes('%'))) && this.#shapeOf(part, isFile);
+      const found: string[][] = [];
+      for (const folder of paths) {
+        const names = shape
+          ? (await readdir(folder).catch(() => [])).filter((name) => shape.test(name))
+          : [part];
+        found.push(names.map((name) => join(folder, name)));
+      }
+      paths = found.flat();
+    }
+    return paths;
+  }
+
+  #shapeOf(part: string, isFile: boolean): RegExp {
+    const shapeOf = (text: string): string =>
+      this.isDated ? text.replace(/%.|./gs, (piece) => SHAPES[piece] ?? literal(piece)) : literal(text);
+    const extension = isFile ? extname(part) : '';
+    const stem = part.slice(0, part.length - extension.length);
+    const [before = '', digits, after = ''] = isFile && this.isNumbered ? stem.split(this.#number) : [stem];
+    const number = digits === undefined ? '' : numberShape(Number(digits) || 1);
+    return new RegExp(
+      `^${shapeOf(before)}${number}${shapeOf(after)}${isFile ? COPY_SHAPE : ''}${shapeOf(extension)}$`,
+    );
   }
 }

@@ -1,10 +1,14 @@
-import type { ProcessingOptions } from '../pipeline/processor.js';
+import type { ProcessingOptions } from '../pipeline/steps.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { Clipping } from '../pixel/levels.js';
 
 /** The options of {@link record}: those of `meteorcap record`, with times in milliseconds. */
 export interface RecordOptions extends ProcessingOptions {
   /** Stops after so many frames. */
+  readonly count?: number;
+  /** At most so many frames a second, which is then the file's rate. */
+  readonly fps?: number;
+  /** Another name for `count`. */
   readonly frames?: number;
   /** Stops after so long, counted from the first frame. */
   readonly duration?: number;
@@ -18,7 +22,7 @@ export interface RecordOptions extends ProcessingOptions {
   readonly force?: boolean;
   /** Writes y4m, raw, mjpeg or a type of image, whatever the extension. */
   readonly type?: string;
-  /** JPEG quality, from 1 to 100. */
+  /** From 1 to 100: 90 by default for JPEG, and 70 for the video in a container. */
   readonly quality?: number;
   /** FFmpeg's output options, in place of ours. */
   readonly ffmpeg?: readonly string[];
@@ -32,9 +36,14 @@ export interface RecordOptions extends ProcessingOptions {
   readonly lossless?: boolean;
   /** Starts a new file after so long. */
   readonly segment?: number;
+  /**
+   * Removes the oldest finished files that match the name's pattern, once all take more than so many bytes or one is
+   * older than so long: `'20GB'`, `'7d'`, or numbers.
+   */
+  readonly keep?: string | { readonly bytes?: number; readonly duration?: number };
   /** A time-lapse: keeps one frame in so long. */
   readonly interval?: number;
-  /** Ends the recording, once the frames that were captured are written. The call then resolves. */
+  /** Ends the recording, once the frames that are waiting are written or two seconds have passed. The call resolves. */
   readonly signal?: AbortSignal;
   /** Called four times a second. */
   readonly onProgress?: (sofar: Recording) => void;
@@ -44,7 +53,15 @@ export interface RecordOptions extends ProcessingOptions {
 
 /** Something that a recording has lived through. */
 export interface RecordNotice {
-  readonly type: 'picture-lost' | 'picture-back' | 'sound-lost' | 'sound-back' | 'too-slow' | 'file';
+  readonly type:
+    | 'picture-lost'
+    | 'picture-back'
+    | 'sound-lost'
+    | 'sound-back'
+    | 'too-slow'
+    | 'file'
+    | 'source-changed'
+    | 'cannot-remove';
   readonly message: string;
 }
 
@@ -52,7 +69,7 @@ export interface RecordNotice {
 export interface Recording extends Clipping {
   /** The whole frames in the files. Undefined if a failure has left that unknown. */
   readonly frames: number | undefined;
-  /** The frames that the device sent, and that were lost or damaged on the way. */
+  /** The frames that the device sent, and that were lost, damaged, or too many for the file's rate. */
   readonly dropped: number;
   /** Those of `frames` that repeat another, so that the file keeps time. */
   readonly repeated: number;
@@ -65,8 +82,10 @@ export interface Recording extends Clipping {
   readonly height: number;
   /** The device's format, or for a raw file, the one that it holds. */
   readonly format: PixelFormat;
-  /** The video files, in order. Images are not listed. */
+  /** The video files, in order, without those that `keep` has removed. Images are not listed. */
   readonly files: readonly string[];
+  /** With `keep`, how many files it has removed. `frames` and `bytes` still count all that was recorded. */
+  readonly removed?: number;
   /** Whether it ended because the reader of a pipe had had enough. */
   readonly readerLeft: boolean;
 }

@@ -1,247 +1,257 @@
-import { CaptureError, hasErrno } from '../base/errors.js';
-import { ignore } from '../base/serial.js';
-import type { Device } from '../device/device.js';
-import type { Mode } from '../device/setup/modes.js';
-import type { Tap } from '../device/sharing/tap.js';
-import { Pacer } from '../pipeline/pacer.js';
-import { type FrameProcessor, processorOf } from '../pipeline/processor.js';
-import { ASSUMED_FPS } from '../pipeline/y4m.js';
-import { isByteStream } from '../pixel/formats.js';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { hasErrno } from '../base/errors.js';
+import { ignore, within } from '../base/serial.js';
+import type { Demand, Intake, Source, Traits } from '../pipeline/source.js';
+import { type FrameProcessor, stepsOf } from '../pipeline/steps.js';
+import { ASSUMED_FPS, measureFps, type Timing, timingOf } from '../pipeline/timing.js';
+import { isInterruption } from './ffmpeg/writer.js';
 import type { Recording, RecordNotice, RecordOptions } from './options.js';
-import { type Packing, type Picture, packingFor } from './packing.js';
-import { Reel } from './reel.js';
-import type { SoundTrack } from './sound/track.js';
+import { Overseer } from './overseer.js';
+import { isPaced, packerFor } from './packing.js';
+import type { Picture } from './picture.js';
+import { writeError } from './refusals.js';
+import { Schedule } from './schedule.js';
+import { FileSeries } from './series.js';
+import type { SoundBacklog } from './sound/backlog.js';
 import { isImage, type Target } from './target.js';
 
 const TICK_MS = 250;
 /** Microseconds with no frame after which the picture counts as lost, unless the source is as slow as that. */
 const BLANK = 1e6;
-const KEY_FRAME_WAIT = 15e6;
-/** The frames that may wait while a disk pauses or an encoder starts: at most so many, in about so many bytes. */
-const [MAX_QUEUE, QUEUE_BYTES] = [240, 2 ** 28];
+/** The frames that may wait while a disk pauses or an encoder starts: so many seconds, in about so many bytes. */
+const [QUEUE_SECONDS, MIN_QUEUE, MAX_QUEUE, QUEUE_BYTES] = [8, 8, 240, 2 ** 28];
+/** A source that states no rate is timed over so many frames, or for so long. */
+const [TIMED_FRAMES, TIMED_MS] = [9, 2000];
+/** How long a signal may come after the one that has ended ffmpeg, and how long a sink that was given up gets to go. */
+const GRACE_MS = 500;
 
-/** Takes the frames of one recording from the shared capture, and keeps its time. */
+/** It is `starting` until the first picture. It is `blank` while none comes, and `closing` once it takes no more. */
+type State = 'starting' | 'recording' | 'blank' | 'closing';
+
+function demandOf(
+  { kind, options }: Target,
+  { fps: stated = ASSUMED_FPS, warmUp, hasBlanks }: Traits,
+): Demand {
+  const { timeout, step, interval, fps, skip } = options;
+  const longest = Math.min(MAX_QUEUE, QUEUE_SECONDS * Math.min(stated / (step ?? 1), fps ?? Infinity));
+  return {
+    queue: ({ width, height }) =>
+      Math.floor(Math.max(MIN_QUEUE, Math.min(longest, QUEUE_BYTES / (2 * width * height)))),
+    timeout,
+    skip: skip ?? (isImage(kind) || interval ? warmUp : 0),
+    step,
+    fps: interval ? 1000 / interval : fps,
+    outlasts: hasBlanks ? 'blanks' : undefined,
+    failsOnDamage: !hasBlanks,
+  };
+}
+
+/** Takes one recording from its source's first frame to its last file's end. */
 export class Recorder {
+  #state: State = 'starting';
   readonly #options: RecordOptions;
-  readonly #packing: Packing;
-  readonly #processor: FrameProcessor;
-  #tap: Tap<Picture> | undefined;
-  #reel: Reel | undefined;
-  #pacer: Pacer | undefined;
-  #last: Picture | undefined;
-  #start: number | undefined;
-  #limit: number;
-  #written = 0;
-  #repeated = 0;
-  #firstSeen: number | undefined;
-  #isBehind = false;
-  #isOver = false;
-  #isBlank = false;
-  #readerLeft = false;
-  #thrown: { reason: unknown } | undefined;
+  readonly #steps: FrameProcessor;
+  readonly #intake: Intake<Picture>;
+  readonly #overseer = new Overseer();
+  /** All that is known only with the first pictures. */
+  #output: { first: Picture; fps: number | undefined; series: FileSeries; schedule: Schedule } | undefined;
+  /** The pull that has been made, and has not been used yet. */
+  #coming: Promise<IteratorResult<Picture, undefined>> | undefined;
+  #outcome: { readonly reason: unknown } | 'reader-left' | undefined;
 
   constructor(
-    private readonly device: Device,
+    private readonly source: Source,
     private readonly target: Target,
-    private mode: Mode,
+    private readonly traits: Traits,
   ) {
     this.#options = target.options;
-    this.#packing = packingFor(target, mode.format, device.info.path);
-    this.#processor = processorOf(this.#options);
-    this.#limit = this.#options.frames ?? Infinity;
+    this.#steps = stepsOf(this.#options);
+    this.#intake = source.open(demandOf(target, traits), packerFor(target, this.#steps, source.name));
   }
 
-  get result(): Recording {
-    const { fps, format } = this.mode;
-    const { width, height } = this.#last ?? this.mode;
-    const { underflows, overflows } = this.#processor;
-    const repeated = this.#repeated;
+  get summary(): Recording {
+    const { first, series, schedule, fps = this.traits.fps } = this.#output ?? {};
+    const { width = 0, height = 0 } = first ?? this.traits.mode ?? {};
     return {
-      frames: this.#reel ? this.#reel.frames : 0,
-      dropped: this.#tap?.lost ?? 0,
-      repeated,
-      unsent: Math.min(this.#pacer?.unsent ?? 0, repeated),
-      bytes: this.#reel?.bytes ?? 0,
-      fps: fps && fps / (this.#options.step ?? 1),
+      frames: series ? series.frames : 0,
+      dropped: this.#intake.lost + (schedule?.surplus ?? 0),
+      repeated: schedule?.repeated ?? 0,
+      unsent: schedule?.unsent ?? 0,
+      bytes: series?.bytes ?? 0,
+      fps,
       width,
       height,
-      format: (this.target.kind === 'raw' && this.#last?.format) || format,
-      underflows,
-      overflows,
-      files: [...(this.#reel?.files ?? [])],
-      readerLeft: this.#readerLeft,
+      format:
+        (this.target.kind === 'raw' ? first?.format : first?.source) ?? this.traits.mode?.format ?? 'yuv420p',
+      underflows: this.#steps.underflows,
+      overflows: this.#steps.overflows,
+      files: series?.files ?? [],
+      ...(this.#options.keep !== undefined && { removed: series?.removed ?? 0 }),
+      readerLeft: this.#outcome === 'reader-left',
     };
+  }
+
+  readonly notify = (type: RecordNotice['type'], message: string): void =>
+    this.#tell(this.#options.onNotice, { type, message });
+
+  async run(sound: SoundBacklog | undefined): Promise<void> {
+    const { signal, count } = this.#options;
+    const finish = (): void => this.#intake.finish();
+    signal?.addEventListener('abort', finish);
+    if (signal?.aborted || count === 0) finish();
+    const timer = setInterval(() => this.#tick(), TICK_MS);
+    const work = this.#record(sound)
+      .catch(this.#note)
+      .then(() => this.#close());
+    await Promise.race([work, this.#overseer.givenUp.then((patience) => this.#giveUp(patience, work))]);
+    await this.#intake.return();
+    clearInterval(timer);
+    signal?.removeEventListener('abort', finish);
+    if (typeof this.#outcome !== 'object') return;
+    const { reason } = this.#outcome;
+    // A service manager stops ffmpeg along with us, and that is a clean end.
+    if (isInterruption(reason) && signal && !signal.aborted) await sleep(GRACE_MS);
+    if (!(isInterruption(reason) && signal?.aborted)) throw reason;
+  }
+
+  #tick(): void {
+    const [{ signal, onProgress }, intake] = [this.#options, this.#intake];
+    const { series, schedule } = this.#output ?? {};
+    const isOver = this.#state === 'closing' || schedule?.isPastEnd(intake.dueTime());
+    const isNewlySlow = this.#overseer.tick(TICK_MS, {
+      progress: series?.progress(),
+      backlog: intake.backlog,
+      ending: signal?.aborted || intake.hasFailed || this.#outcome ? 'now' : isOver ? 'in-time' : undefined,
+    });
+    if (isNewlySlow)
+      this.notify(
+        'too-slow',
+        'The disk or the encoder is too slow for the source, and frames are being lost.',
+      );
+    if (signal?.aborted && this.#overseer.isOutOfTime) intake.shed();
+    if (onProgress) this.#tell(onProgress, this.summary);
+  }
+
+  async #giveUp(patience: number, work: Promise<void>): Promise<void> {
+    const { series } = this.#output ?? {};
+    const message = `it has taken nothing for ${patience / 1000} seconds`;
+    const reason = writeError(series?.files.at(-1) ?? this.target.names.pattern, {
+      code: 'ETIMEDOUT',
+      message,
+    });
+    this.#note(reason);
+    this.#intake.shed();
+    series?.abandon(reason);
+    await within(GRACE_MS, work);
   }
 
   /** A listener that throws ends the recording in good order, and the call rejects with that. */
-  tell<Value>(listener: ((value: Value) => void) | undefined, value: Value): void {
+  #tell<Value>(listener: ((value: Value) => void) | undefined, value: Value): void {
     try {
       listener?.(value);
     } catch (reason) {
-      this.#thrown ??= { reason };
-      this.stop();
+      this.#note(reason);
+      void this.#intake.return();
     }
   }
 
-  notify(type: RecordNotice['type'], message: string): void {
-    this.tell(this.#options.onNotice, { type, message });
-  }
-
-  readonly stop = (): void => {
-    this.#isOver = true;
-    void this.#tap?.return();
+  readonly #note = (reason: unknown): void => {
+    if (hasErrno(reason, 'EPIPE') && reason.code === 'ERR_WRITE') this.#outcome ??= 'reader-left';
+    else if (typeof this.#outcome !== 'object') this.#outcome = { reason };
   };
 
-  async run(track: SoundTrack | undefined): Promise<void> {
-    const { signal, onProgress } = this.#options;
-    const progress = onProgress && setInterval(() => this.tell(onProgress, this.result), TICK_MS);
-    const finish = (): void => (this.#tap ? this.#tap.finish() : this.stop());
-    signal?.addEventListener('abort', finish);
-    const note = (reason: unknown): void => {
-      if (hasErrno(reason, 'EPIPE') && reason.code === 'ERR_WRITE') this.#readerLeft = true;
-      else this.#thrown ??= { reason };
-    };
-    if (!signal?.aborted) await this.#capture(track).catch(note);
-    signal?.removeEventListener('abort', finish);
-    await this.#tap?.return();
-    await this.#reel?.close().catch(note);
-    clearInterval(progress);
-    if (this.#thrown) throw this.#thrown.reason;
+  async #close(): Promise<void> {
+    this.#state = 'closing';
+    await Promise.all([this.#intake.return(), this.#output?.series.close().catch(this.#note)]);
   }
 
-  async #capture(track: SoundTrack | undefined): Promise<void> {
-    const { device } = this;
-    const { timeout, step, interval } = this.#options;
-    const skip = this.#options.skip ?? (isImage(this.target.kind) || interval ? await device.getWarmUp() : 0);
-    const isAnalogue = (await device.getNorm()) !== undefined;
-    const queue = Math.max(
-      8,
-      Math.min(MAX_QUEUE, Math.floor(QUEUE_BYTES / (2 * this.mode.width * this.mode.height))),
-    );
-    if (this.#isOver) return;
-    const settings = { queue, timeout, skip, step, fps: interval && 1000 / interval, givesUp: !isAnalogue };
-    const tap = device.tap(settings, (frame) =>
-      this.#processor.through(frame, (picture) => this.#packing.pack(picture)),
-    );
-    this.#tap = tap;
-    const { value: first } = await tap.next();
+  async #record(sound: SoundBacklog | undefined): Promise<void> {
+    const { value: first } = await this.#intake.next();
     if (!first) return;
-    // A tape has blanks, and a station goes off the air.
-    if (isAnalogue && timeout === undefined) tap.dropTimeout();
-    await this.#begin(first, track);
-    for (
-      let picture: Picture | undefined = first;
-      picture;
-      picture = this.#isOver ? undefined : await this.#next(tap)
-    )
-      await this.#take(picture);
+    const early = [first];
+    const schedule = this.#plan(first, sound, ...(await this.#findTiming(early)));
+    while (!schedule.isComplete) {
+      const picture = early.shift() ?? (await this.#next(schedule));
+      if (!picture) return;
+      if (this.#state === 'blank') this.notify('picture-back', 'The picture is back.');
+      this.#state = 'recording';
+      await schedule.add(picture);
+    }
   }
 
-  /** No sooner, since starting a capture adopts the mode of an HDMI source. */
-  async #begin(first: Picture, track: SoundTrack | undefined): Promise<void> {
-    const { device } = this;
-    const { duration, step = 1, interval, scale } = this.#options;
-    this.mode = await device.getMode().catch(() => this.mode);
-    const { width, height, format, fps: stated } = this.mode;
-    const fps = stated || ASSUMED_FPS;
-    const own = await device.getPixelAspect().catch(() => 1);
-    // Square pixels stay square. Others change with the size, so that the picture keeps its shape.
-    const isStretched = own !== 1 && scale?.width && scale.height && (scale.fit ?? 'fill') === 'fill';
-    const pixelAspect = isStretched
-      ? (own * (scale.crop?.width ?? width) * first.height) / ((scale.crop?.height ?? height) * first.width)
-      : own;
-    if (this.#packing.isPaced && !interval) this.#pacer = new Pacer(fps, step);
-    // The pieces of a stream are no frames, so their number says nothing of the time.
-    if (duration && !interval && (this.#pacer || stated) && !isByteStream(format))
-      this.#limit = Math.min(this.#limit, Math.max(1, Math.round((duration * fps) / step / 1000)));
-    this.#reel = new Reel(this.target, {
-      packing: this.#packing,
-      timing: { fps, step, pixelAspect },
-      track,
-      longest: this.#pacer ? (this.#limit * step * 1e6) / fps : (duration ?? Infinity) * 1000,
-      dateOf: (time) => new Date(Date.now() - (device.now() - time) / 1000),
-      onFile: (name) => this.notify('file', `Writing ${name}.`),
+  /** Not before the first frame, since starting a capture adopts the mode of an HDMI source. It may add to `early`. */
+  async #findTiming(early: Picture[]): Promise<[Timing, hasRate: boolean]> {
+    const traits = await this.source.describe().catch(() => this.traits);
+    if (traits.mode || !isPaced(this.target, (early[0] as Picture).source))
+      return [timingOf(traits, this.#options, this.#steps), traits.fps !== undefined];
+    const { count = Infinity, fps: limit = Infinity, step = 1 } = this.#options;
+    for (const end = performance.now() + TIMED_MS; early.length < Math.min(TIMED_FRAMES, count); ) {
+      const coming = this.#pull();
+      // The end, or a failure, is met again when these pictures have been written.
+      const hasCome = await within(Math.max(0, end - performance.now()), coming);
+      const picture = hasCome && (await coming.catch(ignore))?.value;
+      if (!picture) break;
+      early.push(picture);
+      this.#coming = undefined;
+    }
+    const measured = measureFps(early.map(({ timestamp }) => timestamp));
+    // Frames that were picked for a limit come unevenly, and can seem slower than they are.
+    const fps = measured && measured > limit / 2 ? limit : (measured ?? Math.min(limit, ASSUMED_FPS));
+    return [{ ...timingOf({ ...traits, fps }, {}, this.#steps), stride: step }, true];
+  }
+
+  #plan(first: Picture, sound: SoundBacklog | undefined, timing: Timing, hasRate: boolean): Schedule {
+    const setup = { target: this.target, timing, sound, notify: this.notify };
+    const series = new FileSeries(setup);
+    const isBehind = (): boolean => this.#intake.backlog >= 0.5 || this.#overseer.isOutOfTime;
+    const schedule = new Schedule(series, first, {
+      ...setup,
+      sourceName: this.source.name,
+      hasRate,
+      isBehind,
     });
+    this.#output = { first, fps: hasRate ? timing.fps / timing.step : undefined, series, schedule };
+    return schedule;
+  }
+
+  #pull(): Promise<IteratorResult<Picture, undefined>> {
+    this.#coming ??= this.#intake.next();
+    return this.#coming;
   }
 
   /** Waits for a picture, and keeps the file's time while none comes. */
-  async #next(tap: Tap<Picture>): Promise<Picture | undefined> {
-    const coming = tap.next();
+  async #next(schedule: Schedule): Promise<Picture | undefined> {
+    const coming = this.#pull();
     let wake = ignore;
     let hasCome = false;
     const settle = (): void => {
       hasCome = true;
       wake();
     };
+    // Once, since a blank may last for days.
     coming.then(settle, settle);
     // The first tick proves nothing: after a blocked event loop, timers run before the frames that came meanwhile.
     for (let ticks = 0; !hasCome; ticks++) {
-      if (ticks > 1) await this.#whileNoneComes();
+      if (ticks > 1) await this.#whileNoneComes(schedule);
+      if (schedule.isComplete) return undefined;
       if (!hasCome)
         await new Promise<void>((resolve) => {
           const timer = setTimeout(resolve, TICK_MS);
           wake = () => resolve(clearTimeout(timer));
         });
     }
+    this.#coming = undefined;
     return (await coming).value;
   }
 
-  async #whileNoneComes(): Promise<void> {
-    const [last, now] = [this.#last, this.device.now()];
-    if (this.#isPastEnd(now)) this.stop();
-    const usual = (1e6 * (this.#options.step ?? 1)) / (this.mode.fps || ASSUMED_FPS);
-    if (!last || this.#options.interval || now - last.timestamp < Math.max(BLANK, 4 * usual)) return;
-    if (!this.#isBlank)
-      this.notify(
-        'picture-lost',
-        `No picture is coming from ${this.device.info.path}. The recording goes on.`,
-      );
-    this.#isBlank = true;
-    await this.#repeat(last, this.#pacer?.fillUntil(now - BLANK / 2) ?? 0);
-  }
-
-  /** A paced file ends by its count of frames. */
-  #isPastEnd(time: number): boolean {
-    return (
-      !this.#pacer &&
-      this.#start !== undefined &&
-      time - this.#start >= (this.#options.duration ?? Infinity) * 1000
-    );
-  }
-
-  async #take(picture: Picture): Promise<void> {
-    if (this.#isBlank) this.notify('picture-back', 'The picture is back.');
-    this.#isBlank = false;
-    if (this.#tap?.overruns && !this.#isBehind)
-      this.notify(
-        'too-slow',
-        'The disk or the encoder is too slow for the device, and frames are being lost.',
-      );
-    this.#isBehind = Boolean(this.#tap?.overruns);
-    if (this.#isPastEnd(picture.timestamp)) return this.stop();
-    const repeats = this.#pacer ? this.#pacer.place(picture) : 0;
-    if (repeats === undefined) return;
-    if (this.#last) await this.#repeat(this.#last, repeats);
-    this.#last = picture;
-    if (!this.#isOver) await this.#write(picture);
-  }
-
-  async #repeat(picture: Picture, times: number): Promise<void> {
-    for (let left = times; left > 0 && !this.#isOver; left--, this.#repeated++) await this.#write(picture);
-  }
-
-  #awaitKeyFrame({ timestamp }: Picture): void {
-    this.#firstSeen ??= timestamp;
-    const { path } = this.device.info;
-    const message = `${path} has sent no key frame with its parameters, and a file must begin with one. Start the recording before the other consumers.`;
-    if (timestamp - this.#firstSeen > KEY_FRAME_WAIT)
-      throw new CaptureError('ERR_TIMEOUT', message, { path });
-  }
-
-  async #write(picture: Picture): Promise<void> {
-    if (!(await this.#reel?.add(picture, this.#pacer?.timeOf(this.#written) ?? picture.timestamp)))
-      return this.#awaitKeyFrame(picture);
-    this.#start ??= picture.timestamp;
-    if (++this.#written === this.#limit) this.stop();
+  async #whileNoneComes(schedule: Schedule): Promise<void> {
+    const now = this.#intake.dueTime();
+    const usual = 1e6 / (this.#output?.fps ?? ASSUMED_FPS);
+    const isBlank = !this.#options.interval && now - schedule.lastTimestamp >= Math.max(BLANK, 4 * usual);
+    if (isBlank && this.#state !== 'blank') {
+      this.notify('picture-lost', `No picture is coming from ${this.source.name}. The recording goes on.`);
+      this.#state = 'blank';
+    }
+    await schedule.keepTime(isBlank ? now - BLANK / 2 : now, isBlank);
   }
 }

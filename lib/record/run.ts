@@ -1,64 +1,65 @@
-import { monotonicNow } from '../base/clock.js';
-import { hasCode } from '../base/errors.js';
-import type { Device } from '../device/device.js';
-import type { Mode } from '../device/setup/modes.js';
-import { isByteStream } from '../pixel/formats.js';
+import type { Source, Traits } from '../pipeline/source.js';
+import { expectFfmpegFor } from './ffmpeg/arguments.js';
 import type { Recording, RecordOptions } from './options.js';
-import { isMultiplex } from './packing.js';
+import { expectCopyable, isMultiplex } from './packing.js';
 import { Recorder } from './recorder.js';
-import { misfit } from './refusals.js';
-import { letPlay, SoundStream } from './sound/input.js';
-import { SoundTrack } from './sound/track.js';
+import { SoundBacklog } from './sound/backlog.js';
+import { SoundStream } from './sound/input.js';
 import { chooseTarget, type Target } from './target.js';
+import { needsFfmpeg } from './video-file.js';
 
-/** Starts the sound. Resolves to its track, if it is ours to add, and to the function that stops it. */
+/** For a recording that is ended before its source has come. */
+const NO_TRAITS: Traits = { pixelAspect: 1, warmUp: 0, hasBlanks: false };
+
+/** Starts the sound. Resolves to its backlog, if it is ours to add, and to the function that stops it. */
 async function startSound(
-  device: Device,
-  { hasSound, options }: Target,
-  { format }: Mode,
-  recorder: Recorder,
-): Promise<[SoundTrack | undefined, () => Promise<void>]> {
-  if (!hasSound) return [undefined, async () => {}];
-  if (isMultiplex(format)) return [undefined, await letPlay(device)];
-  const [sound, track] = [await SoundStream.open(device, options.soundDevice), new SoundTrack()];
-  sound.on('data', (chunk: Buffer) => track.add(chunk, monotonicNow()));
-  sound.on('lost', ({ message }: Error) => recorder.notify('sound-lost', `${message} The picture goes on.`));
+  source: Source,
+  { hasSound, options: { soundDevice, signal } }: Target,
+  { mode }: Traits,
+  { notify }: Recorder,
+): Promise<[SoundBacklog?, (() => Promise<void>)?]> {
+  if (!hasSound || signal?.aborted) return [];
+  if (mode && isMultiplex(mode.format)) return [undefined, await source.letPlay?.()];
+  const [sound, backlog] = [
+    await SoundStream.open(source, soundDevice),
+    new SoundBacklog(() => source.now()),
+  ];
+  sound.on('data', (chunk: Buffer) => backlog.add(chunk));
+  sound.on(
+    'lost',
+    ({ message }: Error) => signal?.aborted || notify('sound-lost', `${message} The picture goes on.`),
+  );
   sound.on('back', () => {
-    track.restart();
-    recorder.notify('sound-back', 'The sound is back.');
+    backlog.restart();
+    notify('sound-back', 'The sound is back.');
   });
-  return [track, () => sound.close()];
+  return [backlog, () => sound.close()];
 }
 
 export async function runRecording(
-  device: Device,
+  source: Source,
   file: string,
   options: RecordOptions | undefined,
 ): Promise<Recording> {
   const target = await chooseTarget(file, options);
-  const { step = 1, interval, segment, signal, timeout } = target.options;
-  const mode = await device.getMode().catch(async (error: unknown) => {
-    if (!hasCode(error, 'ERR_DISCONNECTED')) throw error;
-    // With `reconnect` this waits for the device, and otherwise it fails too.
-    await device.read({ signal, timeout });
-    return device.getMode();
+  const { signal, timeout } = target.options;
+  const traits = await source.describe({ signal, timeout }).catch((error: unknown) => {
+    if (!signal?.aborted || error !== signal.reason) throw error;
+    return NO_TRAITS;
   });
-  if (
-    isByteStream(mode.format) &&
-    target.options.copy &&
-    (step > 1 || interval || (segment && mode.format !== 'h264'))
-  )
-    throw misfit(
-      `The pieces of ${mode.format} depend on one another, so \`step\`, \`interval\` and \`segment\` cannot part them.`,
-    );
-  const recorder = new Recorder(device, target, mode);
-  const [track, stopSound] = await startSound(device, target, mode, recorder);
+  const format = traits.mode?.format;
+  if (format) expectCopyable(target, format, source.name);
+  const recorder = new Recorder(source, target, traits);
+  const [sound, stopSound] = await startSound(source, target, traits, recorder);
   try {
-    await recorder.run(track);
-    return recorder.result;
+    if (needsFfmpeg(target, format)) await expectFfmpegFor(file, target.options);
+    await recorder.run(sound);
+    return recorder.summary;
   } catch (error) {
-    throw error instanceof Error ? Object.assign(error, { recording: recorder.result }) : error;
+    // A program's own error may be frozen.
+    if (error instanceof Error) Reflect.set(error, 'recording', recorder.summary);
+    throw error;
   } finally {
-    await stopSound();
+    await stopSound?.();
   }
 }

@@ -25,11 +25,11 @@ async function modulesLoadedBy(program) {
   return { files, modules, extras: modules.filter((name) => EXTRAS.test(name) && !ENTRIES.test(name)) };
 }
 
-test('importing the package loads a few files, and no driver or stream', async () => {
+test('importing the package loads a few files, and no driver or recorder', async () => {
   const { files, modules } = await modulesLoadedBy('');
   expect(files.length).toBeLessThanOrEqual(3);
   expect(modules).toContain('/device/device.js');
-  expect(modules).not.toContain('/device/read-stream.js');
+  expect(modules).not.toContain('/record/recorder.js');
   expect(modules.filter((name) => /^\/(abi\/v4l2|drivers\/\w+|mock)\//.test(name))).toEqual([]);
 });
 

@@ -58,6 +58,7 @@ function recordOptionsOf(options: Options): RecordOptions {
     soundDevice: options['sound-device'],
     copy,
     lossless,
+    keep: options.keep,
     ...times,
     ...processingOf(options),
   };
@@ -75,6 +76,7 @@ export const record: Command = {
       'copy',
       'lossless',
       'segment',
+      'keep',
       'interval',
       'reconnect',
     ] as const),
@@ -85,7 +87,7 @@ export const record: Command = {
   examples: [
     'record clip.mkv --duration 1m30s',
     'record tape.mkv --input svideo --sound --lossless',
-    'record cam-%F-%H%M.mkv --copy --segment 10m --reconnect',
+    'record cam-%F-%H%M.mkv --copy --segment 10m --keep 7d --reconnect',
     'record shot-%04d.png --interval 30s',
     'record - | ffplay -',
   ],

@@ -12,6 +12,8 @@ import { RateMeter } from '../rate-meter.js';
 import { HttpError } from './http-error.js';
 
 const STILL_TIMEOUT_MS = 5000;
+/** The page says when there is no signal. A timeout of 0 would mean a triggered camera, which is never restarted. */
+const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
 const METER_MS = 500;
 
 /** A type of still. */
@@ -41,11 +43,10 @@ export class Feed {
   }
 
   start(): void {
-    // No timeout: the page says that there is no signal, and lets the user choose another input.
-    this.#idler = this.device.frames({ timeout: 0, fps: 0.001, queue: 1 });
+    this.#idler = this.device.frames({ timeout: LONGEST_TIMEOUT_MS, fps: 0.001, queue: 1 });
     this.#timer ??= setInterval(() => this.#measure().catch(() => {}), METER_MS).unref();
     this.#idle(this.#idler).catch((error: unknown) =>
-      isCaptureError(error, 'ERR_SOURCE_CHANGED') ? this.start() : this.onFailure(error),
+      isCaptureError(error, 'ERR_SOURCE_CHANGED', 'ERR_TIMEOUT') ? this.start() : this.onFailure(error),
     );
   }
 

@@ -1,5 +1,5 @@
 import { CaptureError } from '../../base/errors.js';
-import { Serial } from '../../base/serial.js';
+import { ignore, Serial } from '../../base/serial.js';
 import type { CaptureRequest, SourceDriver } from '../../drivers/driver.js';
 import type { Lifetime } from '../lifetime.js';
 import { Tally } from './counts.js';
@@ -10,22 +10,29 @@ export class Engine {
   readonly tally = new Tally();
   /** What the user says of the source, against what the driver does. */
   fieldOrder: FieldOrder | undefined;
+  /** Runs before each start. What it gives runs once frames flow. */
+  beforeStart: (() => Promise<(() => Promise<void>) | undefined>) | undefined;
   readonly #stills = new Serial();
   /** The stills, and the starts of shared captures, that have been asked for and are not done. */
   pendingStills = 0;
   #session: Session | undefined;
 
   constructor(
-    readonly driver: SourceDriver,
+    private readonly getDriver: () => SourceDriver,
     readonly lifetime: Lifetime,
   ) {
     lifetime.onClose({
       cancel: (reason) => void this.#session?.evict(reason),
       finish: async () => {
         await this.#session?.stop();
-        await driver.close();
+        await this.driver.close();
       },
     });
+  }
+
+  /** A device that is opened again has another. */
+  get driver(): SourceDriver {
+    return this.getDriver();
   }
 
   /** Stills wait for one another, where a second stream is refused. */
@@ -42,6 +49,11 @@ export class Engine {
   reconfigure<T>(what: string, change: () => Promise<T>): Promise<T> {
     // A still that was asked for earlier may not have started yet, and must not be overtaken.
     return this.lifetime.change(this.#whenFree(what, change, this.pendingStills > 0));
+  }
+
+  /** Runs the replacement of the driver, once nothing is left that uses the old one. */
+  replaceDriver(replace: () => Promise<void>): Promise<void> {
+    return this.lifetime.runEvenIfAbsent(this.#whenFree('open the device again', replace));
   }
 
   #whenFree<T>(what: string, change: () => Promise<T>, isTaken = false): () => Promise<T> {
@@ -65,8 +77,11 @@ export class Engine {
     adopt: (session: Session) => void,
   ): Promise<void> {
     const start = async (): Promise<void> => {
+      const afterStart = await this.beforeStart?.();
       const source = await this.driver.prepare(await plan());
-      const session = new Session(source, this.tally, consumer, this.fieldOrder);
+      const session = new Session(source, this.tally, consumer, this.fieldOrder, this.driver);
+      if (afterStart)
+        session.onFlow = () => session.running && void this.lifetime.run(afterStart).catch(ignore);
       try {
         adopt(session);
         await source.start(session);

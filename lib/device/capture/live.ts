@@ -1,8 +1,8 @@
 import { CaptureError, withCallerStack } from '../../base/errors.js';
 import { expectOptions, expectSignal } from '../../base/expect.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
+import { expectTimeout } from '../../pipeline/waiter.js';
 import type { Frame } from '../../pixel/frame.js';
-import { expectTimeout } from '../waiter.js';
 import type { Engine } from './engine.js';
 import { Reception, type WaitOptions } from './reception.js';
 

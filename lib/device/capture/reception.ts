@@ -1,8 +1,8 @@
 import type { Advice } from '../../base/cures.js';
 import { CaptureError } from '../../base/errors.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
+import { Feed } from '../../pipeline/feed.js';
 import type { Frame } from '../../pixel/frame.js';
-import { Feed } from '../feed.js';
 import type { Engine } from './engine.js';
 import type { Consumer, Session } from './session.js';
 

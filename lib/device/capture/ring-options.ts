@@ -1,6 +1,7 @@
 import { badValue, expectBoolean, expectInteger, expectOptions, expectSignal } from '../../base/expect.js';
 import { MAX_FRAMES } from '../../drivers/driver.js';
-import { expectTimeout } from '../waiter.js';
+import { expectCount } from '../../pipeline/selection.js';
+import { expectTimeout } from '../../pipeline/waiter.js';
 import type { WaitOptions } from './reception.js';
 
 /** Options of `read` and `captureSingle`. */
@@ -30,7 +31,7 @@ export interface RingSettings extends RingOptions {
   readonly step: number;
 }
 
-const STILL_KEYS = ['skip', 'timeout', 'signal'] as const;
+export const STILL_KEYS = ['skip', 'timeout', 'signal'] as const;
 export const RING_KEYS = ['lowat', 'hiwat', 'count', 'step', 'copy', ...STILL_KEYS] as const;
 
 export function ringSettings(options: RingOptions | undefined): RingSettings {
@@ -51,7 +52,7 @@ export function ringSettings(options: RingOptions | undefined): RingSettings {
     mode: 'ring',
     lowat,
     hiwat,
-    count: count === undefined || count === Infinity ? undefined : expectInteger('count', count, 0),
+    count: expectCount(count),
     step: expectInteger('step', step, 1),
     skip: expectInteger('skip', skip, 0),
     copy: expectBoolean('copy', copy),

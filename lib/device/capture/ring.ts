@@ -1,6 +1,6 @@
 import type { CaptureRequest } from '../../drivers/driver.js';
+import { DONE } from '../../pipeline/feed.js';
 import type { Frame } from '../../pixel/frame.js';
-import { DONE } from '../feed.js';
 import type { Engine } from './engine.js';
 import { Reception } from './reception.js';
 import { marksOf, type RingSettings } from './ring-options.js';
@@ -32,7 +32,7 @@ export class Ring<Item = Frame> extends Reception<Item> {
     if (this.#handed === 0) return super.next();
     const { out } = this.session;
     for (let held = out.length - this.#waiting; held > 0; held--) out[held - 1]?.releaseUnlessRetained();
-    return this.turn(this.#waiting === 0 && this.#handed !== this.settings.count && !this.present);
+    return super.next();
   }
 
   arrive(frame: Frame): void {

@@ -1,4 +1,4 @@
-import { dateOf, monotonicNow } from '../../base/clock.js';
+import { dateOf } from '../../base/clock.js';
 import type { DriverStamp, FrameSink, FrameSource } from '../../drivers/driver.js';
 import { isWoven } from '../../pixel/field-order.js';
 import { Frame, type FrameMemory } from '../../pixel/frame.js';
@@ -31,6 +31,8 @@ export class Session implements FrameSink {
   damagedRun = 0;
   /** The frames that are held or waiting, the oldest first. */
   readonly out: Frame[] = [];
+  /** Told of the first whole frame, once the consumer has had it. */
+  onFlow: (() => void) | undefined;
   #halted = false;
   #stopsWhenEmpty = false;
   #stopping: Promise<void> | undefined;
@@ -42,6 +44,7 @@ export class Session implements FrameSink {
     readonly tally: Tally,
     private readonly consumer: Consumer,
     private readonly fieldOrder: FieldOrder | undefined,
+    private readonly clock: { now(): number },
   ) {}
 
   get running(): boolean {
@@ -55,12 +58,14 @@ export class Session implements FrameSink {
     this.damagedRun = 0;
     const frame = new Frame(
       this.source.layout,
-      { sequence, timestamp, field, date: dateOf(timestamp, monotonicNow()) },
+      { sequence, timestamp, field, date: dateOf(timestamp, this.clock.now()) },
       memory,
       this.#forget,
     );
     this.out.push(frame);
     this.consumer.arrive(frame);
+    this.onFlow?.();
+    this.onFlow = undefined;
   }
 
   lose(sequence: number): void {

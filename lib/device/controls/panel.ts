@@ -16,9 +16,13 @@ export class Panel {
   readonly listeners = new Set<(name: string) => void>();
 
   constructor(
-    readonly driver: ControlDriver,
+    private readonly getDriver: () => ControlDriver,
     private readonly path: string,
   ) {}
+
+  get driver(): ControlDriver {
+    return this.getDriver();
+  }
 
   async find(name: unknown): Promise<ControlInfo> {
     const control = await this.driver.describe(expectString('the control', name));
@@ -64,7 +68,7 @@ export class Panel {
       // A control whose value cannot be read may still take one.
       const value = isFree ? await this.driver.read(control.name).catch(ignore) : undefined;
       if (isDeepStrictEqual(value, control.default)) continue;
-      if (names || !(await this.#modeHolding(control.name))) defaults[control.name] = control.default;
+      if (names || !(await this.modeHolding(control.name))) defaults[control.name] = control.default;
     }
     await this.set(defaults).catch(async (error: unknown) => {
       if (names) throw error;
@@ -111,7 +115,7 @@ export class Panel {
 
   async #refuseBlocked(assignments: readonly Assignment[], wasRefused: boolean): Promise<void> {
     for (const [name] of assignments) {
-      const mode = await this.#modeHolding(name);
+      const mode = await this.modeHolding(name);
       if (!mode || !(wasRefused || (await this.driver.describe(name))?.flags.includes('inactive'))) continue;
       const advice = `Set ${mode} to ${manualValueOf(mode)} first, or in the same call.`;
       throw this.#error('ERR_CONTROL_BLOCKED', `${name} cannot be set while ${mode} is on. ${advice}`);
@@ -119,7 +123,7 @@ export class Panel {
   }
 
   /** The automatic mode that is on, and that would override a control. */
-  async #modeHolding(name: string): Promise<string | undefined> {
+  async modeHolding(name: string): Promise<string | undefined> {
     const mode = AUTOMATIC_MODE_OF.get(name);
     if (!mode || !(await this.driver.describe(mode))) return undefined;
     return isAutomatic(mode, await this.driver.read(mode)) ? mode : undefined;

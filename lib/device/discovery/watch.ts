@@ -1,5 +1,5 @@
 import { expectNumber, expectOptions, expectSignal } from '../../base/expect.js';
-import { Feed } from '../feed.js';
+import { Feed } from '../../pipeline/feed.js';
 import type { Census, DeviceChange } from './census.js';
 
 /** Options of {@link watchDevices}. */

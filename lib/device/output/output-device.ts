@@ -6,6 +6,7 @@ import { kindOfNode } from '../../drivers/node-names.js';
 import type { Output, OutputDriver } from '../../drivers/output.js';
 import { type DeviceInfo, type FormatInfo, type Geometry, NORMS, type Norm } from '../../drivers/types.js';
 import { V4l2Output } from '../../drivers/v4l2/output.js';
+import { expectTimeout } from '../../pipeline/waiter.js';
 import { expectBytes } from '../../pixel/checks.js';
 import { Frame } from '../../pixel/frame.js';
 import { Controls } from '../controls/controls.js';
@@ -22,7 +23,6 @@ import {
   negotiate,
 } from '../setup/geometry.js';
 import { applyFps, expectOfferedNorm } from '../setup/norm-and-rate.js';
-import { expectTimeout } from '../waiter.js';
 import { Player } from './player.js';
 import { OutputStream } from './write-stream.js';
 
@@ -61,7 +61,7 @@ export class OutputDevice implements AsyncDisposable {
     this.#driver = driver;
     this.#lifetime = new Lifetime(path);
     this.#player = new Player(driver, this.#lifetime);
-    this.controls = new Controls(new Panel(driver.controls, path), this.#lifetime);
+    this.controls = new Controls(new Panel(() => driver.controls, path), this.#lifetime);
   }
 
   /** The sockets that the device can switch between. */

@@ -1,10 +1,10 @@
 import { CaptureError } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { OutputDriver, Playback } from '../../drivers/output.js';
+import { Waiter } from '../../pipeline/waiter.js';
 import { wovenField } from '../../pixel/field-order.js';
 import { Frame } from '../../pixel/frame.js';
 import type { Lifetime } from '../lifetime.js';
-import { Waiter } from '../waiter.js';
 import { adapt, piecesOf } from './pieces.js';
 
 /** How long a stop, or a write that `close` has overtaken, waits for each frame to be taken. */

@@ -5,14 +5,14 @@ import { ignore } from '../../base/serial.js';
 import type { ChannelSetName } from '../../channels/channels.js';
 import type { ControlInfo, ControlValue } from '../../drivers/accessories.js';
 import { AUTOMATIC_MODE_OF, isAutomatic } from '../controls/automatic.js';
-import type { Device } from '../device.js';
 import type { Tuner } from '../tuner/tuner.js';
+import type { Configurable } from './configurable.js';
 import { expectSettings, SETTINGS_VERSION, type Settings, type SettingValue } from './format.js';
 
 const isSetting = ({ type, flags }: ControlInfo): boolean =>
   type !== 'button' && type !== 'bytes' && flags.every((flag) => flag === 'grabbed' || flag === 'dynamic');
 
-async function readControls({ controls }: Device): Promise<Record<string, SettingValue>> {
+async function readControls({ controls }: Configurable): Promise<Record<string, SettingValue>> {
   const values: Record<string, SettingValue> = {};
   for (const { name } of (await controls.list()).filter(isSetting)) {
     // A camera may list a control that it cannot read.
@@ -34,7 +34,7 @@ async function readTuning(tuner: Tuner): Promise<Settings> {
   };
 }
 
-export async function readSettings(device: Device): Promise<Settings> {
+export async function readSettings(device: Configurable): Promise<Settings> {
   const { driver, card } = device.info;
   const [input, fieldOrder] = [await device.getInput(), await device.getFieldOrder()];
   const isNamedOnce = (await device.listInputs()).filter(({ name }) => name === input.name).length === 1;
@@ -56,7 +56,7 @@ export async function readSettings(device: Device): Promise<Settings> {
 }
 
 async function writeTuning(
-  { tuner, info: { path } }: Device,
+  { tuner, info: { path } }: Configurable,
   { channelSet, channel, frequency }: Settings,
 ): Promise<void> {
   if ((channelSet ?? channel ?? frequency) === undefined) return;
@@ -71,7 +71,7 @@ async function writeTuning(
 }
 
 /** Only those that differ are set: a camera may stand at a value that it would not take. */
-async function writeControls({ controls }: Device, wanted: Settings['controls'] = {}): Promise<void> {
+async function writeControls({ controls }: Configurable, wanted: Settings['controls'] = {}): Promise<void> {
   const changes: Record<string, ControlValue> = {};
   for (const [name, stored] of Object.entries(wanted)) {
     const now = await controls.get(name);
@@ -88,7 +88,7 @@ async function writeControls({ controls }: Device, wanted: Settings['controls'] 
 }
 
 /** In the one order in which no step undoes another. A step that would change nothing is left out. */
-export async function writeSettings(device: Device, settings: Settings): Promise<void> {
+export async function writeSettings(device: Configurable, settings: Settings): Promise<void> {
   const { input, norm, crop, fields, fieldOrder, mode } = settings;
   const { index, name, kind } = await device.getInput();
   if (input !== undefined && input !== index && input !== name && input !== kind)
@@ -111,7 +111,7 @@ export async function writeSettings(device: Device, settings: Settings): Promise
 }
 
 /** Applies all of the settings, or none. */
-export async function applySettings(device: Device, given: Settings): Promise<Settings> {
+export async function applySettings(device: Configurable, given: Settings): Promise<Settings> {
   const settings = expectSettings(given);
   const { path, driver, card } = device.info;
   const kind = settings.device;

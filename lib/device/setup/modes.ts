@@ -3,10 +3,10 @@ import { CaptureError } from '../../base/errors.js';
 import { expectInteger, expectOptions } from '../../base/expect.js';
 import type { Driver } from '../../drivers/driver.js';
 import type { Geometry } from '../../drivers/types.js';
+import { expectFps } from '../../pipeline/selection.js';
 import { describeFormat, expectFormat, type PixelFormat } from '../../pixel/formats.js';
 import { aliasOf, canonicalFormat } from '../../pixel/fourcc.js';
 import { expectOffered, MAX_SIDE, negotiate } from './geometry.js';
-import { expectFps } from './norm-and-rate.js';
 
 /** A way in which a device can capture. */
 export interface Mode {

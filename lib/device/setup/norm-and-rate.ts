@@ -1,9 +1,8 @@
 /** Set-up that inputs and outputs share. */
 import type { Cure } from '../../base/cures.js';
 import { CaptureError } from '../../base/errors.js';
-import { expectNumber } from '../../base/expect.js';
 import type { Driver } from '../../drivers/driver.js';
-import type { Norm, RateInfo } from '../../drivers/types.js';
+import type { Norm } from '../../drivers/types.js';
 
 export function expectOfferedNorm(
   path: string,
@@ -28,10 +27,4 @@ export async function applyFps(
   if (granted !== undefined) return granted;
   const { path } = driver.info;
   throw new CaptureError('ERR_UNSUPPORTED', `${path} has no frame rate to set.`, { path, cure });
-}
-
-/** A rate, or an entry of `listRates()`. Of a range, the fastest is taken. */
-export function expectFps(fps: number | RateInfo): number {
-  const entry = typeof fps === 'object' ? fps : undefined;
-  return expectNumber('fps', entry?.type === 'stepwise' ? entry.max : (entry?.fps ?? fps), 0.001, 10_000);
 }

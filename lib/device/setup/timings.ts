@@ -9,8 +9,8 @@ import {
 } from '../../base/expect.js';
 import type { Driver } from '../../drivers/driver.js';
 import type { Timings } from '../../drivers/types.js';
+import { expectTimeout } from '../../pipeline/waiter.js';
 import { noSignal } from '../input-device.js';
-import { expectTimeout } from '../waiter.js';
 import { MAX_SIDE } from './geometry.js';
 
 /** A mode to choose from `listTimings()`. Without `fps`, the fastest at that size is taken. */

@@ -1,91 +1,141 @@
+import { ownCopyOf } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
 import { isByteStream } from '../../pixel/formats.js';
 import type { Frame } from '../../pixel/frame.js';
 import type { Engine } from '../capture/engine.js';
+import { noFrameError, silenceOf } from '../capture/reception.js';
 import type { Consumer, Session } from '../capture/session.js';
+import type { Recovery } from '../recovery/recovery.js';
+import { Watchdog } from '../recovery/watchdog.js';
 import { SharedFrame } from './shared-frame.js';
 
 /** One consumer of a shared capture. */
 export interface Member {
+  /** Whether it has said that frames come only when they are triggered. */
+  readonly isTriggered: boolean;
   /** It may hold the frame. */
   offer(frame: SharedFrame): void;
   /** So many frames were lost before they reached anybody. */
   miss(frames: number): void;
-  /** Whether frames may stay away for as long as they like. */
-  excuse(isExcused: boolean): void;
-  fail(reason: unknown): void;
+  /** The capture has ended by itself. */
+  lose(reason: unknown): void;
   discard(): void;
 }
 
-/** What gets a device going again. */
-export interface Recovery {
-  /** Whether a failure is one to wait out. It takes note of those that are. */
-  accepts(error: unknown): boolean;
-  /** Makes one attempt to get the device ready. */
-  attempt(): Promise<void>;
-  /** The capture runs. Resolves to whether its source may pause with no failure, as HDMI does between two modes. */
-  resumed(): Promise<boolean>;
+/** What a shared capture runs on. */
+export interface CaptureHost {
+  readonly engine: Engine;
+  /** Undefined without `reconnect`. */
+  readonly recovery: Recovery | undefined;
+  getSlots(): Promise<number>;
 }
 
-const RETRY_MS = 250;
+/**
+ * It is `repairing` the device if that needs it, `queued` behind the stills that were asked for earlier, `starting`,
+ * and `running`. After a failure that passes it is `failed`, then `pausing`, and it begins again.
+ */
+type State = 'repairing' | 'queued' | 'starting' | 'running' | 'failed' | 'pausing' | 'ended';
 
-/** One capture for all its members, from the first one's coming to the last one's going, across reconnections. */
+/** After so many whole frames, the next failure is the first of a new run. */
+const STEADY_FRAMES = 10;
+
+/** One capture for all its members, from the first one's coming to the last one's going, across failures. */
 export class SharedCapture {
   readonly members = new Set<Member>();
-  /** Settles once the first attempt to start is over. It fails unless the failure is one to wait out. */
-  readonly ready: Promise<void>;
-  isOver = false;
-  isExcused = false;
+  #state: State = 'repairing';
   #session: Session | undefined;
-  #isStarted = false;
-  /** Whether its start waits behind a still, which may take for ever. */
-  #isQueued = false;
+  #stopping: Promise<void> | undefined;
+  /** The frames that wait in queues and still lie in the driver's memory. */
   #borrowed: SharedFrame[] = [];
   /** The sequence number that comes next, if none is lost. */
   #due: number | undefined;
-  #recovering: Promise<void> | undefined;
-  #stopping: Promise<void> | undefined;
-  #endPause = ignore;
+  /** The run of failures, with the whole frames since the last. */
+  #trouble: { readonly error: unknown; readonly failures: number; frames: number } | undefined;
+  readonly #stateListeners: (() => void)[] = [];
+  readonly #watchdog = new Watchdog();
+  readonly #life: Promise<void>;
   readonly #forget: () => void;
 
+  /** `before` is the end of the capture before it, if that is still under way. */
   constructor(
-    private readonly engine: Engine,
-    private readonly getSlots: () => Promise<number>,
-    private readonly recovery: Recovery | undefined,
-    /** The end of the capture before it, if that is still under way. */
+    private readonly host: CaptureHost,
     before: Promise<void> | undefined,
   ) {
-    this.#forget = engine.lifetime.onClose({
+    this.#forget = host.engine.lifetime.onClose({
       cancel: (reason) => {
         for (const member of this.members) member.discard();
-        this.#fail(reason);
+        this.interrupt(reason);
       },
     });
-    this.ready = (before ? before.then(() => this.#begin()) : this.#begin()).catch((error: unknown) => {
-      this.#lose(error);
-      if (this.isOver) throw error;
-    });
+    this.#life = this.#live(before);
+  }
+
+  get isOver(): boolean {
+    return this.#state === 'ended';
   }
 
   get damagedRun(): number {
     return this.#session?.damagedRun ?? 0;
   }
 
-  /** Resolves once the device is free. Frames that still wait in a queue stay readable. */
-  async end(): Promise<void> {
-    this.#finish();
-    if (this.#isQueued && this.engine.pendingStills > 1) return;
-    // At once if it runs, so that a change of set-up which follows finds the device free.
-    if (this.#isStarted) void this.#stop();
-    await Promise.all([this.ready.catch(ignore), this.#recovering]);
-    await this.#stop();
+  /** What it is trying to get over, if anything. */
+  get fault(): unknown {
+    return this.#trouble?.frames === 0 ? this.#trouble.error : undefined;
   }
 
-  async #begin(): Promise<void> {
-    const { engine } = this;
+  add(member: Member): void {
+    this.members.add(member);
+    this.#relieveDriver();
+  }
+
+  /** Resolves once it runs. Rejects if it has failed, and is not trying again at once. */
+  async whenRunning(): Promise<void> {
+    while (!this.#is('running', 'pausing', 'ended')) await this.#nextState();
+    if (!this.#is('running') && this.fault) throw ownCopyOf(this.fault);
+  }
+
+  /** Resolves once the device is free. Frames that still wait in a queue stay readable. */
+  async end(): Promise<void> {
+    const state = this.#state;
+    this.#enter('ended');
+    // The still ahead of it may take for ever.
+    if (state === 'queued' && this.host.engine.pendingStills > 1) return;
+    // At once if it runs, so that a change of set-up which follows finds the device free.
+    if (state === 'running') void this.#stop();
+    await this.#life;
+  }
+
+  /** Stops the capture because of a failure. It begins again if that is one to wait out. */
+  interrupt(error: unknown): void {
+    if (this.#is('ended')) return;
+    const { recovery } = this.host;
+    const passes = recovery?.waitsOut(error);
+    if (passes && this.#is('failed', 'pausing')) return;
+    const before = this.#trouble && this.#trouble.frames < STEADY_FRAMES ? this.#trouble.failures : 0;
+    this.#trouble = { error, failures: before + 1, frames: 0 };
+    this.#enter(passes ? 'failed' : 'ended');
+    if (recovery?.waitsOut(error)) recovery.noteFailure(error, before + 1);
+    else for (const member of [...this.members]) member.lose(ownCopyOf(error));
+    void this.#stop();
+  }
+
+  async #live(before: Promise<void> | undefined): Promise<void> {
+    if (before) await before;
+    while (!this.#is('ended')) {
+      await this.#start().catch((error: unknown) => this.interrupt(error));
+      while (this.#is('running')) await this.#nextState();
+      await this.#stop();
+      if (this.#is('failed')) await this.#pause();
+    }
+  }
+
+  async #start(): Promise<void> {
+    const { engine, recovery } = this.host;
+    this.#enter('repairing');
+    if (recovery) await recovery.repair();
+    if (!this.#is('repairing')) return;
     let own: Session | undefined;
-    this.#isStarted = false;
     const consumer: Consumer = {
       firstSequence: this.#due,
       arrive: (frame) => this.#arrive(frame),
@@ -94,94 +144,77 @@ export class SharedCapture {
         for (const member of this.members) member.miss(1);
       },
       // The engine also tells a session that has long stopped when another takes its place.
-      fail: (reason) => own === this.#session && this.#lose(reason),
+      fail: (reason) => own === this.#session && this.interrupt(reason),
       discard: ignore,
     };
     const plan = async (): Promise<CaptureRequest> => {
-      const slots = Math.max(2, await this.getSlots());
+      const slots = Math.max(2, await this.host.getSlots());
       return { mode: 'ring', slots, lowat: Math.max(1, slots - 2), hiwat: slots - 1 };
     };
-    // After the stills that were asked for earlier, which would otherwise refuse it as busy.
-    const adopt = (session: Session): void => {
-      own = this.#session = session;
-    };
-    this.#isQueued = true;
+    this.#enter('queued');
     await engine.takeStill(async () => {
-      this.#isQueued = false;
-      if (!this.isOver) await engine.begin(plan, consumer, adopt);
+      if (!this.#is('queued')) return;
+      this.#enter('starting');
+      await engine.begin(plan, consumer, (session) => {
+        own = this.#session = session;
+      });
     });
-    this.#isStarted = true;
-    if (this.recovery && own && own === this.#session) this.#excuse(await this.recovery.resumed());
+    if (!this.#is('starting')) return;
+    this.#enter('running');
+    recovery?.noteStart();
+    if (recovery) this.#watchdog.start((milliseconds) => void this.#judgeSilence(recovery, milliseconds));
+  }
+
+  async #judgeSilence(recovery: Recovery, milliseconds: number): Promise<void> {
+    const [{ engine }, session] = [this.host, this.#session];
+    const isExpected = this.#isHoldingStream() || [...this.members].some(({ isTriggered }) => isTriggered);
+    const lacksSignal = !isExpected && (await recovery.lacksSignal());
+    if (session !== this.#session || !this.#watchdog.isAlarmed) return;
+    this.#watchdog.reset();
+    if (lacksSignal) recovery.noteNoSignal();
+    if (isExpected || lacksSignal) return;
+    this.#watchdog.noteRestart();
+    this.interrupt(noFrameError(engine, milliseconds, silenceOf(engine, this.damagedRun)));
+  }
+
+  async #pause(): Promise<void> {
+    const milliseconds = this.host.recovery?.pauseAfter(this.#trouble?.failures ?? 0);
+    if (!milliseconds) return;
+    this.#enter('pausing');
+    const timer = setTimeout(() => this.#enter('repairing'), milliseconds);
+    await this.#nextState();
+    clearTimeout(timer);
   }
 
   #arrive(frame: Frame): void {
     const missed = frame.sequence - (this.#due ?? frame.sequence);
     this.#due = frame.sequence + 1;
-    const shared = new SharedFrame(frame, this.engine.tally);
+    if (this.#trouble) this.#trouble.frames++;
+    this.#watchdog.noteFrame();
+    this.host.recovery?.noteFrame();
+    const shared = new SharedFrame(frame, this.host.engine.tally);
     for (const member of this.members) {
       if (missed > 0) member.miss(missed);
       member.offer(shared);
     }
     shared.letGo();
-    this.#borrowed = [...this.#borrowed, shared].filter(({ isWanted, isCopy }) => isWanted && !isCopy);
-    // A frame is copied only when it has waited long enough to leave the driver short. A stream's bytes may wait there,
-    // if nobody else is held up.
-    if (
-      this.#borrowed.length > Math.max(1, (this.#session?.source.slots ?? 0) >> 2) &&
-      (!isByteStream(frame.format) || this.members.size > 1)
-    )
-      this.#borrowed.shift()?.spill();
+    this.#borrowed.push(shared);
+    this.#relieveDriver();
   }
 
-  #lose(error: unknown): void {
-    if (this.isOver) return;
-    if (!this.recovery?.accepts(error)) {
-      this.#fail(error);
-      void this.#stop();
-      return;
-    }
-    this.#excuse(true);
-    const stopping = this.#stop();
-    // A session can fail while the recovery that began it is still winding up.
-    this.#recovering = Promise.all([this.#recovering, stopping]).then(() =>
-      this.#recover(this.recovery as Recovery),
+  /** A frame is copied only when it has waited long enough to leave the driver short of buffers. */
+  #relieveDriver(): void {
+    this.#borrowed = this.#borrowed.filter(({ isBorrowed }) => isBorrowed);
+    const spare = (this.#session?.source.slots ?? 0) >> 2;
+    while (this.#borrowed.length > spare && !this.#isHoldingStream()) this.#borrowed.shift()?.spill();
+  }
+
+  /** The pieces of a stream may wait with the driver, which then sends no more, if that holds up nobody else. */
+  #isHoldingStream(): boolean {
+    return (
+      this.members.size === 1 &&
+      this.#borrowed.some(({ isBorrowed, frame }) => isBorrowed && isByteStream(frame.format))
     );
-  }
-
-  async #recover(recovery: Recovery): Promise<void> {
-    while (!this.isOver && !this.#session?.running) {
-      try {
-        await recovery.attempt();
-        if (!this.isOver) await this.#begin();
-      } catch (error) {
-        if (!recovery.accepts(error)) this.#fail(error);
-        await this.#stop();
-        if (!this.isOver) await this.#pause();
-      }
-    }
-  }
-
-  #pause(): Promise<void> {
-    return new Promise((resolve) => {
-      const timer = setTimeout(resolve, RETRY_MS);
-      this.#endPause = () => resolve(clearTimeout(timer));
-    });
-  }
-
-  #excuse(isExcused: boolean): void {
-    this.isExcused = isExcused;
-    for (const member of this.members) member.excuse(isExcused);
-  }
-
-  #fail(reason: unknown): void {
-    this.#finish();
-    for (const member of this.members) member.fail(reason);
-  }
-
-  #finish(): void {
-    this.isOver = true;
-    this.#forget();
-    this.#endPause();
   }
 
   #stop(): Promise<void> | undefined {
@@ -190,5 +223,20 @@ export class SharedCapture {
     for (const shared of this.#borrowed.splice(0)) shared.spill();
     if (session) this.#stopping = session.stop();
     return this.#stopping;
+  }
+
+  #is(...states: State[]): boolean {
+    return states.includes(this.#state);
+  }
+
+  #enter(state: State): void {
+    this.#state = state;
+    this.#watchdog.stop();
+    if (state === 'ended') this.#forget();
+    for (const listener of this.#stateListeners.splice(0)) listener();
+  }
+
+  #nextState(): Promise<void> {
+    return new Promise((resolve) => this.#stateListeners.push(resolve));
   }
 }

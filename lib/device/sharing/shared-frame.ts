@@ -3,8 +3,7 @@ import type { DropReason, Tally } from '../capture/counts.js';
 
 /** A frame that waits in the queues of consumers. It counts as captured if any of them takes it. */
 export class SharedFrame {
-  /** False while it lies in the driver's memory. */
-  isCopy = false;
+  #isCopy = false;
   #holders = 1;
   #fate: DropReason | 'captured' = 'skipped';
 
@@ -14,8 +13,9 @@ export class SharedFrame {
     private readonly tally: Tally,
   ) {}
 
-  get isWanted(): boolean {
-    return this.#holders > 0;
+  /** Whether it keeps a buffer from the driver. */
+  get isBorrowed(): boolean {
+    return this.#holders > 0 && !this.#isCopy;
   }
 
   hold(): void {
@@ -24,9 +24,9 @@ export class SharedFrame {
 
   /** Gives the driver its buffer back. */
   spill(): void {
-    if (this.isCopy || !this.isWanted) return;
+    if (!this.isBorrowed) return;
     const borrowed = this.frame;
-    [this.frame, this.isCopy] = [borrowed.clone(), true];
+    [this.frame, this.#isCopy] = [borrowed.clone(), true];
     borrowed.release();
   }
 
@@ -35,7 +35,7 @@ export class SharedFrame {
     if (this.#fate === 'skipped' || this.#fate === 'overrun') this.tally.framesCaptured++;
     if (this.#fate !== 'damaged') this.#fate = 'captured';
     try {
-      return present(this.frame, this.isCopy && this.#holders === 1);
+      return present(this.frame, this.#isCopy && this.#holders === 1);
     } finally {
       this.letGo();
     }
@@ -57,6 +57,6 @@ export class SharedFrame {
   letGo(): void {
     if (--this.#holders > 0) return;
     if (this.#fate === 'skipped' || this.#fate === 'overrun') this.tally.drop(this.#fate);
-    if (!this.isCopy) this.frame.release();
+    if (!this.#isCopy) this.frame.release();
   }
 }

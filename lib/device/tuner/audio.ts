@@ -18,14 +18,14 @@ import { choose } from '../setup/choose.js';
 export class Audio {
   /** Whether closing the device silences it, as on bktr under FreeBSD and NetBSD. */
   readonly mutesOnClose: boolean;
-  readonly #driver: AudioDriver;
+  readonly #getDriver: () => AudioDriver;
   readonly #panel: Panel;
   readonly #lifetime: Lifetime;
 
   /** @internal */
-  constructor(driver: AudioDriver, panel: Panel, lifetime: Lifetime) {
-    this.mutesOnClose = driver.mutesOnClose;
-    this.#driver = driver;
+  constructor(getDriver: () => AudioDriver, panel: Panel, lifetime: Lifetime) {
+    this.mutesOnClose = getDriver().mutesOnClose;
+    this.#getDriver = getDriver;
     this.#panel = panel;
     this.#lifetime = lifetime;
   }
@@ -119,6 +119,10 @@ export class Audio {
   /** Sets the balance. */
   setBalance(level: number): Promise<number> {
     return this.#control('balance', [level]);
+  }
+
+  get #driver(): AudioDriver {
+    return this.#getDriver();
   }
 
   #control<Value extends ControlValue>(name: string, change?: [Value]): Promise<Value> {

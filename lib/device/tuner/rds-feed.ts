@@ -2,7 +2,7 @@ import { CaptureError } from '../../base/errors.js';
 import { expectOneOf, expectOptions, expectSignal } from '../../base/expect.js';
 import type { RdsData, RdsOptions } from '../../broadcast/rds/decoder.js';
 import type { TunerDriver } from '../../drivers/accessories.js';
-import { Feed } from '../feed.js';
+import { Feed } from '../../pipeline/feed.js';
 import type { Lifetime } from '../lifetime.js';
 
 /** Options of `rds`. */

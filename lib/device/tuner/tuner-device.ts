@@ -19,10 +19,10 @@ export class TunerDevice extends Tuner implements AsyncDisposable {
   constructor({ info, accessories, close }: OpenTuner, target: Target) {
     const path = target.shownPath;
     const lifetime = new Lifetime(path);
-    const panel = new Panel(accessories.controls, path);
-    super(accessories.tuner as TunerDriver, panel, lifetime);
+    const panel = new Panel(() => accessories.controls, path);
+    super(() => accessories.tuner as TunerDriver, panel, lifetime);
     this.info = infoOf(target, info);
-    this.audio = new Audio(accessories.audio as AudioDriver, panel, lifetime);
+    this.audio = new Audio(() => accessories.audio as AudioDriver, panel, lifetime);
     this.controls = new Controls(panel, lifetime);
     this.#lifetime = lifetime;
     lifetime.onClose({ finish: close });

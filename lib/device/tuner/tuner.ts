@@ -10,8 +10,8 @@ import {
   resolveChannelSet,
 } from '../../channels/channels.js';
 import { type Band, STATION_SIGNAL, type TunerDriver, type TunerStatus } from '../../drivers/accessories.js';
+import type { FrameIterator } from '../../pipeline/feed.js';
 import type { Panel } from '../controls/panel.js';
-import type { FrameIterator } from '../feed.js';
 import type { Lifetime } from '../lifetime.js';
 import { bandFor, bandNamed, holds } from './bands.js';
 import { RdsFeed, type RdsListenOptions } from './rds-feed.js';
@@ -48,7 +48,7 @@ const expectSettle = (settle: unknown): number => expectNumber('settle', settle,
 
 /** A television or radio tuner. Frequencies are in hertz. It works during a capture. */
 export class Tuner {
-  readonly #driver: TunerDriver;
+  readonly #getDriver: () => TunerDriver;
   readonly #panel: Panel;
   readonly #lifetime: Lifetime;
   #set: ChannelSet | undefined;
@@ -58,10 +58,14 @@ export class Tuner {
   #changes = 0;
 
   /** @internal */
-  constructor(driver: TunerDriver, panel: Panel, lifetime: Lifetime) {
-    this.#driver = driver;
+  constructor(getDriver: () => TunerDriver, panel: Panel, lifetime: Lifetime) {
+    this.#getDriver = getDriver;
     this.#panel = panel;
     this.#lifetime = lifetime;
+  }
+
+  get #driver(): TunerDriver {
+    return this.#getDriver();
   }
 
   /** The name of the channel set. Until one is chosen it is bktr's own, or on V4L2 the usual one for the norm. */

@@ -7,6 +7,7 @@ import { extentOf, lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
 import { type Measure, measureOf, type Payload } from './payload.js';
+import { Timekeeper } from './timekeeper.js';
 
 /** A reader that has fallen further behind is moved on to the newest frame. */
 const BACKLOG = 2;
@@ -26,7 +27,7 @@ export class LoopbackSource implements FrameSource {
   #sequence = -1;
   /** The producer's count at the last frame, or 0 while that is unknown. */
   #written = 0;
-  #timestamp = 0;
+  readonly #time: Timekeeper;
 
   constructor(
     private readonly node: DeviceNode,
@@ -36,12 +37,12 @@ export class LoopbackSource implements FrameSource {
   ) {
     this.layout = payload.layout;
     this.#measure = measureOf(payload);
+    this.#time = new Timekeeper(node.kernel.now());
   }
 
   async start(sink: FrameSink): Promise<void> {
     await this.queue.startCapture();
     this.#sink = sink;
-    this.#timestamp = this.node.kernel.now();
     // The newest of the frames that are waiting is what the camera shows now.
     this.node.file.whenIdle(() => this.#drain(1));
   }
@@ -79,7 +80,7 @@ export class LoopbackSource implements FrameSource {
 
   #take(): Taken {
     const { argument, buffers } = this.queue;
-    const { index, sequence: written, timestamp } = argument.read();
+    const { index, sequence: written, timestamp: claimed } = argument.read();
     const mapping = buffers[index]?.[0];
     const filled = mapping && argument.filled(0, mapping);
     const bytes = filled && mapping.copy(0, filled.offset + filled.length);
@@ -88,11 +89,9 @@ export class LoopbackSource implements FrameSource {
     // Only write() numbers its frames, and another reader's start wipes the numbers.
     this.#sequence += written && this.#written ? Math.max(1, written - this.#written) : 1;
     this.#written = written || (this.#written && this.#written + 1);
-    // A streaming producer may put any time on a frame.
-    const now = this.node.kernel.now();
-    this.#timestamp = timestamp > this.#timestamp && timestamp <= now ? timestamp : now;
+    const timestamp = this.#time.timeOf(claimed, this.node.kernel.now());
     // The buffers always claim to be progressive.
-    const stamp = { sequence: this.#sequence >>> 0, timestamp: this.#timestamp, field: this.payload.field() };
+    const stamp = { sequence: this.#sequence >>> 0, timestamp, field: this.payload.field() };
     const length = bytes ? this.#measure(0, extentOf(bytes)) : 0;
     return { stamp, data: length > 0 ? bytes?.subarray(0, length) : undefined };
   }

@@ -10,6 +10,7 @@ import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
 import { GapFinder } from './gap-finder.js';
 import { type Measure, measureOf, type Payload } from './payload.js';
+import { Timekeeper } from './timekeeper.js';
 
 const { BUF_FLAG_ERROR, BUF_FLAG_TIMESTAMP_MASK, BUF_FLAG_TIMESTAMP_MONOTONIC } = V4L2;
 
@@ -24,6 +25,7 @@ export class MmapSource implements FrameSource {
   readonly #queuedAt: (number | undefined)[];
   #queuedCount: number;
   readonly #gaps: GapFinder;
+  readonly #time: Timekeeper;
   readonly #background = new Serial();
   #sink: FrameSink | undefined;
   #watching = false;
@@ -42,6 +44,7 @@ export class MmapSource implements FrameSource {
     this.#queuedAt = queue.buffers.map(() => 0);
     this.#queuedCount = this.slots;
     this.#gaps = new GapFinder(payload.fps);
+    this.#time = new Timekeeper(node.kernel.now());
   }
 
   async start(sink: FrameSink): Promise<void> {
@@ -103,7 +106,7 @@ export class MmapSource implements FrameSource {
     const { index, flags, field, sequence: counted, timestamp: stamped } = this.queue.argument.read();
     // NetBSD stamps buffers with the time of day.
     const isMonotonic = (flags & BUF_FLAG_TIMESTAMP_MASK) === BUF_FLAG_TIMESTAMP_MONOTONIC;
-    const timestamp = isMonotonic ? stamped : this.node.kernel.now();
+    const timestamp = this.#time.timeOf(isMonotonic ? stamped : undefined, this.node.kernel.now());
     const queuedAt = this.#queuedAt[index];
     const sequence = this.#gaps.renumber(counted, timestamp, (isMonotonic && queuedAt) || 0);
     // A faulty driver can name a buffer that it does not have.

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { Readable } from 'node:stream';
-import { CaptureError, hasCode } from '../../base/errors.js';
+import { CaptureError } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
-import type { Device } from '../../device/device.js';
-import { Ffmpeg } from '../ffmpeg-process.js';
+import { Ffmpeg } from '../../pipeline/ffmpeg-process.js';
+import type { Source } from '../../pipeline/source.js';
 import { PCM_FORMAT, SAMPLE_BYTES, SAMPLE_RATE } from './pcm.js';
 
 const START_MS = 15_000;
@@ -64,45 +64,6 @@ async function startReading(name: string): Promise<Ffmpeg> {
   throw failureOf(ffmpeg, name);
 }
 
-/** The cards that play for us, and for how many users. */
-const playing = new WeakMap<Device, { users: number; readonly restore: Promise<() => Promise<void>> }>();
-
-/** Lets a TV card play the sound of its input. Resolves to a function; the last user's puts the card back as it was. */
-export async function letPlay(device: Device): Promise<() => Promise<void>> {
-  const entry = playing.get(device) ?? { users: 0, restore: route(device) };
-  playing.set(device, entry);
-  entry.users++;
-  const leave = async (): Promise<void> => {
-    if (--entry.users > 0) return;
-    playing.delete(device);
-    await (await entry.restore)();
-  };
-  await entry.restore.catch((error: unknown) => leave().finally(() => Promise.reject(error)));
-  return leave;
-}
-
-async function route(device: Device): Promise<() => Promise<void>> {
-  const { audio } = device;
-  const lacking = (error: unknown): undefined => {
-    if (!hasCode(error, 'ERR_UNSUPPORTED')) throw error;
-  };
-  const [wasMuted, source] = [
-    await audio?.getMuted().catch(lacking),
-    await audio?.getSource().catch(lacking),
-  ];
-  const isTuner = (await device.getInput()).kind === 'tuner';
-  const isWrong = source && (source.kind === 'tuner') !== isTuner;
-  const right = isWrong
-    ? (await audio?.listSources())?.find(({ kind }) => kind === (isTuner ? 'tuner' : 'external'))
-    : undefined;
-  if (right) await audio?.setSource(right).catch(lacking);
-  if (wasMuted) await audio?.setMuted(false);
-  return async () => {
-    if (wasMuted) await audio?.setMuted(true).catch(ignore);
-    if (right && source) await audio?.setSource(source).catch(ignore);
-  };
-}
-
 /**
  * A device's sound, as 16-bit little-endian stereo at 48 kHz, in whole samples. If the sound fails it emits `lost`
  * with the error, keeps trying, and emits `back`. A reader that lags by more than a second loses sound.
@@ -114,22 +75,21 @@ export class SoundStream extends Readable {
 
   private constructor(
     private readonly getName: () => string,
-    private readonly restore: () => Promise<void>,
+    private readonly restore: (() => Promise<void>) | undefined,
   ) {
     super({ highWaterMark: SAMPLE_RATE * SAMPLE_BYTES });
   }
 
   /** @internal */
-  static async open(device: Device, named: string | undefined): Promise<SoundStream> {
-    const { path, soundDevice } = device.info;
-    const first = named ?? soundDevice ?? (path.startsWith('mock:') ? MOCK_TONE : undefined);
+  static async open(source: Source, named: string | undefined): Promise<SoundStream> {
+    const [path, first] = [source.name, named ?? source.soundDevice];
     if (!first)
       throw new CaptureError('ERR_SOUND', `${path} has no sound device of its own.`, {
         path,
         cure: 'name-sound-device',
       });
     // A device that reconnects may bring its sound back under another name.
-    const stream = new SoundStream(() => named ?? device.info.soundDevice ?? first, await letPlay(device));
+    const stream = new SoundStream(() => named ?? source.soundDevice ?? first, await source.letPlay?.());
     await stream.#start().catch(async (error: unknown) => {
       await stream.close();
       throw error;
@@ -155,7 +115,7 @@ export class SoundStream extends Readable {
     clearTimeout(this.#timer);
     this.#ffmpeg?.child.kill('SIGKILL');
     await this.#ffmpeg?.ended;
-    await this.restore();
+    await this.restore?.();
   }
 
   async #start(): Promise<void> {

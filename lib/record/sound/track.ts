@@ -3,8 +3,8 @@ import { SAMPLE_BYTES, samplesIn } from './pcm.js';
 
 /** Microseconds. A chunk is only ever delayed, so of those that came within this time, the most prompt tells the truth. */
 const WINDOW = 1e6;
-/** The sound that is kept for a picture that lags, in samples. */
-const KEPT = samplesIn(30e6);
+/** The sound that is kept until it is read, in samples. */
+const KEPT = samplesIn(5e6);
 /** An error below this is left alone, so that the samples mostly pass untouched. */
 const TOLERATED = samplesIn(10_000);
 /** One above this is a gap, and is jumped. */

@@ -3,12 +3,13 @@ import { once } from 'node:events';
 import { CaptureError } from '../base/errors.js';
 import { ignore } from '../base/serial.js';
 
-const MAX_COMPLAINT = 4096;
+/** So much is kept of the start of its complaint, and of the end. */
+const KEPT = 2048;
 
 /** A run of the user's ffmpeg. It ends by itself when its pipes close, so it cannot outlive us for long. */
 export class Ffmpeg {
   readonly ended: Promise<unknown>;
-  /** The start of what it has written to standard error. */
+  /** What it has written to standard error. */
   complaint = '';
 
   private constructor(readonly child: ChildProcess) {
@@ -16,7 +17,8 @@ export class Ffmpeg {
     // A write that fails is explained by how ffmpeg ended.
     for (const stream of child.stdio) stream?.on('error', ignore);
     child.stderr?.setEncoding('utf8').on('data', (text: string) => {
-      this.complaint = (this.complaint + text).slice(0, MAX_COMPLAINT);
+      const all = this.complaint + text;
+      this.complaint = all.slice(0, KEPT) + all.slice(KEPT).slice(-KEPT);
     });
   }
 

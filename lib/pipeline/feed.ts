@@ -22,9 +22,9 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   /** Wake it when there is something to take. */
   protected readonly waiter: Waiter;
   protected failure: { readonly reason: unknown } | undefined;
-  #starting: Promise<void> | undefined;
-  #isRunning = false;
   #isDone = false;
+  #starting: Promise<void> | undefined;
+  #hasBegun = false;
   /** The last call of `next`, while any has not settled. */
   #lastTurn: Promise<Result<Item>> | undefined;
   #turns = 0;
@@ -52,18 +52,16 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
     return new CaptureError('ERR_TIMEOUT', `Nothing came within ${this.waiter.timeout} ms.`);
   }
 
+  get hasFailed(): boolean {
+    return this.failure?.reason !== undefined;
+  }
+
   [Symbol.asyncIterator](): this {
     return this;
   }
 
   next(): Promise<Result<Item>> {
-    return this.turn(false);
-  }
-
-  /** `mayPark` says that `take` has nothing now, and at the next wake-up will give an item at once and cannot fail. */
-  protected turn(mayPark: boolean): Promise<Result<Item>> {
-    const before = this.#turns++ > 0 ? this.#lastTurn : undefined;
-    this.#lastTurn = mayPark && !before && !this.failure ? new Promise(this.#park) : this.#advance(before);
+    this.#lastTurn = this.#advance(this.#turns++ > 0 ? this.#lastTurn : undefined);
     return this.#lastTurn;
   }
 
@@ -71,8 +69,8 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
     this.#isDone = true;
     this.fail(undefined);
     // Everything goes at once if it is running, and otherwise as soon as it is.
-    if (!this.#isRunning) await this.#starting?.catch(ignore);
-    if (this.#isRunning) await this.end();
+    if (!this.#hasBegun) await this.#starting?.catch(ignore);
+    if (this.#hasBegun) await this.end();
     return DONE;
   }
 
@@ -95,7 +93,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
   async #start(): Promise<void> {
     this.signal?.throwIfAborted();
     await this.begin();
-    this.#isRunning = true;
+    this.#hasBegun = true;
     if (this.signal?.aborted) this.#abort();
     else if (!this.failure) this.signal?.addEventListener('abort', this.#abort);
   }
@@ -105,20 +103,11 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
     this.halt();
   };
 
-  /** The usual turn, where one promise does the work of `#advance`. docs/performance.md has what it saves. */
-  readonly #park = (resolve: (result: Result<Item> | Promise<Result<Item>>) => void): void =>
-    this.waiter.notify((woken) => {
-      if (!woken) this.fail(this.timeoutError());
-      const step = this.failure ? undefined : (this.take() as Step<Item>);
-      if (step) this.#turns--;
-      resolve(step ?? this.#advance(undefined));
-    });
-
   async #advance(before: Promise<unknown> | undefined): Promise<Result<Item>> {
     try {
       // That call reports its own failure. Nothing is taken at once, or a call that overlaps this one could release it.
       await before?.catch(ignore);
-      if (!this.#isRunning && !this.#isDone) await this.start();
+      if (!this.#hasBegun && !this.#isDone) await this.start();
       while (!this.#isDone) {
         const taken = this.take();
         const step = taken instanceof Promise ? await taken : taken;

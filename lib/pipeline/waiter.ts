@@ -1,7 +1,7 @@
 import { expectNumber } from '../base/expect.js';
 
 const LONGEST_DELAY = 2 ** 31 - 1;
-const DEFAULT_TIMEOUT = 5000;
+export const DEFAULT_TIMEOUT = 5000;
 /** How long a timer that nobody needs any more can keep the process alive, where nothing else wakes the waiter. */
 const LONGEST_NAP = 1000;
 
@@ -22,15 +22,11 @@ export class Waiter {
   /** A timeout of 0 waits for ever. */
   constructor(public timeout: number) {}
 
-  /** Calls `listener` once: with false if the time runs out. */
-  notify(listener: (woken: boolean) => void): void {
+  /** Resolves to false if the time runs out. */
+  wait(): Promise<boolean> {
     this.extend();
     this.#timer ??= this.#nap();
-    this.#listener = listener;
-  }
-
-  wait(): Promise<boolean> {
-    return new Promise((resolve) => this.notify(resolve));
+    return new Promise(this.#listen);
   }
 
   /** Starts the time again. */
@@ -70,6 +66,10 @@ export class Waiter {
   #nap(): NodeJS.Timeout {
     return setTimeout(this.#check, Math.max(1, Math.min(LONGEST_NAP, Math.ceil(this.#timeLeft()))));
   }
+
+  readonly #listen = (listener: (woken: boolean) => void): void => {
+    this.#listener = listener;
+  };
 
   readonly #check = (): void => {
     this.#timer = this.#listener && this.#nap();

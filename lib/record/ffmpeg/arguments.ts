@@ -1,0 +1,139 @@
+/** What the ffmpeg that writes a file is told. All that it gets comes as one stream, on its standard input. */
+import { extname, resolve } from 'node:path';
+import { CaptureError, hasCode } from '../../base/errors.js';
+import { FFMPEG_MATRICES } from '../../pipeline/ffmpeg.js';
+import { type FfmpegAbilities, ffmpegAbilities, OLDEST_FFMPEG } from '../../pipeline/ffmpeg-abilities.js';
+import { chooseEncoder, encoderArguments, encodersFor } from '../../pipeline/ffmpeg-encoders.js';
+import { rateOf, type Timing } from '../../pipeline/timing.js';
+import { isWoven } from '../../pixel/field-order.js';
+import { isByteStream } from '../../pixel/formats.js';
+import type { RecordOptions } from '../options.js';
+import type { Picture } from '../picture.js';
+import { misfit } from '../refusals.js';
+
+/** These write as they go, so that a file that is cut short still plays. A plain MP4 has its index last. */
+const MUXING: readonly (readonly [RegExp, string])[] = [
+  [/^(mp4|m4v|mov)$/, '-movflags +frag_keyframe+delay_moov+default_base_moof -frag_duration 1000000'],
+  [/^(mkv|webm)$/, '-cluster_time_limit 1000'],
+  [/^m3u8$/, '-hls_time 2 -hls_list_size 0'],
+];
+/** Every frame stands alone and has checksums, as archives want. */
+const LOSSLESS = '-c:v ffv1 -level 3 -g 1 -slicecrc 1 -c:a flac';
+/** Options that make use of more than 4:2:0. Any other encoder would too, and then few players could show the file. */
+const WANTS_ALL_CHROMA =
+  /\b(ffv1|huffyuv|ffvhuff|utvideo|magicyuv|rawvideo|v210|prores\w*|dnxhd|png|qtrle|libx264rgb|lossless|pix_fmt|(qp|crf) 0)\b|format=/;
+/** Options that may change the rate, as any filter can. */
+const MAY_SET_RATE = /^-(r|fpsmax|vsync|fps_mode|vf|filter|filter_complex|lavfi|target)(:|$)/;
+
+const words = (line: string | false | undefined): string[] => (line ? line.split(' ') : []);
+
+/** The protocol keeps a name with a dash or a colon from being taken for an option or an address. */
+export const urlOf = (file: string): string => `file:${resolve(file)}`;
+
+export const typeOf = (file: string): string => extname(file).slice(1).toLowerCase();
+
+const muxingOf = (file: string): string | undefined =>
+  MUXING.find(([types]) => types.test(typeOf(file)))?.[1];
+
+/** A playlist's pieces are named after it, and so are as much ours as it is. */
+export const pieceOf = (playlist: string, number: number | string): string => `${playlist}.${number}.ts`;
+
+export const wantsAllChroma = ({ lossless, ffmpeg = [] }: RecordOptions): boolean =>
+  lossless || WANTS_ALL_CHROMA.test(ffmpeg.join(' '));
+
+/** Our options for the container would be taken for those of a further input, and FFmpeg would blame them. */
+export function checkUserArguments(file: string, given: readonly string[] = []): void {
+  if (given.includes('-i') && muxingOf(file) && typeOf(file) !== 'm3u8')
+    throw misfit(
+      '`ffmpeg` takes output options only, and -i adds an input. For sound, use `sound` or `soundDevice`.',
+    );
+}
+
+/** The user's ffmpeg, if it can write this file. */
+export async function expectFfmpegFor(file: string, options: RecordOptions): Promise<FfmpegAbilities> {
+  const lacks = (what: string, cause?: unknown): CaptureError =>
+    new CaptureError('ERR_MISSING_DEPENDENCY', `Writing ${file} needs ${what}`, { path: file, cause });
+  const abilities = await ffmpegAbilities().catch((error: unknown) => {
+    if (!hasCode(error, 'ERR_MISSING_DEPENDENCY')) throw error;
+    throw lacks('ffmpeg, which is not installed. A .y4m or .mjpeg file does not.', error.cause);
+  });
+  const { name, release } = abilities;
+  if (release < OLDEST_FFMPEG.release)
+    throw lacks(`ffmpeg ${OLDEST_FFMPEG.name} or later, and this is ffmpeg ${name}.`);
+  const wanted = options.copy || options.lossless || options.ffmpeg ? [] : encodersFor(typeOf(file));
+  if (wanted.length > 0 && !chooseEncoder(typeOf(file), abilities))
+    throw lacks(`the encoder ${wanted.join(' or ')}, and ffmpeg ${name} was built without.`);
+  return abilities;
+}
+
+/** What one run of ffmpeg is to make. */
+export interface Job {
+  readonly file: string;
+  readonly first: Picture;
+  readonly timing: Timing;
+  readonly options: RecordOptions;
+  /** Whether the input is an encoder card's own multiplex, and not our Matroska. */
+  readonly isMultiplex: boolean;
+}
+
+/** What the stream says already, and FFmpeg would not pass on by itself. */
+function pictureArguments({ first, timing, options }: Job, { release }: FfmpegAbilities): string[] {
+  const { field, format, colorSpace } = first;
+  if (isByteStream(format)) return [];
+  const { copy, ffmpeg = [] } = options;
+  const [frames, seconds] = rateOf(timing);
+  const keepsRate = !ffmpeg.some((word) => MAY_SET_RATE.test(word));
+  if (copy) return words(keepsRate && `-r ${frames}/${seconds}`);
+  const { matrix, range } = colorSpace;
+  return [
+    // A gap in our stream stays one. FFmpeg would fill it with repeats, just when it has no time for them.
+    ...words(
+      keepsRate && `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr -enc_time_base:v ${seconds}/${frames}`,
+    ),
+    // Encoders take a picture for progressive unless they are told otherwise.
+    ...words(isWoven(field) && `-flags:v +ildct+ilme -field_order ${field === 'top-first' ? 'tt' : 'bb'}`),
+    // Later releases take the colours from the frames, and would take these as an order to convert.
+    ...words(
+      release < 404 &&
+        matrix !== 'rgb' &&
+        `-colorspace ${FFMPEG_MATRICES[matrix]} -color_range ${range === 'full' ? 'pc' : 'tv'}`,
+    ),
+  ];
+}
+
+function codecArguments(
+  { file, first, timing, options, isMultiplex }: Job,
+  abilities: FfmpegAbilities,
+): string[] {
+  const { copy, lossless, ffmpeg, quality } = options;
+  if (copy || lossless) return words(lossless ? LOSSLESS : isMultiplex ? '-c:v copy -c:a copy' : '-c:v copy');
+  const encoder = ffmpeg ? undefined : chooseEncoder(typeOf(file), abilities);
+  if (!encoder) return [];
+  const fps = timing.fps / timing.step;
+  // A playlist's pieces can begin only at key frames.
+  const keys = words(typeOf(file) === 'm3u8' && `-g ${Math.ceil(2 * fps)}`);
+  return [...encoderArguments(encoder, first.width * first.height * fps, quality), ...keys];
+}
+
+export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
+  const { file, options, isMultiplex } = job;
+  const { copy, ffmpeg = [] } = options;
+  const pieces = ['-hls_segment_filename', pieceOf(urlOf(file).replaceAll('%', '%%'), '%d')];
+  const ours = [
+    ...pictureArguments(job, abilities),
+    // Without the first, a quiet picture can sit in FFmpeg's buffer for minutes. The second waits for our late sound.
+    ...words('-flush_packets 1 -max_muxing_queue_size 4096'),
+    ...words(muxingOf(file)),
+    ...(typeOf(file) === 'm3u8' ? pieces : []),
+  ];
+  return [
+    // The file is there already: it is ours, or `force` was given.
+    ...words(`-v error -nostdin -y -progress pipe:3${copy ? '' : ' -xerror'}`),
+    ...words(isMultiplex ? '-fflags +genpts' : '-f matroska -analyzeduration 1 -fpsprobesize 0'),
+    ...words('-i pipe:0'),
+    ...(ffmpeg.includes('-i') ? [] : ours),
+    ...codecArguments(job, abilities),
+    ...ffmpeg,
+    urlOf(file),
+  ];
+}

@@ -1,0 +1,137 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { ignore } from '../base/serial.js';
+import type { Timing } from '../pipeline/timing.js';
+import { Y4M_FRAME, y4mHeader } from '../pipeline/y4m.js';
+import type { PixelFormat } from '../pixel/formats.js';
+import { typeOf } from './ffmpeg/arguments.js';
+import { FfmpegWriter } from './ffmpeg/writer.js';
+import { FileWriter } from './file-writer.js';
+import type { Claim } from './files.js';
+import { MatroskaMuxer } from './matroska/muxer.js';
+import type { RecordNotice } from './options.js';
+import { isMultiplex } from './packing.js';
+import { type Muxer, type Picture, shapeOf } from './picture.js';
+import { KEPT, type SoundBacklog } from './sound/backlog.js';
+import { samplesIn } from './sound/pcm.js';
+import type { Target } from './target.js';
+import type { Writer } from './writer.js';
+
+/** Microseconds that sound is given to reach us, before silence takes its place. */
+const SOUND_LAG = 400_000;
+/** Microseconds of sound in a block: whole milliseconds, as Matroska's times are. */
+const SOUND_BLOCK = 50_000;
+
+/** What the files of one recording share. */
+export interface FileSetup {
+  readonly target: Target;
+  readonly timing: Timing;
+  readonly sound: SoundBacklog | undefined;
+  notify(type: RecordNotice['type'], message: string): void;
+}
+
+/** A camera's own frames go into Matroska by our own hand. `format` is undefined while it is not known. */
+export function needsFfmpeg(
+  { kind, names, options, hasSound }: Target,
+  format: PixelFormat | undefined,
+): boolean {
+  const isPlainCopy = options.copy && !hasSound && !options.ffmpeg && typeOf(names.pattern) === 'mkv';
+  return kind === 'container' && !(isPlainCopy && (!format || format === 'mjpeg' || format === 'h264'));
+}
+
+function muxerFor(first: Picture, { target: { kind }, timing, sound }: FileSetup): Muxer {
+  if (kind === 'container' && !isMultiplex(first.format))
+    return new MatroskaMuxer(first, timing, Boolean(sound));
+  if (kind !== 'y4m') return { picture: ({ bytes }) => [bytes] };
+  const marker = Buffer.from(Y4M_FRAME);
+  return {
+    header: Buffer.from(y4mHeader(first, first.source, timing)),
+    picture: ({ bytes }) => [marker, bytes],
+  };
+}
+
+/** One file of a recording, with its sound. Times are microseconds on the clock of the frames. */
+export class VideoFile {
+  readonly shape: string;
+  readonly #muxer: Muxer;
+  /** Until it has been written. */
+  #header: Buffer | undefined;
+  /** How much sound it has, from its start. */
+  #soundLength = 0;
+  #isSoundGone = false;
+
+  private constructor(
+    readonly claim: Claim,
+    readonly writer: Writer,
+    first: Picture,
+    private readonly start: number,
+    private readonly setup: FileSetup,
+  ) {
+    this.shape = shapeOf(first);
+    this.#muxer = muxerFor(first, setup);
+    this.#header = this.#muxer.header;
+  }
+
+  static async open(claim: Claim, first: Picture, start: number, setup: FileSetup): Promise<VideoFile> {
+    const { target, timing } = setup;
+    const job = {
+      file: claim.name,
+      first,
+      timing,
+      options: target.options,
+      isMultiplex: isMultiplex(first.format),
+    };
+    try {
+      const writer = needsFfmpeg(target, first.format)
+        ? await FfmpegWriter.start(claim, job)
+        : new FileWriter(claim);
+      return new VideoFile(claim, writer, first, start, setup);
+    } catch (error) {
+      await claim.giveUp();
+      throw error;
+    }
+  }
+
+  async add(picture: Picture, time: number): Promise<void> {
+    const { sound } = this.setup;
+    if (sound && !this.#header) {
+      const length = Math.min(time, sound.now() - SOUND_LAG) - this.start;
+      await this.#addSound(sound, Math.floor(length / SOUND_BLOCK) * SOUND_BLOCK);
+    }
+    const parts = this.#muxer.picture(picture, time - this.start);
+    if (this.#header) parts.unshift(this.#header);
+    this.#header = undefined;
+    await this.writer.write(parts, 1);
+  }
+
+  /** Ends the sound with the picture, at `end`. */
+  async close(end: number): Promise<void> {
+    const { sound } = this.setup;
+    if (sound) {
+      await sleep(Math.min(SOUND_LAG, Math.max(0, end + SOUND_LAG - sound.now())) / 1000);
+      // If the writer has failed, closing it says why.
+      await this.#addSound(sound, end - this.start).catch(ignore);
+    }
+    await this.writer.close(this.#muxer.finish?.());
+  }
+
+  async #addSound(sound: SoundBacklog, length: number): Promise<void> {
+    while (this.#muxer.sound && samplesIn(length - this.#soundLength) >= 1) {
+      const [at, block] = [this.#soundLength, Math.min(SOUND_BLOCK, length - this.#soundLength)];
+      this.#noteSound(sound.now() - (this.start + at) > KEPT);
+      const pcm = sound.read(this.start + at, Math.round(samplesIn(block)));
+      this.#soundLength += block;
+      await this.writer.write(this.#muxer.sound(pcm, at), 0);
+    }
+  }
+
+  #noteSound(isGone: boolean): void {
+    if (isGone === this.#isSoundGone) return;
+    this.#isSoundGone = isGone;
+    if (isGone)
+      this.setup.notify(
+        'sound-lost',
+        `The recording is over ${KEPT / 1e6} seconds behind, and has lost sound.`,
+      );
+    else this.setup.notify('sound-back', 'The sound is back.');
+  }
+}

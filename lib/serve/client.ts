@@ -1,0 +1,112 @@
+/** The far end of an endless response, on node:http, node:http2 or the web's own API. */
+import type { ServerResponse } from 'node:http';
+import { within } from '../base/serial.js';
+
+/** How long a client that does not read has to take the end of its stream. */
+const LAST_BYTES_MS = 1000;
+
+export type Headers = Readonly<Record<string, string>>;
+
+export interface Client {
+  /** Whether it has yet to take what it was sent before. */
+  readonly isFull: boolean;
+  /** Resolves once it has gone, by its own doing or ours. */
+  readonly left: Promise<void>;
+  /** Gives the whole answer, with no stream. */
+  answer(status: number, headers: Headers, text?: string): void;
+  begin(headers: Headers): void;
+  /** The parts are not joined, which would copy the picture. */
+  send(parts: readonly (string | Buffer)[]): void;
+  end(): Promise<void>;
+}
+
+export class NodeClient implements Client {
+  readonly left: Promise<void>;
+  #awaitsDrain = false;
+
+  constructor(private readonly response: ServerResponse) {
+    this.left = new Promise((resolve) => response.once('close', resolve));
+    response.on('drain', () => {
+      this.#awaitsDrain = false;
+    });
+  }
+
+  get isFull(): boolean {
+    // The program may have ended a response, which closes only once it has drained.
+    return this.#awaitsDrain || this.response.writableNeedDrain || this.response.writableEnded;
+  }
+
+  answer(status: number, headers: Headers, text = ''): void {
+    // The program may have answered while the source was starting.
+    if (!this.response.headersSent) this.response.writeHead(status, headers).end(text);
+  }
+
+  begin(headers: Headers): void {
+    // A connection that is kept after the stream would hold up the server's own close.
+    this.response.shouldKeepAlive = false;
+    if (!this.response.headersSent) this.response.writeHead(200, headers);
+  }
+
+  send(parts: readonly (string | Buffer)[]): void {
+    if (this.response.writableEnded) return;
+    for (const part of parts)
+      if (!this.response.write(part) && Buffer.isBuffer(part)) this.#awaitsDrain = true;
+  }
+
+  async end(): Promise<void> {
+    this.response.end();
+    if (!(await within(LAST_BYTES_MS, this.left))) this.response.destroy?.();
+  }
+}
+
+export class WebClient implements Client {
+  readonly left: Promise<void>;
+  readonly response: Promise<Response>;
+  #leave!: () => void;
+  #respond!: (response: Response) => void;
+  #body: ReadableStreamDefaultController<Uint8Array> | undefined;
+
+  /** The request is kept, since its signal follows the server's only for as long as it lives. */
+  constructor(readonly request: Request) {
+    this.left = new Promise((resolve) => {
+      this.#leave = resolve;
+    });
+    this.response = new Promise((resolve) => {
+      this.#respond = resolve;
+    });
+    request.signal.addEventListener('abort', () => void this.end(), { once: true });
+  }
+
+  get isFull(): boolean {
+    return (this.#body?.desiredSize ?? 0) <= 0;
+  }
+
+  answer(status: number, headers: Headers, text?: string): void {
+    this.#respond(new Response(text, { status, headers }));
+    this.#leave();
+  }
+
+  begin(headers: Headers): void {
+    const body = new ReadableStream<Uint8Array>({
+      start: (controller) => {
+        this.#body = controller;
+      },
+      cancel: () => {
+        this.#body = undefined;
+        this.#leave();
+      },
+    });
+    this.#respond(new Response(body, { headers }));
+  }
+
+  send(parts: readonly (string | Buffer)[]): void {
+    for (const part of parts) this.#body?.enqueue(typeof part === 'string' ? Buffer.from(part) : part);
+  }
+
+  async end(): Promise<void> {
+    this.#body?.close();
+    this.#body = undefined;
+    // For one that has had no answer yet.
+    this.answer(503, {});
+  }
+}
