@@ -81,9 +81,11 @@ export class Keeper {
     const [start, files] = [performance.now(), await this.#list()];
     let total = files.reduce((sum, { bytes }) => sum + bytes, 0);
     const finished = files.filter(({ name }) => !this.#open.has(name)).sort((a, b) => b.age - a.age);
-    // The newest always stays, so that a limit which is too small does not leave nothing.
-    for (const { name, bytes, age, mayBeInUse } of finished.slice(0, -1)) {
-      if (mayBeInUse || (total <= this.limits.bytes && age <= this.limits.duration)) break;
+    // Our newest always stays, so that a limit which is too small does not leave nothing.
+    const newest = finished.findLast(({ name }) => this.#finished.has(name)) ?? finished.at(-1);
+    for (const { name, bytes, age, mayBeInUse } of finished) {
+      if (name === newest?.name || mayBeInUse || (total <= this.limits.bytes && age <= this.limits.duration))
+        break;
       await this.#remove(name);
       // One that cannot be removed is not made up for with newer ones.
       total -= bytes;

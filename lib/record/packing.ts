@@ -81,15 +81,18 @@ function withAllChroma(given: Frame): Frame | Promise<Frame> {
   return RICH_FORMATS.includes(picture.format) ? picture : convert(picture, fullTarget(picture.format));
 }
 
-/** Older FFmpegs have no code for p010le in Matroska, but have one for the same samples in three planes. */
-function toTenBitPlanes({ bytes, ...shape }: Packed): Packed {
-  const [planes, luma] = [Buffer.allocUnsafeSlow(bytes.length), shape.width * shape.height];
-  const [from, to] = [new Uint16Array(bytes.buffer), new Uint16Array(planes.buffer)];
+/** Not every FFmpeg has a code in Matroska for chroma in pairs, so the same samples go in three planes. */
+function withChromaApart({ bytes, ...shape }: Packed): Packed {
+  const { format, width, height } = shape;
+  const planes = Buffer.allocUnsafeSlow(bytes.length);
+  const [Samples, shift] = format === 'p010le' ? [Uint16Array, 6] : [Uint8Array, 0];
+  const [from, to] = [new Samples(bytes.buffer as ArrayBuffer), new Samples(planes.buffer)];
+  const [luma, swap] = [width * height, format === 'nv42' ? 1 : 0];
   const chroma = (from.length - luma) / 2;
-  for (let at = 0; at < luma; at++) to[at] = (from[at] as number) >> 6;
+  for (let at = 0; at < luma; at++) to[at] = (from[at] as number) >> shift;
   for (let at = 0; at < 2 * chroma; at++)
-    to[luma + (at & 1) * chroma + (at >> 1)] = (from[luma + at] as number) >> 6;
-  return { ...shape, bytes: planes };
+    to[luma + ((at & 1) ^ swap) * chroma + (at >> 1)] = (from[luma + at] as number) >> shift;
+  return { ...shape, format: shift ? format : 'yuv444p', bytes: planes };
 }
 
 function planes(prepare: Pack<Frame>): Pack {
@@ -97,7 +100,7 @@ function planes(prepare: Pack<Frame>): Pack {
   return (frame) =>
     andThen(prepare(frame), (prepared) => {
       const picture = fitter.fit(prepared);
-      if (picture.format === 'p010le') return toTenBitPlanes(asItIs(picture));
+      if (/^(nv24|nv42|p010le)$/.test(picture.format)) return withChromaApart(asItIs(picture));
       return RICH_FORMATS.includes(picture.format) ? asItIs(picture) : { ...picture, bytes: picture.data };
     });
 }

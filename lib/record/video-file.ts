@@ -18,7 +18,7 @@ import type { Writer } from './writer.js';
 
 /** Microseconds that sound is given to reach us, before silence takes its place. */
 const SOUND_LAG = 400_000;
-/** Microseconds of sound in a block: whole milliseconds, as Matroska's times are. */
+/** Microseconds of sound in a block. */
 const SOUND_BLOCK = 50_000;
 
 /** What the files of one recording share. */
@@ -38,9 +38,12 @@ export function needsFfmpeg(
   return kind === 'container' && !(isPlainCopy && (!format || format === 'mjpeg' || format === 'h264'));
 }
 
-function muxerFor(first: Picture, { target: { kind }, timing, sound }: FileSetup): Muxer {
+function muxerFor(first: Picture, { target, timing, sound }: FileSetup): Muxer {
+  const { kind } = target;
+  // Players expect milliseconds. FFmpeg would carry their rounding into a type of file that has finer times.
+  const tick = needsFfmpeg(target, first.format) ? 10 : 1000;
   if (kind === 'container' && !isMultiplex(first.format))
-    return new MatroskaMuxer(first, timing, Boolean(sound));
+    return new MatroskaMuxer(first, timing, Boolean(sound), tick);
   if (kind !== 'y4m') return { picture: ({ bytes }) => [bytes] };
   const marker = Buffer.from(Y4M_FRAME);
   return {

@@ -1,6 +1,8 @@
-import { expect, test } from 'vitest';
+import { open } from 'meteorcap';
+import { describe, expect, test } from 'vitest';
+import { ChosenControls } from '../../lib/device/controls/chosen.ts';
 import { failureOf, withCode } from '../support/frames.js';
-import { stepped } from '../support/mock.js';
+import { closing, during, stepped } from '../support/mock.js';
 
 test('class headings are left out, and a menu keeps its holes and its last item', async () => {
   const list = await (await stepped()).device.controls.list();
@@ -87,4 +89,46 @@ test('a control that the camera will not describe does not hide those after it',
     expect.arrayContaining(common.filter((name) => /hue|exposure|volume/.test(name))),
   );
   expect(await device.controls.set('brightness', 100)).toBe(100);
+});
+
+describe('once frames flow', () => {
+  const [STREAMON, WRITES] = [0x40045612, [0xc008561c, 0xc0205648]];
+
+  async function writesAfterStart({ card, device }) {
+    card.trace.length = 0;
+    await during(card, 4, device.createReadStream({ count: 4 }).toArray());
+    const requests = card.trace.map(({ request }) => request);
+    return requests.slice(requests.indexOf(STREAMON)).filter((request) => WRITES.includes(request)).length;
+  }
+
+  test("the user's controls are written again, also those that the driver believed to be right", async () => {
+    const rig = await stepped({ like: 'uvcvideo' });
+    expect(await writesAfterStart(rig)).toBe(0);
+    await rig.device.controls.set('brightness', 40);
+    await rig.device.applySettings({ controls: { contrast: await rig.device.controls.get('contrast') } });
+    expect([await writesAfterStart(rig), await writesAfterStart(rig)]).toEqual([2, 2]);
+  });
+
+  test('what another program has set meanwhile stays', async () => {
+    const rig = await stepped({ like: 'uvcvideo' });
+    await rig.device.controls.set('brightness', 40);
+    await (await closing(open(rig.card.path))).controls.set('brightness', 7);
+    expect([await writesAfterStart(rig), await rig.device.controls.get('brightness')]).toEqual([1, 7]);
+  });
+
+  test('no button is pressed again, and nothing moves twice', async () => {
+    const written = [];
+    const values = { pan_relative: 5, pan_speed: 1, zoom_continuous: 1, pan_absolute: 3600 };
+    const panel = {
+      listeners: new Set(),
+      get: async (name) => values[name] ?? Promise.reject(new Error('A button has no value.')),
+      find: async (name) => ({ name }),
+      modeHolding: async () => undefined,
+      driver: { write: async (assignments) => written.push(...assignments) },
+    };
+    const chosen = new ChosenControls(panel);
+    for (const name of [...Object.keys(values), 'restore_defaults']) chosen.add(name);
+    await (await chosen.read())();
+    expect(written).toEqual([['pan_absolute', 3600]]);
+  });
 });

@@ -141,6 +141,25 @@ describe('sharing', () => {
     expect([clone.mock.calls.length, peek.mock.calls.length]).toEqual([0, 2]);
   });
 
+  test('with two buffers, an idle loop costs another no frame', async () => {
+    const { card, device } = await stepped({ maxBuffers: 2 });
+    const idle = device.frames();
+    const [first, numbers] = [idle.next(), numbersOf(device.frames({ count: 20 }))];
+    for (let round = 0; round < 20; round++) await card.step(2, { blocked: true });
+    await first;
+    await idle.return();
+    expect(await numbers).toEqual(times(20, (number) => number));
+  });
+
+  test('a paused stream of an encoder card does not starve one that joins later', async () => {
+    const { card, device } = await stepped({ like: 'ivtv' }, null);
+    const paused = device.createReadStream();
+    paused.read(0);
+    await card.step(60);
+    expect(await during(card, 30, device.createReadStream({ count: 30 }).toArray())).toHaveLength(30);
+    await paused.stop();
+  });
+
   test('fps and skip choose frames by their times', async () => {
     const { card, device } = await stepped();
     await device.setFps(30);

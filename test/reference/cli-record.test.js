@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
+import { Readable } from 'node:stream';
+import { record } from 'meteorcap';
 import { expect, test } from 'vitest';
-import { FfmpegSink } from '../../lib/record/ffmpeg-sink.js';
-import { packingFor } from '../../lib/record/packing.js';
 import { probe } from '../cli/ffprobe.js';
 import {
   expectRefusal,
@@ -58,14 +58,7 @@ test('BT.709 keeps its colours through ffmpeg, with the options that the user gi
   const file = workplace().path('a.mkv');
   const frame = bars('yuv420p', { colorSpace: { matrix: 'bt709', range: 'limited' } });
   const { width, height } = frame;
-  // No mock sends BT.709, so this takes the place of the recorder.
-  const options = { ffmpeg: ['-c:v', 'ffv1'] };
-  const packing = packingFor({ kind: 'ffmpeg', options }, frame.format, '');
-  const picture = packing.pack(frame);
-  const { header, before, video } = packing.layoutFor(picture, { fps: 25, step: 1, pixelAspect: 1 });
-  const sink = await FfmpegSink.start(file, video, false, options);
-  await sink.write([header, before(picture, 0), picture.bytes]);
-  await sink.close();
+  await record(Readable.from([frame]), file, { ffmpeg: ['-c:v', 'ffv1'] });
   expect(probe(file)).toMatchObject({ codec: 'ffv1', matrix: 'bt709', frames: 1 });
   const rgb = ffmpeg('', ['-i', file], '-pix_fmt rgb24 -f rawvideo -');
   expect(barError({ data: rgb, width, height })).toBeLessThanOrEqual(5);

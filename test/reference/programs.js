@@ -26,3 +26,17 @@ export function ffmpeg(input, ...args) {
   const words = args.flatMap((arg) => (Array.isArray(arg) ? arg : arg.split(' ')));
   return run('ffmpeg', ['-v', 'error', '-xerror', ...words], { input });
 }
+
+/** What ffprobe says of a file. */
+export const inspect = (file, what = '-show_streams') =>
+  JSON.parse(run('ffprobe', ['-v', 'error', '-of', 'json', ...what.split(' '), file]));
+
+/** The video packets in a file, of which each is a frame. None where ffprobe finds no video. */
+export function packetsIn(file) {
+  try {
+    return inspect(file, '-select_streams v -fflags +discardcorrupt -show_entries packet=pts_time,flags')
+      .packets;
+  } catch {
+    return [];
+  }
+}

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { encodeImage, open, record } from 'meteorcap';
 import { expect, test } from 'vitest';
 import {
@@ -11,17 +11,14 @@ import {
   workplace,
 } from '../cli/meteorcap.js';
 import { noise, paint, times } from '../pixel/pictures.js';
+import { childrenOf } from '../support/child.js';
 import { closing, mockCard } from '../support/mock.js';
-import { ffmpeg, run } from './programs.js';
+import { ffmpeg, inspect, run } from './programs.js';
 
 const TAPE = '-d mock:bktr --input svideo --size 320x480';
 const SIZE = { columns: 64, rows: 48 };
 
-const inspect = (file, what = '-show_streams') =>
-  JSON.parse(run('ffprobe', ['-v', 'error', '-of', 'json', ...what.split(' '), file]));
 const secondsOfSound = (file) => ffmpeg('', ['-i', file], '-vn -ac 1 -ar 8000 -f u8 -').length / 8000;
-const childrenOf = (pid) =>
-  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);
 const isRunning = (pid) =>
   /^[^Z]/.test(run('sh', ['-c', `cut -d' ' -f3 /proc/${pid}/stat 2>/dev/null || true`]).toString());
 
@@ -61,6 +58,7 @@ test.each([
   ['nv12', { lossless: true }],
   ['rgb24', { lossless: true }],
   ['gray16le', { lossless: true }],
+  ['gray', { lossless: true }],
 ])("%s with %j gives back the mock's bytes", async (format, options) => {
   const pictures = times(3, (salt) => paint(format, 64, 48, (x, y) => noise(x + salt, y)).data);
   const device = await closing(open(mockCard({ formats: [format], sizes: [SIZE], pictures }).path));
@@ -106,7 +104,7 @@ test('--copy of H.264 starts each segment at a key frame, and keeps time', async
   const { files } = await record(device, workplace().path('a.mkv'), { frames: 40, copy: true, segment: 500 });
   const decoded = files.map((file) => inspect(file, '-show_frames').frames);
   expect(decoded.map(({ length }) => length)).toEqual([20, 10, 10]);
-  expect(Number(decoded[0][15].pts_time)).toBeCloseTo(0.5, 1);
+  expect(Number(decoded[0][15].best_effort_timestamp_time)).toBeCloseTo(0.5, 1);
 });
 
 test("--copy keeps an encoder card's picture and sound", async () => {
@@ -154,6 +152,34 @@ test('a TV card is unmuted for the recording, and muted again; segments each hav
   });
   expect([[...states], card.state.sound.muted]).toEqual([[false], true]);
   expect(files.map((file) => Math.round(10 * secondsOfSound(file)))).toEqual([10, 10]);
+});
+
+test.each([{ api: 'bktr' }, { like: 'bttv' }])(
+  'close() in mid-recording mutes a card of %j again',
+  async (options) => {
+    const card = mockCard(options);
+    const device = await open(card.path);
+    await device.setInput('tuner');
+    await device.audio.setMuted(true);
+    const [before, place] = [card.state.sound, workplace()];
+    const outcome = record(device, place.path('a.mkv'), { sound: true, width: 32 }).catch(({ code }) => code);
+    await place.grows('a.mkv', 0);
+    expect(card.state.sound.muted).toBe(false);
+    await device.close();
+    expect([await outcome, card.state.sound]).toEqual(['ERR_CLOSED', before]);
+  },
+);
+
+test("a program's own frames get the sound of soundDevice", async () => {
+  const [device, place] = [await closing(open('mock:v4l2')), workplace()];
+  const frames = () => device.frames({ width: 32 });
+  await expect(record(frames, place.path('a.mkv'), { sound: true })).rejects.toMatchObject({
+    cure: 'name-sound-device',
+  });
+  await record(frames, place.path('a.mkv'), { soundDevice: 'mock:tone', duration: 2000, lossless: true });
+  const levels = ffmpeg('', ['-i', place.path('a.mkv')], '-vn -ac 1 -ar 8000 -f u8 -');
+  expect(levels.length / 8000).toBeCloseTo(2, 0.7);
+  expect(levels.filter((level) => Math.abs(level - 128) > 4).length).toBeGreaterThan(levels.length / 3);
 });
 
 test.each([

@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -52,3 +53,6 @@ export async function runExample(name, path, cwd = ROOT) {
   if (status !== 0) throw new Error(`${name} ended with ${status}:\n${stderr}`);
   return stdout;
 }
+
+export const childrenOf = (pid) =>
+  readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').split(' ').filter(Boolean).map(Number);

@@ -9,6 +9,7 @@ import { counted, formatBytes, formatClock, rounded } from '../units.js';
 
 /** Half a second of slack, for an event loop that is held up. */
 const RING_FRAMES = 16;
+const LAST_WORDS_MS = 2000;
 
 function summary(
   name: string,
@@ -114,7 +115,9 @@ export const record: Command = {
         signal,
         onNotice,
         onProgress: progressLine(),
-      }).catch(async (error: { recording?: Recording }) => {
+      }).catch(async (error: { recording?: Recording; errno?: string }) => {
+        // A write that was given up cannot be called back, and would keep the process alive.
+        if (error.errno === 'ETIMEDOUT') setTimeout(() => process.exit(), LAST_WORDS_MS).unref();
         if (error.recording) await tell(error.recording, true);
         throw error;
       });

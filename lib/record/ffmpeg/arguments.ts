@@ -24,6 +24,7 @@ const WANTS_ALL_CHROMA =
   /\b(ffv1|huffyuv|ffvhuff|utvideo|magicyuv|rawvideo|v210|prores\w*|dnxhd|png|qtrle|libx264rgb|lossless|pix_fmt|(qp|crf) 0)\b|format=/;
 /** Options that may change the rate, as any filter can. */
 const MAY_SET_RATE = /^-(r|fpsmax|vsync|fps_mode|vf|filter|filter_complex|lavfi|target)(:|$)/;
+const MAY_SET_RANGE = /pix_fmt|format=|range/;
 
 const words = (line: string | false | undefined): string[] => (line ? line.split(' ') : []);
 
@@ -77,14 +78,17 @@ export interface Job {
 }
 
 /** What the stream says already, and FFmpeg would not pass on by itself. */
-function pictureArguments({ first, timing, options }: Job, { release }: FfmpegAbilities): string[] {
+function pictureArguments({ file, first, timing, options }: Job, { release }: FfmpegAbilities): string[] {
   const { field, format, colorSpace } = first;
-  if (isByteStream(format)) return [];
+  // These types want H.264's start codes back, and do not ask for them.
+  if (isByteStream(format))
+    return words(format === 'h264' && /^(avi|mpg|mpeg|vob)$/.test(typeOf(file)) && '-bsf:v h264_mp4toannexb');
   const { copy, ffmpeg = [] } = options;
   const [frames, seconds] = rateOf(timing);
   const keepsRate = !ffmpeg.some((word) => MAY_SET_RATE.test(word));
   if (copy) return words(keepsRate && `-r ${frames}/${seconds}`);
   const { matrix, range } = colorSpace;
+  const keepsRange = !options.ffmpeg || (range === 'full' && !MAY_SET_RANGE.test(ffmpeg.join(' ')));
   return [
     // A gap in our stream stays one. FFmpeg would fill it with repeats, just when it has no time for them.
     ...words(
@@ -92,12 +96,10 @@ function pictureArguments({ first, timing, options }: Job, { release }: FfmpegAb
     ),
     // Encoders take a picture for progressive unless they are told otherwise.
     ...words(isWoven(field) && `-flags:v +ildct+ilme -field_order ${field === 'top-first' ? 'tt' : 'bb'}`),
-    // Later releases take the colours from the frames, and would take these as an order to convert.
-    ...words(
-      release < 404 &&
-        matrix !== 'rgb' &&
-        `-colorspace ${FFMPEG_MATRICES[matrix]} -color_range ${range === 'full' ? 'pc' : 'tv'}`,
-    ),
+    // Later releases take the matrix from the frames.
+    ...words(release < 404 && matrix !== 'rgb' && `-colorspace ${FFMPEG_MATRICES[matrix]}`),
+    // Without it, 4.3 tags no range, and 7.1 squeezes a full one for most encoders.
+    ...words(keepsRange && matrix !== 'rgb' && `-color_range ${range === 'full' ? 'pc' : 'tv'}`),
   ];
 }
 
@@ -111,14 +113,14 @@ function codecArguments(
   if (!encoder) return [];
   const fps = timing.fps / timing.step;
   // A playlist's pieces can begin only at key frames.
-  const keys = words(typeOf(file) === 'm3u8' && `-g ${Math.ceil(2 * fps)}`);
+  const keys = words(typeOf(file) === 'm3u8' && '-force_key_frames expr:gte(t,2*n_forced)');
   return [...encoderArguments(encoder, first.width * first.height * fps, quality), ...keys];
 }
 
 export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
   const { file, options, isMultiplex } = job;
   const { copy, ffmpeg = [] } = options;
-  const pieces = ['-hls_segment_filename', pieceOf(urlOf(file).replaceAll('%', '%%'), '%d')];
+  const pieces = ['-hls_segment_filename', pieceOf(urlOf(file), '%d')];
   const ours = [
     ...pictureArguments(job, abilities),
     // Without the first, a quiet picture can sit in FFmpeg's buffer for minutes. The second waits for our late sound.

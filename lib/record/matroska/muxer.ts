@@ -31,17 +31,24 @@ export function opensStream({ format, bytes }: Picture): boolean {
 export class MatroskaMuxer implements Muxer {
   readonly header: Buffer;
   readonly #tracks: Buffer;
-  /** Times are milliseconds here. */
+  /** Times are ticks here. */
   readonly #period: number;
   #lastTime = -1;
   /** Counted from the start of the segment's contents. */
   #position = 0;
   #cues: { readonly time: number; readonly position: number }[] = [];
-  #cueInterval = 1000;
+  #cueInterval: number;
 
-  constructor(first: Picture, timing: Timing, hasSound: boolean) {
+  /** `tick` is the unit of its times, in microseconds. */
+  constructor(
+    first: Picture,
+    timing: Timing,
+    hasSound: boolean,
+    private readonly tick: number,
+  ) {
     this.#tracks = element(ID.Tracks, videoTrack(first, timing), hasSound && soundTrack());
-    this.#period = (1000 * timing.step) / timing.fps;
+    this.#period = (1e6 * timing.step) / timing.fps / tick;
+    this.#cueInterval = 1e6 / tick;
     this.header = this.#headerOf();
     this.#position = this.header.length - DOCUMENT.length - head(ID.Segment).length;
   }
@@ -51,14 +58,14 @@ export class MatroskaMuxer implements Muxer {
       picture.format === 'h264'
         ? toSample(picture.bytes)
         : { parts: [picture.bytes], isKey: opensStream(picture) };
-    const time = Math.max(this.#lastTime + 1, Math.round(microseconds / 1000));
+    const time = Math.max(this.#lastTime + 1, Math.round(microseconds / this.tick));
     this.#lastTime = time;
     if (isKey) this.#addCue(time);
     return this.#block(VIDEO_TRACK, time, isKey, parts);
   }
 
   sound(pcm: Buffer, microseconds: number): Buffer[] {
-    return this.#block(SOUND_TRACK, Math.round(microseconds / 1000), true, [pcm]);
+    return this.#block(SOUND_TRACK, Math.round(microseconds / this.tick), true, [pcm]);
   }
 
   finish(): Ending {
@@ -91,7 +98,7 @@ export class MatroskaMuxer implements Muxer {
       known(element(ID.SeekHead, cues)),
       element(
         ID.Info,
-        unsigned(ID.TimestampScale, 1e6),
+        unsigned(ID.TimestampScale, 1000 * this.tick),
         text(ID.MuxingApp, 'meteorcap'),
         text(ID.WritingApp, 'meteorcap'),
         known(float(ID.Duration, this.#lastTime + this.#period)),

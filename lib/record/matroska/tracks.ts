@@ -17,8 +17,6 @@ const FOURCCS: Partial<Record<PixelFormat, string>> = {
   yuv420p: 'I420',
   yuv422p: 'Y42B',
   yuv444p: '444P',
-  nv24: 'NV24',
-  nv42: 'NV42',
   // As the packing leaves it: in three planes, with the ten bits at the low end.
   p010le: 'Y3\x0b\x0a',
   rgb24: 'RGB\x18',
