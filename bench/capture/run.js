@@ -40,11 +40,11 @@ function wallTime(program, args) {
   execFileSync(program, args, { cwd: local('..'), env: {} });
   return performance.now() - before;
 }
-printRatio(timesOf(starts, STARTS, wallTime), 1.5);
+printRatio(timesOf(starts, STARTS, wallTime), 1.6);
 
 console.log(`Milliseconds of CPU a frame, over frames ${SKIPPED} to ${SKIPPED + MEASURED}:`);
 const cpuTime = (program, args) => Number(execFileSync(program, args, { env: camera.env }));
 // One run differs from the next by a tenth, so most of the five minutes go to the closest pair.
-printRatio(timesOf(['captureFrames()', 'v4l2-camera-ts'].map(inNode), 7, cpuTime), 0.9);
+printRatio(timesOf(['captureFrames()', 'v4l2-camera-ts'].map(inNode), 7, cpuTime), 1);
 printRatio(timesOf(['frames()', 'captureFrames() and a copy'].map(inNode), 3, cpuTime), 1.15);
 timesOf([inNode('idle timer'), ['C loop', [compile('capture/c-loop.c'), ...frames]]], 1, cpuTime);

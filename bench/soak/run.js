@@ -36,6 +36,7 @@ const SCENARIOS = {
   loans: () => node('loans.js'),
   replugs: () => node('replugs.js'),
   consumers: () => node('consumers.js'),
+  segments: () => node('segments.js'),
   cameras: () => inGuest(node('cameras.js')),
   cycles: () => inGuest(node('cycles.js')),
   workers: () => inGuest(node('workers.js')),

@@ -1,12 +1,15 @@
+import { once } from 'node:events';
 import { closeSync, existsSync, openSync } from 'node:fs';
+import { createServer, get } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { open, record } from 'meteorcap';
-import { expect, test } from 'vitest';
+import { mjpegHandler, open, record } from 'meteorcap';
+import { expect, onTestFinished, test } from 'vitest';
 import { probe } from '../cli/ffprobe.js';
 import { workplace } from '../cli/meteorcap.js';
 import { clapsIn } from '../support/claps.js';
 import { until } from '../support/frames.js';
 import { closing } from '../support/mock.js';
+import { readY4m } from '../support/sources.js';
 import { usbCamera } from './usb-camera.js';
 import { v4l2Ctl } from './vivid.js';
 
@@ -54,6 +57,44 @@ test('20 unplugs give one unbroken loop, with its mode and controls, and never a
         frame.timestamp <= seen[at - 1]?.timestamp,
     ),
   ).toEqual([]);
+}, 400_000);
+
+test('drawn on, recorded and served, the picture outlasts ten hangs and ten unplugs', async () => {
+  const device = await closing(open(await camera.plug(), { reconnect: true }));
+  await device.setMode({ ...MODE, fps: 5 });
+  const [changes, stamps, stop, place] = [[], [], new AbortController(), workplace()];
+  device.watchConnection(({ type, error }) => changes.push(error?.code ?? type));
+  async function* drawn(seen = []) {
+    for await (const frame of device.frames({ format: 'yuv420p', width: 32 })) {
+      seen.push(frame.timestamp);
+      frame.data.fill(77, 0, frame.width);
+      yield frame;
+    }
+  }
+  const recording = record(drawn(stamps), place.path('a.y4m'), { signal: stop.signal });
+  const preview = mjpegHandler(drawn);
+  const server = createServer(preview).listen(0, '127.0.0.1');
+  onTestFinished(() => preview.close().then(() => server.close()));
+  await once(server, 'listening');
+  const [response] = await once(get(`http://127.0.0.1:${server.address().port}/`), 'response');
+  let shown = 0;
+  response.on('data', (bytes) => (shown += Number(bytes.includes('image/jpeg'))));
+  async function bothFlow() {
+    const before = [stamps.length, shown];
+    await Promise.race([recording, until(() => stamps.length > before[0] + 2 && shown > before[1] + 2)]);
+  }
+  for (let fault = 1; fault <= 20; fault++) {
+    await bothFlow();
+    await (fault % 2 ? camera.order('hang') : camera.plug());
+    await until(() => changes.length === 2 * fault);
+  }
+  await bothFlow();
+  stop.abort();
+  const { frames, fps } = await recording;
+  expect(changes.join()).toBe(Array(10).fill('ERR_TIMEOUT,back,ERR_DISCONNECTED,back').join());
+  expect(stamps.filter((time, at) => time <= stamps[at - 1])).toEqual([]);
+  expect(Math.abs(frames / fps - (stamps.at(-1) - stamps[0]) / 1e6)).toBeLessThan(2);
+  expect(readY4m(place.read('a.y4m')).levels).toEqual(Array(frames).fill(77));
 }, 400_000);
 
 test.each([2, 3])('slowed %i times, a recording is as long as the wall clock says', async (factor) => {
