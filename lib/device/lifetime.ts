@@ -1,7 +1,9 @@
 import { CaptureError, ownCopyOf, withCallerStack } from '../base/errors.js';
-import { Serial } from '../base/serial.js';
+import { ignore, Serial } from '../base/serial.js';
 
 export interface CloseHandler {
+  /** Runs when the device has a new node, which knows nothing of what was asked of the old one. */
+  renew?(): Promise<void>;
   /** Runs as `close` is called, and may still make calls. */
   prepare?(): void;
   /** Runs the moment `close` is called, to end whatever is waiting. */
@@ -45,6 +47,11 @@ export class Lifetime {
   onClose(handler: CloseHandler): () => void {
     this.#handlers.add(handler);
     return () => this.#handlers.delete(handler);
+  }
+
+  async noteReopened(): Promise<void> {
+    this.absence = undefined;
+    for (const handler of this.#handlers) await handler.renew?.().catch(ignore);
   }
 
   close(): Promise<void> {

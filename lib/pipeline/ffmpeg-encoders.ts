@@ -43,3 +43,9 @@ export const chooseEncoder = (type: string, { encoders }: FfmpegAbilities): Enco
 
 export const encoderArguments = (encoder: Encoder, pixels: number, quality = DEFAULT_QUALITY): string[] =>
   `-c:v ${encoder} ${SETTINGS[encoder](quality, pixels)}`.split(' ');
+
+/** For a type that is left to FFmpeg's own encoder. Those that would be 200 kb/s get a rate even if none is asked for. */
+export function bitRateArguments(type: string, pixels: number, quality: number | undefined): string[] {
+  const isCoarse = /^(wmv|asf|ogv|ogg|nut|m1v|m2v|mxf|3gp)$/.test(type);
+  return isCoarse || quality ? byBitRate(quality ?? DEFAULT_QUALITY, pixels).split(' ') : [];
+}

@@ -32,7 +32,7 @@ export type Presenter<Item> = (frame: Frame, mayKeep: boolean) => Item | Promise
 
 /** One consumer's flow of frames. Their sequence numbers and timestamps rise. */
 export interface Intake<Item> extends FrameIterator<Item> {
-  /** The frames that it would have had, and that were lost or damaged. */
+  /** The frames that it would have had, and that it knows to be lost or damaged. */
   readonly lost: number;
   /** How much of its queue is in use, from 0 to 1. At 1, frames are being lost. */
   readonly backlog: number;
@@ -59,6 +59,8 @@ export interface Traits {
   /** Whether it may fall silent with no fault, as a tape does. */
   readonly hasBlanks: boolean;
 }
+
+export const UNKNOWN_TRAITS: Traits = { pixelAspect: 1, warmUp: 0, hasBlanks: true };
 
 export interface Source {
   /** For messages. */

@@ -1,3 +1,4 @@
+import type { FrameStamp } from '../pixel/frame.js';
 import { toRatio } from './ratio.js';
 import type { Selection } from './selection.js';
 import type { Traits } from './source.js';
@@ -37,12 +38,43 @@ const USUAL_RATES = [120, 60, 50, 30, 25, 24, 20, 15, 10, 5];
 const TELEVISION_RATES = [24, 30, 60].map((fps) => fps / 1.001);
 const FASTEST = 240;
 
-/** The rate of frames with these timestamps. In doubt it is the higher, since a repeat loses nothing and a drop does. */
-export function measureFps(timestamps: readonly number[]): number | undefined {
-  const intervals = timestamps.slice(1).map((time, at) => time - (timestamps[at] as number));
-  const median = intervals.sort((a, b) => a - b)[(intervals.length - 1) >> 1];
-  if (!median) return undefined;
-  const fps = Math.min(FASTEST, 1e6 / median);
+/** Microseconds. Frames that come closer together have come in a burst, which tells nothing of their rate. */
+const BURST = 2000;
+
+type Stamp = Pick<FrameStamp, 'sequence' | 'timestamp'>;
+
+/** How far each frame is from the one before, in time and in number, bursts left out. */
+export const gapsOf = (stamps: readonly Stamp[]): { time: number; frames: number }[] =>
+  stamps
+    .slice(1)
+    .map(({ timestamp, sequence }, at) => ({
+      time: timestamp - (stamps[at] as Stamp).timestamp,
+      frames: sequence - (stamps[at] as Stamp).sequence,
+    }))
+    .filter(({ time }) => time >= BURST);
+
+const lowMedian = (values: number[]): number | undefined =>
+  values.sort((a, b) => a - b)[(values.length - 1) >> 1];
+
+/**
+ * The rate at which a source yields, and that of the frames which it numbers. In doubt the first is the higher, since a
+ * repeat loses nothing and a drop does.
+ */
+export function measureRates(stamps: readonly Stamp[]): { yielded: number; numbered: number } | undefined {
+  const gaps = gapsOf(stamps);
+  const [interval, period] = [
+    lowMedian(gaps.map(({ time }) => time)),
+    lowMedian(gaps.map(({ time, frames }) => time / frames)),
+  ];
+  if (!interval || !period) return undefined;
+  // Frames that are left out evenly are not wanted. Uneven gaps come of a step that is slow, and may not stay so.
+  const steps = gaps.map(({ frames }) => frames);
+  const isEven = Math.max(...steps) - Math.min(...steps) <= 1;
+  return { yielded: nearestRate(1e6 / (isEven ? interval : period)), numbered: 1e6 / period };
+}
+
+function nearestRate(measured: number): number {
+  const fps = Math.min(FASTEST, measured);
   const near = (rates: number[], share: number): number | undefined =>
     rates
       .toSorted((a, b) => Math.abs(a - fps) - Math.abs(b - fps))

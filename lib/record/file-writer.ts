@@ -17,6 +17,8 @@ const READER_POLL_MS = 50;
 export class FileWriter implements Writer {
   frames = 0;
   bytes = 0;
+  isRemoved = false;
+  #looking: Promise<void> | undefined;
   #output: number | Writable | undefined;
   /** Where this recording begins: the shell may have opened standard output to append. */
   #start = 0;
@@ -26,6 +28,9 @@ export class FileWriter implements Writer {
   constructor(private readonly file: Claim) {}
 
   progress(): string {
+    this.#looking ??= this.#look().finally(() => {
+      this.#looking = undefined;
+    });
     return String(this.bytes);
   }
 
@@ -66,9 +71,18 @@ export class FileWriter implements Writer {
   }
 
   async #finish(fd: number, ending: Ending | undefined): Promise<void> {
+    await this.#looking;
+    await this.#look();
+    // Its number may soon be another file's.
+    this.#looking = Promise.resolve();
     if (!ending || this.#state !== 'whole' || this.file.type !== 'file') return;
     await this.write([ending.trailer], 0);
     await promisify(fs.writev)(fd, [ending.header], 0);
+  }
+
+  async #look(): Promise<void> {
+    if (typeof this.#output !== 'number' || this.file.type !== 'file') return;
+    this.isRemoved ||= (await promisify(fs.fstat)(this.#output).catch(ignore))?.nlink === 0;
   }
 
   async #append(fd: number, parts: readonly Buffer[]): Promise<void> {

@@ -1,8 +1,10 @@
 /** The `keep` option: what it may be, and the removal of old files. */
-import { lstat, unlink } from 'node:fs/promises';
+import type { Stats } from 'node:fs';
+import { lstat, realpath, unlink } from 'node:fs/promises';
 import { normalize } from 'node:path';
 import { badValue, expectNumber, expectOptions } from '../base/expect.js';
 import type { Names } from './names.js';
+import { openFiles } from './open-files.js';
 import type { RecordOptions } from './options.js';
 
 interface Limits {
@@ -20,7 +22,7 @@ interface Candidate {
 
 const SIZES = ['k', 'm', 'g', 't'];
 const TIMES: Partial<Record<string, number>> = { s: 1e3, min: 60e3, h: 3600e3, d: 86_400e3, w: 604_800e3 };
-/** Another recording may be writing a file that has changed so lately: since we began, or just before. */
+/** A recording on another machine may be writing a file that has changed so lately: since we began, or just before. */
 const [QUIET_MS, JUST_BEFORE_MS] = [60_000, 2000];
 /** A sweep of a large folder rests for so many times as long as it took. */
 const REST = 20;
@@ -66,7 +68,6 @@ export class Keeper {
 
   noteOpen(name: string): void {
     this.#open.add(normalize(name));
-    if (this.#finished.size === 0) this.#sweepSoon();
   }
 
   noteFinished(name: string): void {
@@ -83,10 +84,12 @@ export class Keeper {
     const finished = files.filter(({ name }) => !this.#open.has(name)).sort((a, b) => b.age - a.age);
     // Our newest always stays, so that a limit which is too small does not leave nothing.
     const newest = finished.findLast(({ name }) => this.#finished.has(name)) ?? finished.at(-1);
+    let inUse: Set<string> | undefined;
     for (const { name, bytes, age, mayBeInUse } of finished) {
       if (name === newest?.name || mayBeInUse || (total <= this.limits.bytes && age <= this.limits.duration))
         break;
-      await this.#remove(name);
+      if (!this.#finished.has(name)) inUse ??= await openFiles();
+      if (!inUse?.has(await realpath(name).catch(() => name))) await this.#remove(name);
       // One that cannot be removed is not made up for with newer ones.
       total -= bytes;
     }
@@ -101,20 +104,25 @@ export class Keeper {
   }
 
   async #list(): Promise<Candidate[]> {
-    const forgotten = new Set(this.#finished.keys());
-    const files: Omit<Candidate & { changed: number }, 'age' | 'mayBeInUse'>[] = [];
-    for (const name of await this.names.existing()) {
-      forgotten.delete(name);
+    const files = new Map<string, Stats>();
+    for (const name of new Set([...this.#finished.keys(), ...this.#open, ...(await this.names.existing())])) {
       this.progress++;
       const status = await lstat(name).catch(() => undefined);
-      if (status?.isFile()) files.push({ name, bytes: status.size, changed: status.mtimeMs });
+      if (status?.isFile()) files.set(name, status);
+      else this.#finished.delete(name);
     }
-    for (const name of forgotten) this.#finished.delete(name);
-    const [now, date] = [performance.now(), Date.now()];
-    return files.map(({ name, bytes, changed }) => ({
+    const now = performance.now();
+    // By the folder's own clock where our files show it, since a network drive's may be minutes off.
+    let date = -Infinity;
+    for (const [name, { mtimeMs }] of files) {
+      const finished = this.#open.has(name) ? now : this.#finished.get(name);
+      if (finished !== undefined) date = Math.max(date, mtimeMs + now - finished);
+    }
+    if (date === -Infinity) date = Date.now();
+    return [...files].map(([name, { size, mtimeMs }]) => ({
       name,
-      bytes,
-      ...this.#ageOf(name, date - changed, now),
+      bytes: size,
+      ...this.#ageOf(name, date - mtimeMs, now),
     }));
   }
 

@@ -28,7 +28,8 @@ const SHAPES: Partial<Record<string, string>> = {
   '%T': `${HOUR}:${MINUTE}:${MINUTE}`,
   '%%': '%',
 };
-const COPY_SHAPE = '(-([2-9]|[1-9]\\d+))?';
+/** What a dated name gets when it is in use. A longer number is more likely a time, in another recording's name. */
+const COPY_SHAPE = '(-([2-9]|[1-9]\\d\\d?))?';
 
 const literal = (text: string): string => text.replace(/[^\w ]/g, '\\$&');
 /** A number from 1 up, padded to so many digits. */
@@ -122,7 +123,7 @@ export class Names {
     const [before = '', digits, after = ''] = isFile && this.isNumbered ? stem.split(this.#number) : [stem];
     const number = digits === undefined ? '' : numberShape(Number(digits) || 1);
     return new RegExp(
-      `^${shapeOf(before)}${number}${shapeOf(after)}${isFile ? COPY_SHAPE : ''}${shapeOf(extension)}$`,
+      `^${shapeOf(before)}${number}${shapeOf(after)}${isFile && this.isDated ? COPY_SHAPE : ''}${shapeOf(extension)}$`,
     );
   }
 }

@@ -61,7 +61,8 @@ export interface RecordNotice {
     | 'too-slow'
     | 'file'
     | 'source-changed'
-    | 'cannot-remove';
+    | 'cannot-remove'
+    | 'file-removed';
   readonly message: string;
 }
 

@@ -3,16 +3,19 @@ import { CaptureError } from '../base/errors.js';
 import { Fitter } from '../pipeline/fitter.js';
 import { encodeImage } from '../pipeline/image.js';
 import { andThen, type FrameProcessor } from '../pipeline/steps.js';
+import { wholePlanes } from '../pixel/checks.js';
 import { convert, convertAsync } from '../pixel/convert.js';
 import { fieldsInTime, isWoven } from '../pixel/field-order.js';
 import { asPicture } from '../pixel/fields.js';
 import { describeFormat, isByteStream, type PixelFormat } from '../pixel/formats.js';
-import type { Frame } from '../pixel/frame.js';
+import type { Frame, Plane } from '../pixel/frame.js';
+import { isFrameHeader, segmentsOf } from '../pixel/jpeg-segments.js';
 import { jpegsOf } from '../pixel/mjpeg.js';
 import { expectPicture } from '../pixel/named.js';
 import { type ConvertFormat, nearestTarget } from '../pixel/plan.js';
 import { type FrameShape, rawBytes } from '../pixel/rows.js';
-import { wantsAllChroma } from './ffmpeg/arguments.js';
+import { typeOf, wantsAllChroma } from './ffmpeg/arguments.js';
+import { parameterKeeper } from './matroska/h264.js';
 import type { Picture } from './picture.js';
 import { misfit } from './refusals.js';
 import { isImage, type Target } from './target.js';
@@ -31,12 +34,17 @@ export const isMultiplex = (format: PixelFormat): boolean => format === 'fourcc:
 export const isPaced = ({ kind, options }: Target, format: PixelFormat): boolean =>
   (kind === 'y4m' || kind === 'container') && !options.interval && !isByteStream(format);
 
-export function expectCopyable({ kind, options }: Target, format: PixelFormat, path: string): void {
+export function expectCopyable({ kind, names, options }: Target, format: PixelFormat, path: string): void {
   const { copy, step = 1, fps, interval, segment } = options;
   if (!copy) return;
   if (isByteStream(format) && (step > 1 || fps || interval || (segment && isMultiplex(format))))
     throw misfit(
       `The pieces of ${format} depend on one another, so \`step\`, \`interval\` and \`segment\` cannot part them.`,
+    );
+  // FFmpeg would store it as data that no player takes for video.
+  if (format === 'mjpeg' && /^(ts|m2ts|mts|m3u8|mpg|mpeg|vob)$/.test(typeOf(names.pattern)))
+    throw misfit(
+      `A .${typeOf(names.pattern)} file cannot hold MJPEG. Name a .mkv, .mov or .avi file, or leave out \`copy\`.`,
     );
   if (kind !== 'container' || format === 'mjpeg' || isByteStream(format)) return;
   const message = `${path} gives ${format}, and only MJPEG, H.264 and MPEG can be copied.`;
@@ -51,6 +59,14 @@ function copyJpegs(frame: Frame): Packed {
   if (!second) return { ...frame, width, height, bytes: data };
   const field = `${fieldsInTime(frame.field)[0]}-first` as const;
   return { ...frame, width, height: 2 * height, field, bytes: Buffer.concat([data, second.data]) };
+}
+
+function copying(): Pack {
+  const withParameters = parameterKeeper();
+  return (frame) => {
+    if (frame.format === 'mjpeg') return copyJpegs(frame);
+    return frame.format === 'h264' ? { ...frame, bytes: withParameters(rawBytes(frame)) } : asItIs(frame);
+  };
 }
 
 /** Encoders of 4:2:0 take only whole pairs of columns, and pairs of rows in each field. */
@@ -74,9 +90,22 @@ function fullTarget(format: PixelFormat): ConvertFormat {
   return target === 'yuyv422' ? 'yuv422p' : target === 'nv12' ? 'yuv420p' : target;
 }
 
+/** The format that keeps all the chroma of a JPEG. Nothing converts to 4:4:4, and RGB holds as much. */
+function losslessTargetOf(frame: Frame): ConvertFormat {
+  const segments = segmentsOf((wholePlanes(frame)[0] as Plane).data, 0, true);
+  const header = segments.findLast(({ marker }) => isFrameHeader(marker))?.bytes;
+  // How many samples the luma and the first chroma have, across in the high four bits and down in the low.
+  const [luma = 0, chroma = luma] = [header?.[11], header?.[14]];
+  if (header?.[9] !== 3) return 'yuv422p';
+  return luma >> 4 === chroma >> 4 ? 'rgb24' : (luma & 15) === (chroma & 15) ? 'yuv422p' : 'yuv420p';
+}
+
 function withAllChroma(given: Frame): Frame | Promise<Frame> {
   const frame = expectPicture(given);
-  if (frame.format === 'mjpeg') return convertAsync(frame, 'yuv422p', { colorSpace: { range: 'full' } });
+  if (frame.format === 'mjpeg') {
+    const target = losslessTargetOf(frame);
+    return convertAsync(frame, target, target === 'rgb24' ? {} : { colorSpace: { range: 'full' } });
+  }
   const picture = asPicture(frame);
   return RICH_FORMATS.includes(picture.format) ? picture : convert(picture, fullTarget(picture.format));
 }
@@ -126,7 +155,7 @@ function packOf({ kind, options }: Target, steps: FrameProcessor): Pack {
       return { ...frame, ...(!fits && size), format: 'mjpeg', bytes };
     });
   }
-  if (options.copy) return (frame) => (frame.format === 'mjpeg' ? copyJpegs(frame) : asItIs(frame));
+  if (options.copy) return copying();
   const as420: Pack<Frame> = (frame) => steps.apply(frame, { format: 'yuv420p' });
   if (kind === 'y4m') return planes(as420);
   return planes(

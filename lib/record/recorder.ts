@@ -3,7 +3,7 @@ import { hasErrno } from '../base/errors.js';
 import { ignore, within } from '../base/serial.js';
 import type { Demand, Intake, Source, Traits } from '../pipeline/source.js';
 import { type FrameProcessor, stepsOf } from '../pipeline/steps.js';
-import { ASSUMED_FPS, measureFps, type Timing, timingOf } from '../pipeline/timing.js';
+import { ASSUMED_FPS, gapsOf, measureRates, type Timing, timingOf } from '../pipeline/timing.js';
 import { isInterruption } from './ffmpeg/writer.js';
 import type { Recording, RecordNotice, RecordOptions } from './options.js';
 import { Overseer } from './overseer.js';
@@ -20,8 +20,8 @@ const TICK_MS = 250;
 const BLANK = 1e6;
 /** The frames that may wait while a disk pauses or an encoder starts: so many seconds, in about so many bytes. */
 const [QUEUE_SECONDS, MIN_QUEUE, MAX_QUEUE, QUEUE_BYTES] = [8, 8, 240, 2 ** 28];
-/** A source that states no rate is timed over so many frames, or for so long. */
-const [TIMED_FRAMES, TIMED_MS] = [9, 2000];
+/** A source that states no rate is timed over so many gaps between its frames, within so many frames and so long. */
+const [TIMED_GAPS, TIMED_FRAMES, TIMED_MS] = [8, 40, 2000];
 /** How long a signal may come after the one that has ended ffmpeg, and how long a sink that was given up gets to go. */
 const GRACE_MS = 500;
 
@@ -74,7 +74,7 @@ export class Recorder {
     const { width = 0, height = 0 } = first ?? this.traits.mode ?? {};
     return {
       frames: series ? series.frames : 0,
-      dropped: this.#intake.lost + (schedule?.surplus ?? 0),
+      dropped: Math.max(this.#intake.lost, schedule?.missed ?? 0) + (schedule?.surplus ?? 0),
       repeated: schedule?.repeated ?? 0,
       unsent: schedule?.unsent ?? 0,
       bytes: series?.bytes ?? 0,
@@ -184,8 +184,10 @@ export class Recorder {
     const traits = await this.source.describe().catch(() => this.traits);
     if (traits.mode || !isPaced(this.target, (early[0] as Picture).source))
       return [timingOf(traits, this.#options, this.#steps), traits.fps !== undefined];
-    const { count = Infinity, fps: limit = Infinity, step = 1 } = this.#options;
-    for (const end = performance.now() + TIMED_MS; early.length < Math.min(TIMED_FRAMES, count); ) {
+    const { count = Infinity, fps: given } = this.#options;
+    const wantsMore = (): boolean =>
+      early.length < Math.min(TIMED_FRAMES, count) && gapsOf(early).length < TIMED_GAPS;
+    for (const end = performance.now() + TIMED_MS; wantsMore(); ) {
       const coming = this.#pull();
       // The end, or a failure, is met again when these pictures have been written.
       const hasCome = await within(Math.max(0, end - performance.now()), coming);
@@ -194,10 +196,10 @@ export class Recorder {
       early.push(picture);
       this.#coming = undefined;
     }
-    const measured = measureFps(early.map(({ timestamp }) => timestamp));
-    // Frames that were picked for a limit come unevenly, and can seem slower than they are.
-    const fps = measured && measured > limit / 2 ? limit : (measured ?? Math.min(limit, ASSUMED_FPS));
-    return [{ ...timingOf({ ...traits, fps }, {}, this.#steps), stride: step }, true];
+    const rates = measureRates(early);
+    const fps = given ?? rates?.yielded ?? ASSUMED_FPS;
+    const stride = Math.max(1, Math.round((rates?.numbered ?? fps) / fps));
+    return [{ ...timingOf({ ...traits, fps }, {}, this.#steps), stride }, true];
   }
 
   #plan(first: Picture, sound: SoundBacklog | undefined, timing: Timing, hasRate: boolean): Schedule {

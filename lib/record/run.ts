@@ -1,4 +1,4 @@
-import type { Source, Traits } from '../pipeline/source.js';
+import { type Source, type Traits, UNKNOWN_TRAITS } from '../pipeline/source.js';
 import { expectFfmpegFor } from './ffmpeg/arguments.js';
 import type { Recording, RecordOptions } from './options.js';
 import { expectCopyable, isMultiplex } from './packing.js';
@@ -7,9 +7,6 @@ import { SoundBacklog } from './sound/backlog.js';
 import { SoundStream } from './sound/input.js';
 import { chooseTarget, type Target } from './target.js';
 import { needsFfmpeg } from './video-file.js';
-
-/** For a recording that is ended before its source has come. */
-const NO_TRAITS: Traits = { pixelAspect: 1, warmUp: 0, hasBlanks: false };
 
 /** Starts the sound. Resolves to its backlog, if it is ours to add, and to the function that stops it. */
 async function startSound(
@@ -36,6 +33,14 @@ async function startSound(
   return [backlog, () => sound.close()];
 }
 
+function unlessAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    if (signal?.aborted) resolve(undefined);
+    signal?.addEventListener('abort', resolve);
+    void work.then(resolve, reject).finally(() => signal?.removeEventListener('abort', resolve));
+  });
+}
+
 export async function runRecording(
   source: Source,
   file: string,
@@ -45,14 +50,14 @@ export async function runRecording(
   const { signal, timeout } = target.options;
   const traits = await source.describe({ signal, timeout }).catch((error: unknown) => {
     if (!signal?.aborted || error !== signal.reason) throw error;
-    return NO_TRAITS;
+    return UNKNOWN_TRAITS;
   });
   const format = traits.mode?.format;
   if (format) expectCopyable(target, format, source.name);
   const recorder = new Recorder(source, target, traits);
   const [sound, stopSound] = await startSound(source, target, traits, recorder);
   try {
-    if (needsFfmpeg(target, format)) await expectFfmpegFor(file, target.options);
+    if (needsFfmpeg(target, format)) await unlessAborted(expectFfmpegFor(file, target.options), signal);
     await recorder.run(sound);
     return recorder.summary;
   } catch (error) {

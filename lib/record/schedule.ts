@@ -60,12 +60,21 @@ export class Schedule {
     return Math.min(this.#pacer?.unsent ?? 0, this.repeated);
   }
 
+  /** The slots that had no picture of their own because the source's numbers left one out. */
+  get missed(): number {
+    return this.#pacer ? this.#pacer.repeated - this.#pacer.unsent : 0;
+  }
+
   get lastTimestamp(): number {
     return this.#last.timestamp;
   }
 
+  get #endTime(): number {
+    return (this.#start ?? Infinity) + (this.setup.target.options.duration ?? Infinity) * 1000;
+  }
+
   isPastEnd(time: number): boolean {
-    return time - (this.#start ?? Infinity) >= (this.setup.target.options.duration ?? Infinity) * 1000;
+    return time >= this.#endTime;
   }
 
   async add(picture: Picture): Promise<void> {
@@ -83,8 +92,10 @@ export class Schedule {
 
   /** No picture has come up to this time. */
   async keepTime(time: number, isBlank: boolean): Promise<void> {
-    if (!this.#pacer) this.#isTimeUp = this.isPastEnd(time);
-    else if (isBlank) {
+    if (!this.#pacer) {
+      this.#isTimeUp = this.isPastEnd(time);
+      if (isBlank && this.setup.sound) await this.series.extend(Math.min(time, this.#endTime));
+    } else if (isBlank) {
       this.#pacer.fillUntil(time);
       await this.#fill(this.#pacer, this.#pacer.slots);
     }

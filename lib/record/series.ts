@@ -2,7 +2,8 @@ import { mkdir } from 'node:fs/promises';
 import { dirname, normalize } from 'node:path';
 import { CaptureError } from '../base/errors.js';
 import { describeFormat } from '../pixel/formats.js';
-import { type Claim, claimExisting, reserve, saveNew, saveWhole } from './files.js';
+import { isOurPlaylist, pieceOf } from './ffmpeg/arguments.js';
+import { type Claim, claimExisting, reserve, saveNew, saveWhole, statOf } from './files.js';
 import { expectKeep, Keeper } from './keep.js';
 import { opensStream } from './matroska/muxer.js';
 import { type Picture, shapeOf } from './picture.js';
@@ -28,6 +29,7 @@ export class FileSeries {
   #start: number | undefined;
   #closing: Promise<void> | undefined;
   #failure: { reason: unknown } | undefined;
+  #firstSweep: Promise<void> | undefined;
   #isBusy = false;
 
   constructor(private readonly setup: FileSetup) {
@@ -67,11 +69,24 @@ export class FileSeries {
   async add(picture: Picture, time: number): Promise<boolean> {
     if (this.#failure) throw this.#failure.reason;
     this.#isBusy = true;
+    // A disk that an earlier run has filled needs room before the first byte.
+    this.#firstSweep ??= this.#keeper?.sweep();
+    await this.#firstSweep;
     const isAdded = await (isImage(this.setup.target.kind)
       ? this.#save(picture, time)
       : this.#append(picture, time));
     this.#isBusy = false;
     return isAdded;
+  }
+
+  /** Lets the sound go on up to a time, in a file that has no picture to repeat. */
+  async extend(time: number): Promise<void> {
+    const current = this.#current;
+    if (!current || time < current.end) return;
+    current.end = time;
+    this.#isBusy = true;
+    await current.file.addSoundUntil(time);
+    this.#isBusy = false;
   }
 
   async close(): Promise<void> {
@@ -102,7 +117,11 @@ export class FileSeries {
   async #append(picture: Picture, time: number): Promise<boolean> {
     const { kind, options } = this.setup.target;
     const fits = this.#fits(picture);
-    if (!fits || time + this.#period / 2 >= (this.#current?.nextCut ?? 0)) {
+    if (
+      !fits ||
+      this.#current?.file.writer.isRemoved ||
+      time + this.#period / 2 >= (this.#current?.nextCut ?? 0)
+    ) {
       if (kind !== 'container' || opensStream(picture)) await this.#cut(picture, time, fits);
       else if (!fits) return false;
     }
@@ -142,7 +161,9 @@ export class FileSeries {
     const { names, avoidsFiles, options } = this.setup.target;
     const mayReuse = this.#start === undefined && !avoidsFiles;
     const existing = mayReuse ? await claimExisting(wanted, options.force ?? false) : undefined;
-    return existing ?? (await names.firstFree(wanted, reserve));
+    const take = async (name: string): Promise<Claim | undefined> =>
+      isOurPlaylist(name, options) && (await statOf(pieceOf(name, 0))) ? undefined : reserve(name);
+    return existing ?? (await names.firstFree(wanted, take));
   }
 
   async #cut(picture: Picture, time: number, fits: boolean): Promise<void> {
@@ -154,7 +175,10 @@ export class FileSeries {
       notify('source-changed', `The pictures are now ${shapeOf(picture)}, and need a file of their own.`);
     // The sound goes on through a gap in the picture.
     if (this.#current) this.#current.end = time;
+    const isRemoved = this.#current?.file.writer.isRemoved;
     this.#retire();
+    // The next may get its name.
+    if (isRemoved) await this.#closing;
     const claim = await this.#claim(await this.#nameFor(picture, time));
     this.#keeper?.noteOpen(claim.name);
     const file = await VideoFile.open(claim, picture, time, this.setup);
@@ -177,12 +201,14 @@ export class FileSeries {
       await file.close(end).catch((reason: unknown) => {
         this.#failure ??= { reason };
       });
-      const [{ frames, bytes }, done] = [file.writer, this.#done];
+      const [{ name, type }, { isRemoved }, done] = [file.claim, file.writer, this.#done];
+      const { frames, bytes } = isRemoved ? { frames: 0, bytes: 0 } : file.writer;
       this.#unfinished.delete(file);
       done.frames = frames === undefined || done.frames === undefined ? undefined : frames + done.frames;
       done.bytes += bytes;
-      if (bytes === 0 && file.claim.type === 'file') this.#files.delete(normalize(file.claim.name));
-      this.#keeper?.noteFinished(file.claim.name);
+      if (bytes === 0 && type === 'file') this.#files.delete(normalize(name));
+      if (isRemoved) this.setup.notify('file-removed', `${name} was removed while it was being written.`);
+      this.#keeper?.noteFinished(name);
     };
     this.#closing = Promise.all([this.#closing, finish()]).then(() => {});
   }

@@ -1,5 +1,5 @@
 /** From a file name and options to the way that it is written. Nothing is touched here. */
-import { dirname, extname } from 'node:path';
+import { dirname, extname, isAbsolute } from 'node:path';
 import {
   expectBoolean,
   expectInteger,
@@ -118,12 +118,18 @@ function kindOf(file: string, names: Names, { type, ffmpeg, copy, lossless }: Re
   return stream && !ffmpeg ? stream : 'container';
 }
 
+function anchored(file: string): string {
+  const folder = new Names(file, false).isDated ? process.cwd().replaceAll('%', '%%') : process.cwd();
+  return isAbsolute(file) ? file : `${folder}/${file}`;
+}
+
 /** Refuses at the start what would otherwise end a recording half-way. */
 export async function chooseTarget(file: string, given: RecordOptions | undefined): Promise<Target> {
   const options = expectRecordOptions(given);
   const { segment, interval, force = false, count = Infinity, keep } = options;
   const kind = kindOf(expectString('file', file), new Names(file, segment !== undefined), options);
-  const names = new Names(file, isImage(kind) || segment !== undefined);
+  // What is removed must not depend on where the program has moved since.
+  const names = new Names(keep === undefined ? file : anchored(file), isImage(kind) || segment !== undefined);
   const hasSound = options.sound || (options.soundDevice !== undefined && options.sound !== false);
   if (hasSound && kind !== 'container') throw misfit('`sound` needs a container, such as .mkv or .mp4.');
   if (segment && (isImage(kind) || file === STDOUT))
@@ -137,7 +143,7 @@ export async function chooseTarget(file: string, given: RecordOptions | undefine
     (segment ?? keep) !== undefined || names.isDated || (interval !== undefined && isImage(kind) && !force);
   if (avoidsFiles) await names.resume();
   // A folder with a date in its name is made when it is needed.
-  if (!(names.isDated && dirname(file).includes('%')))
+  if (!(names.isDated && dirname(names.pattern).includes('%')))
     await expectWritable(names.nameOf(), force || avoidsFiles);
   const [clash] = force || avoidsFiles ? [] : await names.taken();
   if (clash && clash <= count) throw existsError(names.nameOf(clash));

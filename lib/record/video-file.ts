@@ -82,6 +82,7 @@ export class VideoFile {
       timing,
       options: target.options,
       isMultiplex: isMultiplex(first.format),
+      hasSound: setup.sound !== undefined,
     };
     try {
       const writer = needsFfmpeg(target, first.format)
@@ -94,12 +95,16 @@ export class VideoFile {
     }
   }
 
-  async add(picture: Picture, time: number): Promise<void> {
+  /** Adds the sound up to a time, as far as that has come. */
+  async addSoundUntil(time: number): Promise<void> {
     const { sound } = this.setup;
-    if (sound && !this.#header) {
-      const length = Math.min(time, sound.now() - SOUND_LAG) - this.start;
-      await this.#addSound(sound, Math.floor(length / SOUND_BLOCK) * SOUND_BLOCK);
-    }
+    if (!sound || this.#header) return;
+    const length = Math.min(time, sound.now() - SOUND_LAG) - this.start;
+    await this.#addSound(sound, Math.floor(length / SOUND_BLOCK) * SOUND_BLOCK);
+  }
+
+  async add(picture: Picture, time: number): Promise<void> {
+    await this.addSoundUntil(time);
     const parts = this.#muxer.picture(picture, time - this.start);
     if (this.#header) parts.unshift(this.#header);
     this.#header = undefined;

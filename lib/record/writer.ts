@@ -6,6 +6,8 @@ export interface Writer {
   /** The whole frames that it holds. After `close`, undefined if a failure has left that unknown. */
   readonly frames: number | undefined;
   readonly bytes: number;
+  /** Whether somebody has removed the file, as of the last `progress` or `close`. */
+  readonly isRemoved: boolean;
   /** Changes for as long as it is getting on with its work. */
   progress(): string;
   /** Takes the bytes of one frame, or of sound with no frame. After a failure, what came before can still be played. */

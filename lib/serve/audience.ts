@@ -13,6 +13,8 @@ export interface Programme<Item> {
   onError(error: unknown): void;
 }
 
+/** How long a client has to take the end of its stream: as a rule, and when the program is waiting for that. */
+const [LAST_BYTES_MS, CLOSING_MS] = [30_000, 1000];
 const UNAVAILABLE = { 'Content-Type': 'text/plain', 'Cache-Control': 'no-store', 'Retry-After': '1' };
 
 /** The clients of one stream. All get the same bytes, and one that lags only misses items. */
@@ -29,8 +31,9 @@ export class Audience<Item> {
     private readonly programme: Programme<Item>,
   ) {}
 
-  get headers(): Headers {
-    return this.programme.headers;
+  answerHead(client: Client): void {
+    if (this.#closing) client.answer(503, UNAVAILABLE);
+    else client.answer(200, this.programme.headers);
   }
 
   add(client: Client): void {
@@ -54,7 +57,7 @@ export class Audience<Item> {
 
   async close(): Promise<void> {
     this.#closing ??= Promise.all([
-      this.#dismissAll(),
+      this.#dismissAll(CLOSING_MS),
       this.#leaveSource().then(() => this.source.release?.()),
     ]);
     await this.#closing;
@@ -107,15 +110,19 @@ export class Audience<Item> {
     }
   }
 
-  async #dismiss(client: Client): Promise<void> {
+  async #dismiss(client: Client, patience = LAST_BYTES_MS): Promise<void> {
     const hasBegun = this.#clients.get(client) !== undefined;
     this.#remove(client);
-    if (hasBegun) await client.end();
-    else client.answer(503, UNAVAILABLE, 'No picture is available.\n');
+    if (!hasBegun) return client.answer(503, UNAVAILABLE, 'No picture is available.\n');
+    client.end();
+    const timer = setTimeout(() => client.cutOff(), patience);
+    if (patience === LAST_BYTES_MS) timer.unref();
+    await client.left;
+    clearTimeout(timer);
   }
 
-  #dismissAll(): Promise<unknown> {
-    return Promise.all([...this.#clients.keys()].map((client) => this.#dismiss(client)));
+  #dismissAll(patience?: number): Promise<unknown> {
+    return Promise.all([...this.#clients.keys()].map((client) => this.#dismiss(client, patience)));
   }
 
   #remove(client: Client): void {

@@ -1,9 +1,5 @@
 /** The far end of an endless response, on node:http, node:http2 or the web's own API. */
 import type { ServerResponse } from 'node:http';
-import { within } from '../base/serial.js';
-
-/** How long a client that does not read has to take the end of its stream. */
-const LAST_BYTES_MS = 1000;
 
 export type Headers = Readonly<Record<string, string>>;
 
@@ -17,7 +13,10 @@ export interface Client {
   begin(headers: Headers): void;
   /** The parts are not joined, which would copy the picture. */
   send(parts: readonly (string | Buffer)[]): void;
-  end(): Promise<void>;
+  /** Ends the stream after what it has been sent. */
+  end(): void;
+  /** Ends it with no regard for that. */
+  cutOff(): void;
 }
 
 export class NodeClient implements Client {
@@ -53,9 +52,12 @@ export class NodeClient implements Client {
       if (!this.response.write(part) && Buffer.isBuffer(part)) this.#awaitsDrain = true;
   }
 
-  async end(): Promise<void> {
+  end(): void {
     this.response.end();
-    if (!(await within(LAST_BYTES_MS, this.left))) this.response.destroy?.();
+  }
+
+  cutOff(): void {
+    this.response.destroy?.();
   }
 }
 
@@ -66,6 +68,8 @@ export class WebClient implements Client {
   #respond!: (response: Response) => void;
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
 
+  #isEnded = false;
+
   /** The request is kept, since its signal follows the server's only for as long as it lives. */
   constructor(readonly request: Request) {
     this.left = new Promise((resolve) => {
@@ -74,7 +78,7 @@ export class WebClient implements Client {
     this.response = new Promise((resolve) => {
       this.#respond = resolve;
     });
-    request.signal.addEventListener('abort', () => void this.end(), { once: true });
+    request.signal.addEventListener('abort', () => this.#abort(), { once: true });
   }
 
   get isFull(): boolean {
@@ -100,12 +104,24 @@ export class WebClient implements Client {
   }
 
   send(parts: readonly (string | Buffer)[]): void {
+    if (this.#isEnded) return;
     for (const part of parts) this.#body?.enqueue(typeof part === 'string' ? Buffer.from(part) : part);
   }
 
-  async end(): Promise<void> {
-    this.#body?.close();
-    this.#body = undefined;
+  end(): void {
+    // There is no word of when a closed stream has been read to its end.
+    if (!this.isFull) this.#leave();
+    if (!this.#isEnded) this.#body?.close();
+    this.#isEnded = true;
+  }
+
+  cutOff(): void {
+    this.#body?.error(new Error('The stream has ended, and its client does not read.'));
+    this.#leave();
+  }
+
+  #abort(): void {
+    this.end();
     // For one that has had no answer yet.
     this.answer(503, {});
   }

@@ -17,7 +17,7 @@ const FRAMEWORKS =
 export function handlerOf<Item>(audience: Audience<Item>): Handler {
   const serve = (method: string | undefined, client: Client): void => {
     if (method === 'GET') audience.add(client);
-    else if (method === 'HEAD') client.answer(200, audience.headers);
+    else if (method === 'HEAD') audience.answerHead(client);
     else client.answer(405, { Allow: 'GET, HEAD' });
   };
   const handler = (request: IncomingMessage, response: ServerResponse): void => {
@@ -35,7 +35,7 @@ export function handlerOf<Item>(audience: Audience<Item>): Handler {
     if (typeof request?.signal?.addEventListener !== 'function')
       throw wrongType('request', 'a web Request', request, FRAMEWORKS);
     const client = new WebClient(request);
-    if (request.signal.aborted) await client.end();
+    if (request.signal.aborted) client.answer(503, {});
     else serve(request.method, client);
     return client.response;
   };

@@ -151,6 +151,30 @@ test('a run of JPEGs that do not decode restarts the camera, and ends no loop', 
   expect([changes, starts(card)]).toEqual([['ERR_BAD_FRAME', 'back'], 2]);
 });
 
+test('a setting that is made after a failure is the one that a reopened node gets, and a watch goes on', async () => {
+  const heard = [];
+  const { card, device, outcome } = await looping({ timeout: 300 }, SMALL, async (card, { controls }) => {
+    await controls.watch(({ value }) => heard.push(value));
+    card.fail('VIDIOC_STREAMON', 'ENOSPC', { times: Infinity });
+  });
+  await pass(card, 1000);
+  await outcome;
+  await device.controls.set('brightness', 40);
+  card.clearFaults();
+  await Promise.all([device.read(), pass(card, 500)]);
+  expect(await device.controls.get('brightness')).toBe(40);
+  await (await closing(open(card.path))).controls.set('brightness', 41);
+  await pass(card, 300);
+  expect(heard.at(-1)).toBe(41);
+});
+
+test('a long timeout is the wait for the first frame of a long exposure', async () => {
+  const { card, changes, flows } = await looping({ timeout: 10_000 }, SMALL, (card) => card.stall());
+  await pass(card, 7000);
+  card.resume();
+  expect([await flows(), changes, starts(card)]).toEqual([true, [], 1]);
+});
+
 test('a preview outlasts a hang', async () => {
   const card = mockCard({ clock: 'manual', ...SMALL });
   const handler = mjpegHandler(await closing(open(card.path, { reconnect: true })));
@@ -163,7 +187,7 @@ test('a preview outlasts a hang', async () => {
     expect.stringMatching(/image.jpeg/),
     2,
   ]);
-  await handler.close();
+  await reader.cancel();
 });
 
 describe('whatever happens', () => {

@@ -1,5 +1,6 @@
 import { convert, convertAsync, createFrame, deinterlace, open, record } from 'meteorcap';
 import { expect, test } from 'vitest';
+import { Timekeeper } from '../../lib/drivers/v4l2/timekeeper.ts';
 import { workplace } from '../cli/meteorcap.js';
 import { times } from '../pixel/pictures.js';
 import { closing, during, mockCard, stepped } from '../support/mock.js';
@@ -73,4 +74,12 @@ test('a frame has the date of its taking, and so has all that is made from it', 
   expect(Math.abs(flat(0, { timestamp: frame.timestamp }).date - frame.date)).toBeLessThan(50);
   expect(flat(0).date.getTime()).toBeGreaterThanOrEqual(before);
   expect(() => flat(0, { date: 'today' })).toThrow(/a valid Date/);
+});
+
+test.each([1.5e6, 3.6e6, 10e6])('a clock that lags by %i microseconds bunches no frames together', (lag) => {
+  const timekeeper = new Timekeeper(100e6);
+  const stamps = times(500, (at) => 100e6 + 40_000 * (at + 1)).map((now) =>
+    timekeeper.timeOf(now - lag, now),
+  );
+  expect(new Set(stamps.slice(1).map((time, at) => time - stamps[at]))).toEqual(new Set([40_000]));
 });

@@ -1,8 +1,9 @@
 // Recording a program's own frames.
+import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createFrame, open, record } from 'meteorcap';
 import { describe, expect, test, vi } from 'vitest';
-import { measureFps } from '../../lib/pipeline/timing.ts';
+import { measureRates } from '../../lib/pipeline/timing.ts';
 import { workplace } from '../cli/meteorcap.js';
 import { times } from '../pixel/pictures.js';
 import { closing, stepped } from '../support/mock.js';
@@ -164,8 +165,66 @@ test.each([
   [[80_000, 80_000], 12.5],
   [[100_000, 66_667, 100_000, 66_667], 15],
   [[5e6], 0.2],
-  [[1, 1], 240],
+  [[1, 1, 1, 1, 33_000, 34_000], 30],
 ])('frames that are %j microseconds apart have a rate of %f', (intervals, fps) => {
-  let time = 0;
-  expect(measureFps([0, ...intervals.map((interval) => (time += interval))])).toBeCloseTo(fps, 5);
+  const timeOf = (sequence) => intervals.slice(0, sequence).reduce((sum, interval) => sum + interval, 0);
+  const stamps = times(intervals.length + 1, (sequence) => ({ sequence, timestamp: timeOf(sequence) }));
+  expect(measureRates(stamps).yielded).toBeCloseTo(fps, 5);
+});
+
+/** A camera's frames at 30 a second, of which those with these numbers are yielded. */
+async function* picked(numbers) {
+  for (const sequence of numbers) yield level(1, { sequence, timestamp: (sequence * 1e6) / 30 });
+}
+
+test.each([
+  ['every third, on purpose', times(20, (at) => 3 * at), {}, { fps: 10, frames: 20, dropped: 0 }],
+  [
+    'few at first, by a slow step',
+    [0, 4, ...times(40, (at) => (at < 8 ? 16 + 12 * at : 93 + at))],
+    {},
+    { fps: 30, frames: 133, dropped: 91 },
+  ],
+  [
+    'every third at first, with a rate given',
+    times(30, (at) => (at < 10 ? 3 * at : 18 + at)),
+    { fps: 30 },
+    { fps: 30, frames: 48, repeated: 18 },
+  ],
+])('a source that yields %s loses none of them', async (_, numbers, options, summary) => {
+  expect((await recordY4m(picked(numbers), options)).outcome).toMatchObject(summary);
+});
+
+test('a frame that is held for a while takes its time once', async () => {
+  vi.useFakeTimers({ toFake: ['hrtime'] });
+  async function* holding() {
+    let frame;
+    for (let at = 0; at < 40; at++) {
+      vi.advanceTimersByTime(100);
+      if (at < 10 || at >= 25) frame = level(at, { timestamp: Number(process.hrtime.bigint() / 1000n) });
+      yield frame;
+    }
+  }
+  expect((await recordY4m(holding).finally(vi.useRealTimers)).outcome).toMatchObject({ fps: 10, frames: 40 });
+});
+
+test('a duration ends a silent source that is stamped by the date, and milliseconds are named', async () => {
+  async function* stamped(unit) {
+    yield level(1, { timestamp: Date.now() * unit });
+    await new Promise(() => {});
+  }
+  const [right, wrong] = await Promise.all(
+    [1000, 1].map((unit) => recordY4m(stamped(unit), { duration: 500, fps: 10 })),
+  );
+  expect([right.levels.length, wrong.outcome.message]).toEqual([
+    5,
+    expect.stringMatching(/looks like milliseconds/),
+  ]);
+});
+
+test('a Readable that is waiting is destroyed with the recording', async () => {
+  const stream = new PassThrough({ objectMode: true });
+  stream.write(level(1));
+  await recordY4m(stream, { count: 1 });
+  expect(stream.destroyed).toBe(true);
 });

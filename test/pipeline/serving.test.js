@@ -172,3 +172,37 @@ test('a source that fails at once gives 503, and one that fails later ends its s
   expect(await picturesIn(await ask(handler))).toBe(1);
   expect(errors).toEqual(Array(2).fill(expect.stringMatching(/to be a Frame/)));
 });
+
+test('a function whose camera is away gives 503, and is not called again until its generator has ended', async () => {
+  const events = [];
+  let comeBack;
+  async function* source() {
+    events.push('begun');
+    try {
+      if (!comeBack) await new Promise((resolve) => (comeBack = resolve));
+      yield* film(Infinity);
+    } finally {
+      await sleep(50);
+      events.push('ended');
+    }
+  }
+  const handler = mjpegHandler(source, { count: 1 });
+  expect((await ask(handler)).status).toBe(503);
+  for (let viewer = 0; viewer < 5; viewer++) await ask(handler, { signal: AbortSignal.timeout(10) });
+  expect(events).toEqual(['begun']);
+  comeBack();
+  await sleep(10);
+  for (const _ of [1, 2]) expect(await picturesIn(await ask(handler))).toBe(1);
+  await handler.close();
+  expect(events.join()).toMatch(/^(begun,ended,?)+$/);
+});
+
+test('close() fails the body of a web client that does not read', async () => {
+  const { card, device } = await stepped();
+  const handler = mjpegHandler(device);
+  const { body } = await ask(handler);
+  await card.step();
+  await handler.close();
+  await expect(body.getReader().closed).rejects.toThrow(/does not read/);
+  expect((await ask(handler, { method: 'HEAD' })).status).toBe(503);
+});

@@ -9,7 +9,7 @@ import { json, start, workplace } from '../cli/meteorcap.js';
 import { times } from '../pixel/pictures.js';
 import { childrenOf } from '../support/child.js';
 import { closing, mockCard, stepped } from '../support/mock.js';
-import { film } from '../support/sources.js';
+import { film, flat } from '../support/sources.js';
 
 const PICTURE = 32 * 24;
 
@@ -222,13 +222,14 @@ describe('keep', () => {
         'cam-2001-02-03.raw.bak',
         'xcam-2001-02-03.raw',
         'cam-2001-02-03-best.raw',
+        'cam-2001-02-03-1430.raw',
         'cam-2001-02-03xraw',
       ],
     ],
     [
       'a+%03d.raw',
       ['a+001.raw', 'a+1000.raw'],
-      ['a+01.raw', 'a+0001.raw', 'a+000.raw', 'aa001.raw', 'a+001.mkv'],
+      ['a+01.raw', 'a+001-12.raw', 'a+0001.raw', 'a+000.raw', 'aa001.raw', 'a+001.mkv'],
     ],
     ['%Y/%m/%H.raw', ['2001/02/23.raw'], ['2001/02/24.raw', '2001/23.raw', 'old/02/23.raw', '23.raw']],
   ])('with %s removes by age what has such a name, and nothing else', async (pattern, ours, others) => {
@@ -250,6 +251,21 @@ describe('keep', () => {
     plant(place, '4.raw', -30 / 86_400);
     await record(film(1), place.path('%d.raw'), { ...SEGMENTS, keep: { bytes: 1 } });
     expect(place.names()).toEqual(['1.raw', '2.raw', '4.raw', '5.raw', 'precious']);
+  });
+
+  test('leaves a file that is open, however old, and stays in its folder when the program moves', async () => {
+    const [place, elsewhere] = [workplace(), workplace()];
+    for (const name of ['1.raw', '2.raw', '3.raw'])
+      for (const each of [place, elsewhere]) plant(each, name, 9 - name[0] / 10);
+    const [fd, home] = [fs.openSync(place.path('1.raw'), 'a'), process.cwd()];
+    onTestFinished(() => fs.closeSync(fd) ?? process.chdir(home));
+    process.chdir(place.cwd);
+    await record(
+      film(1, () => process.chdir(elsewhere.cwd) ?? flat(0)),
+      '%d.raw',
+      { ...SEGMENTS, keep: '7d' },
+    );
+    expect([place.names(), elsewhere.names().length]).toEqual([['1.raw', '4.raw'], 3]);
   });
 
   test('is not misled by a clock that jumps', async () => {

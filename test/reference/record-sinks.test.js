@@ -1,6 +1,6 @@
 // A recording whose disk or encoder is slow, stalls, fills or dies. CI runs this on two releases of FFmpeg.
 import { EventEmitter } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { rmSync, writeFileSync } from 'node:fs';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { open, record } from 'meteorcap';
@@ -146,6 +146,23 @@ test.each([
     card: { like: 'uvcvideo' },
   }).done;
   expect([status, stderr, place.names()]).toEqual([1, expect.stringMatching(cause), []]);
+});
+
+test.each(['a.mkv', 'a.mjpeg'])('%s goes on in a new file if it is removed', async (name) => {
+  const [place, notices] = [workplace(), []];
+  async function* meddling() {
+    for await (const frame of film(Infinity)) {
+      if (notices.length === 1 && place.size(name) > 0) rmSync(place.path(name));
+      if (notices.length === 3) break;
+      await nextTurn();
+      yield frame;
+    }
+  }
+  const { frames, files } = await record(meddling, place.path(name), {
+    onNotice: ({ type }) => notices.push(type),
+  });
+  expect([notices, files]).toEqual([['file', 'file-removed', 'file'], place.names().map(place.path)]);
+  expect(packetsIn(files[0])).toHaveLength(frames);
 });
 
 test('SIGTERM to every process of a service is a clean end, with a true count', async () => {

@@ -2,6 +2,7 @@
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { convert, convertAsync, createFrame, diagnose, encodeImage, open, record } from 'meteorcap';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { argumentsFor } from '../../lib/record/ffmpeg/arguments.ts';
 import { expectRefusal, meteorcap, succeed, workplace } from '../cli/meteorcap.js';
 import { barError, bars, noise, paint, times } from '../pixel/pictures.js';
 import { closing, mockCard } from '../support/mock.js';
@@ -113,11 +114,22 @@ describe('tags', () => {
 });
 
 describe('lossless', () => {
-  test("holds every level of a camera's JPEG", async () => {
-    const data = Buffer.from(times(256 * 16, (at) => at % 256));
-    const ramp = convert(createFrame({ data, width: 256, height: 16, format: 'gray' }), 'rgb24');
-    const frame = asMjpeg(await encodeImage(ramp, 'jpeg', { quality: 100 }), 256, 16);
-    const wanted = (await convertAsync(frame, 'yuv422p', { colorSpace: { range: 'full' } })).data;
+  test.each([
+    ['yuvj422p', 'yuv422p'],
+    ['yuvj420p', 'yuv420p'],
+    ['yuvj444p', 'rgb24'],
+  ])("holds every level of a camera's %s JPEG, as %s", async (sampling, format) => {
+    const ramp = Buffer.from(
+      times(256 * 16 * 3, (at) => (at < 256 * 8 * 3 ? Math.floor(at / 3) : at * 37) % 256),
+    );
+    const jpeg = ffmpeg(
+      ramp,
+      `-f rawvideo -s 256x16 -pix_fmt rgb24 -i - -pix_fmt ${sampling} -q:v 1 -f mjpeg -`,
+    );
+    const frame = asMjpeg(jpeg, 256, 16);
+    const wanted = (
+      await convertAsync(frame, format, format === 'rgb24' ? {} : { colorSpace: { range: 'full' } })
+    ).data;
     const [file] = (
       await record(
         film(1, () => frame),
@@ -125,9 +137,12 @@ describe('lossless', () => {
         { lossless: true },
       )
     ).files;
-    expect(new Set(wanted).size).toBe(256);
-    expect(inspect(file).streams[0]).toMatchObject({ pix_fmt: 'yuv422p', color_range: 'pc' });
-    expect(ffmpeg('', ['-i', file], '-color_range pc -f rawvideo -').equals(wanted)).toBe(true);
+    expect([Math.min(...wanted), Math.max(...wanted)]).toEqual([0, 255]);
+    if (format !== 'rgb24')
+      expect(inspect(file).streams[0]).toMatchObject({ pix_fmt: format, color_range: 'pc' });
+    expect(ffmpeg('', ['-i', file], `-color_range pc -pix_fmt ${format} -f rawvideo -`).equals(wanted)).toBe(
+      true,
+    );
   });
 
   test.each([
@@ -200,6 +215,42 @@ describe('copy', () => {
       expect(packetsIn(file).length).toBeGreaterThan(35);
     },
   );
+
+  test('of H.264 that sends its parameters only once is cut at every key frame all the same', async () => {
+    const [frames, START] = [h264(), '\0\0\0\x01'];
+    const bare = (frame) =>
+      createFrame({
+        ...frame,
+        data: Buffer.from(
+          frame.data.latin1Slice().replace(new RegExp(`${START}[gh].*?(?=\0?${START.slice(1)})`, 'gs'), ''),
+          'latin1',
+        ),
+      });
+    const source = film(100, (at) => (at ? bare(frames[at]) : frames[at]));
+    const { files } = await record(source, workplace().path('%d.mkv'), { copy: true, segment: 1000 });
+    expect(bare(frames[25]).data.length).toBeLessThan(frames[25].data.length);
+    expect(files.map((file) => decoded(file)[0].nb_read_frames)).toEqual(times(4, () => '25'));
+  });
+
+  test('of H.264 keeps its sound while no picture comes', async () => {
+    const frames = h264();
+    async function* stopping() {
+      yield createFrame({ ...frames[0], data: frames[0].data, timestamp: Date.now() * 1000 });
+      await new Promise(() => {});
+    }
+    const { files } = await record(stopping, workplace().path('a.mkv'), {
+      copy: true,
+      soundDevice: 'mock:tone',
+      duration: 2000,
+    });
+    expect(ffmpeg('', ['-i', files[0]], '-vn -ac 1 -ar 8000 -f u8 -').length / 8000).toBeCloseTo(2, 0.5);
+  });
+
+  test('of MJPEG to a type that cannot hold it is refused', async () => {
+    await expect(record(await webcam('mjpeg'), workplace().path('a.ts'), { copy: true })).rejects.toThrow(
+      /cannot hold MJPEG/,
+    );
+  });
 
   test('to Matroska plays after SIGKILL', async () => {
     const place = workplace();
@@ -326,7 +377,7 @@ describe("the user's ffmpeg", () => {
     ).toMatch(codec === 'vp8' ? /libvpx for \.webm/ : /mpeg4 for \.mp4/);
   });
 
-  test.each(['a.mp4', 'a.webm', 'a.avi'])('honours the quality for %s', async (name) => {
+  test.each(['a.mp4', 'a.webm', 'a.avi', 'a.wmv'])('honours the quality for %s', async (name) => {
     const [low, high] = [await recordGrain(name, { quality: 30 }), await recordGrain(name, { quality: 90 })];
     expect(high.bytes).toBeGreaterThan(1.5 * low.bytes);
   });
@@ -345,6 +396,7 @@ describe("the user's ffmpeg", () => {
     [['-r', '10'], 12],
     [['-vf', 'fps=50'], 60],
     [['-frames:v', '5'], 5],
+    [['-progress', '/dev/null'], 30],
   ])('with %j, the summary counts what the file holds', async (options, about) => {
     const { frames, files } = await recordGrain('a.mp4', { ffmpeg: options });
     expect([frames, frames]).toEqual([packetsIn(files[0]).length, expect.closeTo(about, -0.7)]);
@@ -356,4 +408,36 @@ test('a file of sound alone is refused at the start, or with options of your own
   expectRefusal(await meteorcap('record a.wav -d mock:v4l2 -t 1 --sound', place), 2, /holds only sound/);
   await succeed('record a.wav -d mock:v4l2 -t 1 --sound --ffmpeg=-vn', place);
   expect(Number(inspect(place.path('a.wav')).streams[0].duration)).toBeCloseTo(1, 1);
+});
+
+test("the user's options may name the sound as input 1, and overwrite no file", async () => {
+  const place = workplace();
+  await record(film(5), place.path('a.mkv'), {
+    soundDevice: 'mock:tone',
+    ffmpeg: '-map 1:a -map 0'.split(' '),
+  });
+  expect(inspect(place.path('a.mkv')).streams.map(({ codec_type }) => codec_type)).toEqual([
+    'audio',
+    'video',
+  ]);
+  const ffmpeg = ['-c:v', 'mpeg4', place.path('a.mkv')];
+  await expect(record(film(5), place.path('b.avi'), { ffmpeg })).rejects.toMatchObject({
+    code: 'ERR_FILE_EXISTS',
+  });
+  writeFileSync(place.path('c.m3u8.0.ts'), 'precious');
+  await record(film(5), place.path('c.m3u8'));
+  expect([place.names(), place.size('c.m3u8.0.ts')]).toEqual([
+    ['a.mkv', 'c-2.m3u8', 'c-2.m3u8.0.ts', 'c.m3u8.0.ts'],
+    8,
+  ]);
+});
+
+test('a gap that the sink had no time for stays one behind a filter', () => {
+  const job = {
+    file: 'a.mov',
+    first: flat(0),
+    timing: { fps: 30, step: 1 },
+    options: { ffmpeg: ['-vf', 'hflip'] },
+  };
+  expect(argumentsFor(job, { release: 701 }).join(' ')).toContain('-fps_mode:v vfr');
 });

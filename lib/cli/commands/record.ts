@@ -19,7 +19,7 @@ function summary(
   const [file = name] = files;
   if (frames === 0) return 'No frames were recorded.';
   if (frames === undefined)
-    return `${files.at(-1)} was cut short at ${formatBytes(bytes)}, and ffprobe finds no frames in it.`;
+    return `${files.at(-1)} ends at ${formatBytes(bytes)}, and its frames could not be counted.`;
   const holds =
     file === STDOUT
       ? 'Standard output got'

@@ -117,7 +117,7 @@ export class Controls {
       void this.get(name).then((value) => stopping ?? listener({ name, value }), ignore);
     };
     return await this.#lifetime.run(async () => {
-      const endEvents = await this.#panel.driver.watch?.(report);
+      let endEvents = await this.#panel.driver.watch?.(report);
       if (!endEvents) this.#panel.listeners.add(report);
       const keepAlive = setInterval(ignore, 2 ** 30);
       const stop = (): Promise<void> => {
@@ -127,7 +127,12 @@ export class Controls {
         stopping ??= endEvents?.() ?? Promise.resolve();
         return stopping;
       };
-      const forget = this.#lifetime.onClose({ finish: stop });
+      const renew = async (): Promise<void> => {
+        await endEvents?.();
+        endEvents = await this.#panel.driver.watch?.(report);
+        if (stopping) await endEvents?.();
+      };
+      const forget = this.#lifetime.onClose({ finish: stop, renew });
       return { stop, [Symbol.asyncDispose]: stop };
     });
   }

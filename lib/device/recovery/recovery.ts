@@ -3,6 +3,7 @@ import { CaptureError, hasCode } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { Configurable } from '../settings/configurable.js';
 import type { Reopener } from './reopener.js';
+import { Watchdog } from './watchdog.js';
 
 /** A device that was opened with `reconnect` has gone or failed, or its source has; or it captures again. */
 export type ConnectionChange =
@@ -14,6 +15,7 @@ const LONGEST_PAUSE_MS = { away: 500, faulty: 4000 };
 
 export class Recovery {
   readonly listeners = new Set<(change: ConnectionChange) => void>();
+  readonly watchdog = new Watchdog();
   /** A device that is `away` is back once it starts. One that is `faulty` may well start, and must show a frame. */
   #state: 'sound' | 'away' | 'faulty' = 'sound';
   #mustFollowSource = false;
@@ -23,11 +25,14 @@ export class Recovery {
     private readonly reopener: Reopener,
   ) {}
 
-  /** Every failure of the device passes. What is the program's own doing, such as a second capture, does not. */
-  waitsOut(error: unknown): error is CaptureError {
+  /**
+   * Every failure of the device passes. What is the program's own doing, such as a second capture, does so only in the
+   * middle of a recovery.
+   */
+  waitsOut(error: unknown, isRecovering = false): error is CaptureError {
     if (!(error instanceof CaptureError) || error.code === 'ERR_CLOSED') return false;
     const isOurRefusal = error.errno === undefined && hasCode(error, 'ERR_DEVICE_BUSY', 'ERR_UNSUPPORTED');
-    return !isOurRefusal || this.#state !== 'sound';
+    return !isOurRefusal || isRecovering;
   }
 
   /** Plans the repair. After the first of a run of failures the stream is only restarted; after that, the node is reopened. */
@@ -64,10 +69,15 @@ export class Recovery {
   }
 
   noteStart(): void {
-    if (this.#state === 'away') this.noteFrame();
+    if (this.#state === 'away') this.#return();
   }
 
   noteFrame(): void {
+    this.watchdog.noteFrame();
+    this.#return();
+  }
+
+  #return(): void {
     if (this.#state !== 'sound') this.#announce({ type: 'back' });
     this.#state = 'sound';
   }

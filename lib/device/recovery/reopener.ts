@@ -24,8 +24,10 @@ function unlessRefused(error: unknown): void {
 
 /** Opens a device's node anew, and gives it the settings that it had. */
 export class Reopener {
-  /** What is left to do: `reopen` the same node or `find` the device by its id, and then `restore` its settings. */
-  #task: { readonly type: 'reopen' | 'find' | 'restore'; readonly cause: CaptureError } | undefined;
+  /** What is to be done: `reopen` the same node, or `find` the device by its id. */
+  #task: { readonly type: 'reopen' | 'find'; readonly cause: CaptureError } | undefined;
+  /** From the closing of the old node until the new one has its settings. */
+  #lacksSettings = false;
   #saved: Saved | undefined;
 
   constructor(
@@ -41,20 +43,19 @@ export class Reopener {
   }
 
   async carryOut(): Promise<void> {
-    if (!this.#task) return;
-    const { type, cause } = this.#task;
-    if (type !== 'restore') await this.engine.replaceDriver(() => this.#open(type, cause));
-    this.#task = { type: 'restore', cause };
-    if (this.#saved) await this.#restore(this.#saved);
+    const task = this.#task;
+    if (task) await this.engine.replaceDriver(() => this.#open(task.type, task.cause));
     this.#task = undefined;
+    if (this.#lacksSettings && this.#saved) await this.#restore(this.#saved);
+    this.#lacksSettings = false;
   }
 
   async #remember(): Promise<void> {
-    if (this.#task) return;
+    if (this.#lacksSettings) return;
     const settings = await readSettings(this.device);
     // This fails if the device went meanwhile, and then the settings may have gaps.
     const { frames } = await this.device.getGeometry();
-    if (!this.#task) this.#saved = { settings, frames };
+    if (!this.#lacksSettings) this.#saved = { settings, frames };
   }
 
   async #open(how: 'reopen' | 'find', cause: CaptureError): Promise<void> {
@@ -68,6 +69,7 @@ export class Reopener {
           path,
           cause,
         });
+    this.#lacksSettings = true;
     // First, so that the system can give the node's name to the device again.
     await slot.driver.close();
     const [{ attachDriver }, { infoOf, locate }] = await Promise.all([
@@ -84,13 +86,18 @@ export class Reopener {
       throw new CaptureError('ERR_DEVICE_NOT_FOUND', `Another device has taken the place of ${old.id}.`);
     }
     slot.driver = driver;
-    lifetime.absence = undefined;
+    await lifetime.noteReopened();
     Object.assign(device, { info: Object.freeze({ ...info, id: old.id }) });
   }
 
   async #restore({ settings: { controls, ...rest }, frames }: Saved): Promise<void> {
     const { device } = this;
-    await writeSettings(device, rest).catch(unlessRefused);
+    await writeSettings(device, rest).catch(async (error: unknown) => {
+      unlessRefused(error);
+      // They were read in the order in which they must be written.
+      for (const [key, value] of Object.entries(rest))
+        await writeSettings(device, { [key]: value }).catch(unlessRefused);
+    });
     if ((await device.getGeometry()).frames !== frames)
       await device.setGeometry({ frames }).catch(unlessRefused);
     await writeSettings(device, { controls }).catch(async () => {

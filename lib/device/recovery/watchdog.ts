@@ -12,8 +12,9 @@ export class Watchdog {
   #silence = 0;
   #timer: NodeJS.Timeout | undefined;
 
-  /** `onSilence` is called at each tick beyond its patience, with the milliseconds so far. */
-  start(onSilence: (milliseconds: number) => void): void {
+  /** `onSilence` is called at each tick beyond its patience. The first frame gets at least `firstWait`. */
+  start(firstWait: number, onSilence: (milliseconds: number) => void): void {
+    this.#patience = Math.min(LONGEST_PATIENCE_MS, Math.max(this.#patience, firstWait));
     this.reset();
     this.#timer = setInterval(() => {
       this.#silence += TICK_MS;

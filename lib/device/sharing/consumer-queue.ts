@@ -38,8 +38,8 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
     this.#selector = new Selector(demand);
   }
 
-  get isTriggered(): boolean {
-    return this.demand.timeout === 0;
+  get timeout(): number | undefined {
+    return this.demand.timeout;
   }
 
   get backlog(): number {
@@ -121,7 +121,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
       .whenRunning()
       .catch(ignore)
       .then(() => {
-        this.waiter.timeout = this.#timeout();
+        this.waiter.timeout = this.#timeLimit();
         this.waiter.wake();
       });
     try {
@@ -169,7 +169,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
   }
 
   /** With `reconnect` there is no default: the recovery deals with silence. */
-  #timeout(): number {
+  #timeLimit(): number {
     const { timeout, outlasts } = this.demand;
     const waits = this.sharing.host.recovery || (outlasts === 'blanks' ? this.#handed > 0 : outlasts);
     return timeout ?? (waits ? 0 : DEFAULT_TIMEOUT);
@@ -197,7 +197,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
 
   #hand(value: Item): Step<Item> {
     this.#corruptRun = 0;
-    if (++this.#handed === 1) this.waiter.timeout = this.#timeout();
+    if (++this.#handed === 1) this.waiter.timeout = this.#timeLimit();
     if (this.#handed === this.demand.count) this.halt();
     return { value, done: false };
   }

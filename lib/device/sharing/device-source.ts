@@ -1,9 +1,18 @@
 import { hasCode } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
-import type { Demand, Intake, Presenter, Source, Traits } from '../../pipeline/source.js';
+import {
+  type Demand,
+  type Intake,
+  type Presenter,
+  type Source,
+  type Traits,
+  UNKNOWN_TRAITS,
+} from '../../pipeline/source.js';
 import type { Configurable } from '../settings/configurable.js';
 import { ConsumerQueue } from './consumer-queue.js';
 import type { Sharing } from './sharing.js';
+
+const ATTEMPTS = 3;
 
 /** A device as sinks see it. */
 export class DeviceSource implements Source {
@@ -32,18 +41,32 @@ export class DeviceSource implements Source {
   }
 
   async describe(wait?: Pick<Demand, 'signal' | 'timeout'>): Promise<Traits> {
-    const { device } = this;
-    for (;;) {
+    for (let attempt = 1; ; attempt++) {
       try {
-        const { fps, ...mode } = await device.getMode();
-        const [pixelAspect, warmUp] = [await device.getPixelAspect(), await device.getWarmUp()];
-        return { mode, fps, pixelAspect, warmUp, hasBlanks: (await device.getNorm()) !== undefined };
+        return await this.#ask();
       } catch (error) {
         if (!wait || !this.sharing.host.recovery?.waitsOut(error)) throw error;
+        // A device that gives frames and no answers is recorded as any other source is.
+        if (attempt === ATTEMPTS) return UNKNOWN_TRAITS;
         // Only a consumer brings a device back.
         for await (const _ of this.open({ ...wait, queue: 1, count: 1 }, ignore));
       }
     }
+  }
+
+  async #ask(): Promise<Traits> {
+    const { device } = this;
+    const unlessGone = (error: unknown): undefined => {
+      if (hasCode(error, 'ERR_DISCONNECTED', 'ERR_CLOSED')) throw error;
+    };
+    const { fps, ...mode } = await device.getMode();
+    return {
+      mode,
+      fps,
+      pixelAspect: (await device.getPixelAspect().catch(unlessGone)) ?? 1,
+      warmUp: (await device.getWarmUp().catch(unlessGone)) ?? 0,
+      hasBlanks: (await device.getNorm().catch(unlessGone)) !== undefined,
+    };
   }
 
   open<Item>(demand: Demand, present: Presenter<Item>): Intake<Item> {

@@ -1,4 +1,4 @@
-import { ownCopyOf } from '../../base/errors.js';
+import { type CaptureError, ownCopyOf } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { CaptureRequest } from '../../drivers/driver.js';
 import { isByteStream } from '../../pixel/formats.js';
@@ -7,13 +7,12 @@ import type { Engine } from '../capture/engine.js';
 import { noFrameError, silenceOf } from '../capture/reception.js';
 import type { Consumer, Session } from '../capture/session.js';
 import type { Recovery } from '../recovery/recovery.js';
-import { Watchdog } from '../recovery/watchdog.js';
 import { SharedFrame } from './shared-frame.js';
 
 /** One consumer of a shared capture. */
 export interface Member {
-  /** Whether it has said that frames come only when they are triggered. */
-  readonly isTriggered: boolean;
+  /** The timeout that the user gave. 0 says that frames come only when they are triggered. */
+  readonly timeout: number | undefined;
   /** It may hold the frame. */
   offer(frame: SharedFrame): void;
   /** So many frames were lost before they reached anybody. */
@@ -53,7 +52,6 @@ export class SharedCapture {
   /** The run of failures, with the whole frames since the last. */
   #trouble: { readonly error: unknown; readonly failures: number; frames: number } | undefined;
   readonly #stateListeners: (() => void)[] = [];
-  readonly #watchdog = new Watchdog();
   readonly #life: Promise<void>;
   readonly #forget: () => void;
 
@@ -110,12 +108,12 @@ export class SharedCapture {
   interrupt(error: unknown): void {
     if (this.#is('ended')) return;
     const { recovery } = this.host;
-    const passes = recovery?.waitsOut(error);
+    const passes = recovery?.waitsOut(error, this.fault !== undefined);
     if (passes && this.#is('failed', 'pausing')) return;
     const before = this.#trouble && this.#trouble.frames < STEADY_FRAMES ? this.#trouble.failures : 0;
     this.#trouble = { error, failures: before + 1, frames: 0 };
     this.#enter(passes ? 'failed' : 'ended');
-    if (recovery?.waitsOut(error)) recovery.noteFailure(error, before + 1);
+    if (passes) recovery?.noteFailure(error as CaptureError, before + 1);
     else for (const member of [...this.members]) member.lose(ownCopyOf(error));
     void this.#stop();
   }
@@ -162,18 +160,23 @@ export class SharedCapture {
     if (!this.#is('starting')) return;
     this.#enter('running');
     recovery?.noteStart();
-    if (recovery) this.#watchdog.start((milliseconds) => void this.#judgeSilence(recovery, milliseconds));
+    // A long timeout may be for a long exposure, until the camera has shown its pace.
+    const timeouts = this.#trouble ? [] : [...this.members].map(({ timeout = 0 }) => timeout);
+    recovery?.watchdog.start(
+      Math.max(0, ...timeouts),
+      (silence) => void this.#judgeSilence(recovery, silence),
+    );
   }
 
   async #judgeSilence(recovery: Recovery, milliseconds: number): Promise<void> {
     const [{ engine }, session] = [this.host, this.#session];
-    const isExpected = this.#isHoldingStream() || [...this.members].some(({ isTriggered }) => isTriggered);
+    const isExpected = this.#isHoldingStream() || [...this.members].some(({ timeout }) => timeout === 0);
     const lacksSignal = !isExpected && (await recovery.lacksSignal());
-    if (session !== this.#session || !this.#watchdog.isAlarmed) return;
-    this.#watchdog.reset();
+    if (session !== this.#session || !recovery.watchdog.isAlarmed) return;
+    recovery.watchdog.reset();
     if (lacksSignal) recovery.noteNoSignal();
     if (isExpected || lacksSignal) return;
-    this.#watchdog.noteRestart();
+    recovery.watchdog.noteRestart();
     this.interrupt(noFrameError(engine, milliseconds, silenceOf(engine, this.damagedRun)));
   }
 
@@ -190,7 +193,6 @@ export class SharedCapture {
     const missed = frame.sequence - (this.#due ?? frame.sequence);
     this.#due = frame.sequence + 1;
     if (this.#trouble) this.#trouble.frames++;
-    this.#watchdog.noteFrame();
     this.host.recovery?.noteFrame();
     const shared = new SharedFrame(frame, this.host.engine.tally);
     for (const member of this.members) {
@@ -230,8 +232,8 @@ export class SharedCapture {
   }
 
   #enter(state: State): void {
+    if (this.#is('running')) this.host.recovery?.watchdog.stop();
     this.#state = state;
-    this.#watchdog.stop();
     if (state === 'ended') this.#forget();
     for (const listener of this.#stateListeners.splice(0)) listener();
   }

@@ -18,6 +18,7 @@ export class Timekeeper {
   #queuedSince: number;
   #roundStart: number;
   #frames = 0;
+  #wasBelieved = false;
 
   constructor(start: number) {
     this.#last = this.#queuedSince = this.#roundStart = start;
@@ -30,7 +31,12 @@ export class Timekeeper {
       this.#roundStart = now;
     }
     const earliest = Math.max(0, this.#lastBelieved, this.#queuedSince - MAX_DELAY);
-    const isBelieved = claimed !== undefined && claimed > earliest && claimed <= now;
+    // A clock that lags far behind would otherwise be believed now and then, and bunch the frames together.
+    const floor = this.#wasBelieved
+      ? earliest
+      : Math.max(earliest, Math.min(this.#last, now - 2 * MAX_ALLOWANCE));
+    const isBelieved = claimed !== undefined && claimed > floor && claimed <= now;
+    this.#wasBelieved = isBelieved;
     if (isBelieved) {
       this.#lastBelieved = claimed;
       this.#age = now - claimed;

@@ -1,9 +1,14 @@
 /** What the ffmpeg that writes a file is told. All that it gets comes as one stream, on its standard input. */
-import { extname, resolve } from 'node:path';
+import { extname, isAbsolute } from 'node:path';
 import { CaptureError, hasCode } from '../../base/errors.js';
 import { FFMPEG_MATRICES } from '../../pipeline/ffmpeg.js';
 import { type FfmpegAbilities, ffmpegAbilities, OLDEST_FFMPEG } from '../../pipeline/ffmpeg-abilities.js';
-import { chooseEncoder, encoderArguments, encodersFor } from '../../pipeline/ffmpeg-encoders.js';
+import {
+  bitRateArguments,
+  chooseEncoder,
+  encoderArguments,
+  encodersFor,
+} from '../../pipeline/ffmpeg-encoders.js';
 import { rateOf, type Timing } from '../../pipeline/timing.js';
 import { isWoven } from '../../pixel/field-order.js';
 import { isByteStream } from '../../pixel/formats.js';
@@ -15,21 +20,22 @@ import { misfit } from '../refusals.js';
 const MUXING: readonly (readonly [RegExp, string])[] = [
   [/^(mp4|m4v|mov)$/, '-movflags +frag_keyframe+delay_moov+default_base_moof -frag_duration 1000000'],
   [/^(mkv|webm)$/, '-cluster_time_limit 1000'],
-  [/^m3u8$/, '-hls_time 2 -hls_list_size 0'],
 ];
 /** Every frame stands alone and has checksums, as archives want. */
 const LOSSLESS = '-c:v ffv1 -level 3 -g 1 -slicecrc 1 -c:a flac';
 /** Options that make use of more than 4:2:0. Any other encoder would too, and then few players could show the file. */
 const WANTS_ALL_CHROMA =
   /\b(ffv1|huffyuv|ffvhuff|utvideo|magicyuv|rawvideo|v210|prores\w*|dnxhd|png|qtrle|libx264rgb|lossless|pix_fmt|(qp|crf) 0)\b|format=/;
-/** Options that may change the rate, as any filter can. */
-const MAY_SET_RATE = /^-(r|fpsmax|vsync|fps_mode|vf|filter|filter_complex|lavfi|target)(:|$)/;
+const SETS_RATE = /^-(r|fpsmax|vsync|fps_mode|target)(:|$)/;
+const FILTERS = /^-(vf|filter|filter_complex|lavfi)(:|$)/;
+/** Options that take no value, so that a name after one is a further output. */
+const SWITCHES = /^-(an|vn|sn|dn|shortest)$/;
 const MAY_SET_RANGE = /pix_fmt|format=|range/;
 
 const words = (line: string | false | undefined): string[] => (line ? line.split(' ') : []);
 
 /** The protocol keeps a name with a dash or a colon from being taken for an option or an address. */
-export const urlOf = (file: string): string => `file:${resolve(file)}`;
+export const urlOf = (file: string): string => `file:${isAbsolute(file) ? '' : `${process.cwd()}/`}${file}`;
 
 export const typeOf = (file: string): string => extname(file).slice(1).toLowerCase();
 
@@ -44,7 +50,7 @@ export const wantsAllChroma = ({ lossless, ffmpeg = [] }: RecordOptions): boolea
 
 /** Our options for the container would be taken for those of a further input, and FFmpeg would blame them. */
 export function checkUserArguments(file: string, given: readonly string[] = []): void {
-  if (given.includes('-i') && muxingOf(file) && typeOf(file) !== 'm3u8')
+  if (given.includes('-i') && muxingOf(file))
     throw misfit(
       '`ffmpeg` takes output options only, and -i adds an input. For sound, use `sound` or `soundDevice`.',
     );
@@ -75,6 +81,7 @@ export interface Job {
   readonly options: RecordOptions;
   /** Whether the input is an encoder card's own multiplex, and not our Matroska. */
   readonly isMultiplex: boolean;
+  readonly hasSound: boolean;
 }
 
 /** What the stream says already, and FFmpeg would not pass on by itself. */
@@ -85,14 +92,16 @@ function pictureArguments({ file, first, timing, options }: Job, { release }: Ff
     return words(format === 'h264' && /^(avi|mpg|mpeg|vob)$/.test(typeOf(file)) && '-bsf:v h264_mp4toannexb');
   const { copy, ffmpeg = [] } = options;
   const [frames, seconds] = rateOf(timing);
-  const keepsRate = !ffmpeg.some((word) => MAY_SET_RATE.test(word));
+  const keepsRate = !ffmpeg.some((word) => SETS_RATE.test(word));
   if (copy) return words(keepsRate && `-r ${frames}/${seconds}`);
   const { matrix, range } = colorSpace;
   const keepsRange = !options.ffmpeg || (range === 'full' && !MAY_SET_RANGE.test(ffmpeg.join(' ')));
   return [
     // A gap in our stream stays one. FFmpeg would fill it with repeats, just when it has no time for them.
+    ...words(keepsRate && `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr`),
+    // FFmpeg cannot guess a low rate. A filter may make another.
     ...words(
-      keepsRate && `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr -enc_time_base:v ${seconds}/${frames}`,
+      keepsRate && !ffmpeg.some((word) => FILTERS.test(word)) && `-enc_time_base:v ${seconds}/${frames}`,
     ),
     // Encoders take a picture for progressive unless they are told otherwise.
     ...words(isWoven(field) && `-flags:v +ildct+ilme -field_order ${field === 'top-first' ? 'tt' : 'bb'}`),
@@ -110,23 +119,48 @@ function codecArguments(
   const { copy, lossless, ffmpeg, quality } = options;
   if (copy || lossless) return words(lossless ? LOSSLESS : isMultiplex ? '-c:v copy -c:a copy' : '-c:v copy');
   const encoder = ffmpeg ? undefined : chooseEncoder(typeOf(file), abilities);
-  if (!encoder) return [];
-  const fps = timing.fps / timing.step;
-  // A playlist's pieces can begin only at key frames.
-  const keys = words(typeOf(file) === 'm3u8' && '-force_key_frames expr:gte(t,2*n_forced)');
-  return [...encoderArguments(encoder, first.width * first.height * fps, quality), ...keys];
+  const pixels = (first.width * first.height * timing.fps) / timing.step;
+  if (encoder) return encoderArguments(encoder, pixels, quality);
+  return ffmpeg ? [] : bitRateArguments(typeOf(file), pixels, quality);
 }
+
+/** Whether a file is a playlist whose pieces we name. Options of the user's own may name them in any way. */
+export const isOurPlaylist = (file: string, { ffmpeg }: RecordOptions): boolean =>
+  typeOf(file) === 'm3u8' && !ffmpeg;
+
+/** Pieces can begin only at key frames. */
+const playlistArguments = (file: string, { copy }: RecordOptions): string[] => [
+  ...words(!copy && '-force_key_frames expr:gte(t,2*n_forced)'),
+  ...words('-hls_time 2 -hls_list_size 0 -hls_segment_filename'),
+  pieceOf(urlOf(file), '%d'),
+];
+
+/** To the user's options, the picture is input 0 and the sound input 1. Here they are two streams of one. */
+function forOneInput(given: readonly string[]): string[] {
+  const streamOf = (input: string): string => (input === '0' ? '0:v' : '0:a');
+  return given.map((word, at) =>
+    given[at - 1] === '-map'
+      ? word.replace(/^(0(?=\??$)|1(?:(?::a)?(?::0)?)(?=\??$))/, streamOf)
+      : word.replace(/(?<=\[)(0|1(?::a)?(?::0)?)(?=\])/g, streamOf),
+  );
+}
+
+/** The further outputs among the user's options. */
+export const otherOutputsOf = ({ ffmpeg = [] }: RecordOptions): string[] =>
+  ffmpeg.filter((word, at) => {
+    const before = ffmpeg[at - 1] ?? '';
+    return !word.startsWith('-') && (!before.startsWith('-') || SWITCHES.test(before));
+  });
 
 export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
   const { file, options, isMultiplex } = job;
   const { copy, ffmpeg = [] } = options;
-  const pieces = ['-hls_segment_filename', pieceOf(urlOf(file), '%d')];
   const ours = [
     ...pictureArguments(job, abilities),
     // Without the first, a quiet picture can sit in FFmpeg's buffer for minutes. The second waits for our late sound.
     ...words('-flush_packets 1 -max_muxing_queue_size 4096'),
     ...words(muxingOf(file)),
-    ...(typeOf(file) === 'm3u8' ? pieces : []),
+    ...(isOurPlaylist(file, options) ? playlistArguments(file, options) : []),
   ];
   return [
     // The file is there already: it is ours, or `force` was given.
@@ -135,7 +169,7 @@ export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
     ...words('-i pipe:0'),
     ...(ffmpeg.includes('-i') ? [] : ours),
     ...codecArguments(job, abilities),
-    ...ffmpeg,
+    ...(job.hasSound && !ffmpeg.includes('-i') ? forOneInput(ffmpeg) : ffmpeg),
     urlOf(file),
   ];
 }

@@ -1,5 +1,5 @@
 import { execFile } from 'node:child_process';
-import { readFile } from 'node:fs/promises';
+import { type FileHandle, open, readFile } from 'node:fs/promises';
 import { createInterface } from 'node:readline';
 import type { Readable, Writable } from 'node:stream';
 import { promisify } from 'node:util';
@@ -7,12 +7,21 @@ import { CaptureError, hasErrno } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import { Ffmpeg } from '../../pipeline/ffmpeg-process.js';
 import { type Claim, statOf } from '../files.js';
-import { misfit, writeError } from '../refusals.js';
+import { existsError, misfit, writeError } from '../refusals.js';
 import { type Writer, writeAll } from '../writer.js';
-import { argumentsFor, expectFfmpegFor, type Job, pieceOf, typeOf, urlOf } from './arguments.js';
+import {
+  argumentsFor,
+  expectFfmpegFor,
+  isOurPlaylist,
+  type Job,
+  otherOutputsOf,
+  pieceOf,
+  typeOf,
+  urlOf,
+} from './arguments.js';
 
-/** Counting reads the whole file, and a long one is left uncounted. */
-const COUNT_MS = 30_000;
+/** Counting reads the whole file, and a long one is left uncounted: sooner if the recording is to end now. */
+const [COUNT_MS, HURRIED_COUNT_MS] = [30_000, 2500];
 /** How ffmpeg ends when SIGTERM or SIGINT has made it finish its file early. */
 const INTERRUPTED = 255;
 /** An older ffmpeg says this of the end of a file, and exits with 0 all the same. */
@@ -24,10 +33,10 @@ const CAUSES: readonly (readonly [RegExp, string])[] = [
 ];
 
 /** The whole frames in a file, or undefined where ffprobe cannot tell. */
-async function countFrames(file: string, signal: AbortSignal): Promise<number | undefined> {
+async function countFrames(file: string, timeout: number, signal: AbortSignal): Promise<number | undefined> {
   const args =
     '-v quiet -select_streams v -fflags +discardcorrupt -count_packets -show_entries stream=nb_read_packets -of csv=p=0';
-  const options = { timeout: COUNT_MS, killSignal: 'SIGKILL', signal } as const;
+  const options = { timeout, killSignal: 'SIGKILL', signal } as const;
   const result = await promisify(execFile)('ffprobe', [...args.split(' '), urlOf(file)], options).catch(
     ignore,
   );
@@ -43,6 +52,7 @@ export const isInterruption = (error: unknown): boolean =>
 export class FfmpegWriter implements Writer {
   frames: number | undefined = 0;
   bytes = 0;
+  isRemoved = false;
   /** The last of ffmpeg's own reports, by key. */
   readonly #report = new Map<string, string>();
   /** The pieces of a playlist that are complete. */
@@ -59,6 +69,8 @@ export class FfmpegWriter implements Writer {
     private readonly job: Job,
     /** When the file that is being replaced was last changed. */
     private readonly oldTime: number | undefined,
+    /** It follows the file if that is moved. A playlist has none, since ffmpeg replaces that each time. */
+    private readonly handle: FileHandle | undefined,
   ) {
     createInterface(ffmpeg.child.stdio[3] as Readable)
       .on('error', ignore)
@@ -70,10 +82,15 @@ export class FfmpegWriter implements Writer {
 
   static async start(file: Claim, job: Job): Promise<FfmpegWriter> {
     const args = argumentsFor(job, await expectFfmpegFor(file.name, job.options));
+    // ffmpeg is told to overwrite our own empty file, and would do the same to these.
+    for (const other of job.options.force ? [] : otherOutputsOf(job.options))
+      if ((await statOf(other))?.isFile()) throw existsError(other);
     const old = await statOf(file.name);
     const missing = `Writing ${file.name} needs ffmpeg, which is no longer installed.`;
     const ffmpeg = await Ffmpeg.start(args, ['pipe', 'ignore', 'pipe', 'pipe'], missing);
-    return new FfmpegWriter(ffmpeg, file, job, old?.size ? old.mtimeMs : undefined);
+    const staysOne = file.type === 'file' && !/^(m3u8|mpd)$/.test(typeOf(file.name));
+    const handle = staysOne ? await open(file.name).catch(() => undefined) : undefined;
+    return new FfmpegWriter(ffmpeg, file, job, old?.size ? old.mtimeMs : undefined, handle);
   }
 
   progress(): string {
@@ -100,11 +117,16 @@ export class FfmpegWriter implements Writer {
     await ffmpeg.ended;
     await this.#measuring;
     await this.#measure();
+    await this.handle?.close().catch(ignore);
     const failure = this.#failure() ?? this.#shortfall();
-    const isClean = !failure && (ffmpeg.complaint === '' || job.isMultiplex || file.type !== 'file');
+    const isWhole = !failure || (ffmpeg.child.exitCode === INTERRUPTED && !this.#shortfall());
+    const isQuiet = ffmpeg.complaint.replace(/.*Immediate exit requested\n/g, '') === '';
     // Some releases report no frames for a copy. A multiplex is counted by its pieces.
-    const reported = job.isMultiplex ? undefined : this.#report.get('frame');
-    if (isClean) this.frames = reported || !job.options.copy ? Number(reported ?? 0) : this.frames;
+    const sent = job.options.copy && !failure ? this.frames : undefined;
+    const reported = job.isMultiplex ? sent : Number(this.#report.get('frame') ?? sent);
+    const isKnown =
+      isWhole && (isQuiet || job.isMultiplex || file.type !== 'file') && Number.isInteger(reported);
+    if (isKnown) this.frames = reported;
     else await this.#count();
     await file.giveUp();
     if (failure) throw failure;
@@ -125,7 +147,8 @@ export class FfmpegWriter implements Writer {
     if (this.file.type !== 'file') return;
     if (this.#changed === this.oldTime) this.bytes = 0;
     this.#isCounting = true;
-    this.frames = this.bytes > 0 ? await countFrames(this.file.name, this.#abandoned.signal) : 0;
+    const limit = this.job.options.signal?.aborted ? HURRIED_COUNT_MS : COUNT_MS;
+    this.frames = this.bytes > 0 ? await countFrames(this.file.name, limit, this.#abandoned.signal) : 0;
     this.#isCounting = false;
   }
 
@@ -134,9 +157,11 @@ export class FfmpegWriter implements Writer {
     // An encoder that is busy with its last frames may write nothing for seconds. Only Linux tells that this cheaply.
     const status = await readFile(`/proc/${this.ffmpeg.child.pid}/stat`, 'latin1').catch(() => '');
     this.#cpu = status.slice(status.lastIndexOf(')')).split(' ').slice(12, 14).join();
-    const now = await statOf(name);
-    this.#changed = now?.mtimeMs;
-    this.bytes = (now?.size ?? 0) + (typeOf(name) === 'm3u8' ? await this.#measurePieces() : 0);
+    const now = await (this.handle ? this.handle.stat().catch(ignore) : statOf(name));
+    if (!now) return;
+    this.isRemoved = now.nlink === 0;
+    this.#changed = now.mtimeMs;
+    this.bytes = now.size + (isOurPlaylist(name, this.job.options) ? await this.#measurePieces() : 0);
   }
 
   async #measurePieces(): Promise<number> {
@@ -154,9 +179,7 @@ export class FfmpegWriter implements Writer {
     if (this.file.type !== 'file' || this.job.options.ffmpeg || (this.bytes > 0 && this.bytes >= claimed))
       return;
     const message = `it holds ${this.bytes} of the ${claimed} bytes that ffmpeg wrote`;
-    return writeError(this.file.name, {
-      message: this.#changed === undefined ? 'it has been removed' : message,
-    });
+    return writeError(this.file.name, { message });
   }
 
   #failure(): Error | undefined {

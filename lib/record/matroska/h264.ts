@@ -1,6 +1,6 @@
 /** H.264 as a camera sends it, with start codes, and as Matroska holds it, with lengths (ISO 14496-15). */
 const START_CODE = Buffer.of(0, 0, 1);
-const [IDR_SLICE, SEQUENCE_PARAMETERS, PICTURE_PARAMETERS] = [5, 7, 8];
+const [IDR_SLICE, SEQUENCE_PARAMETERS, PICTURE_PARAMETERS, DELIMITER] = [5, 7, 8, 9];
 
 function unitsOf(bytes: Buffer): Buffer[] {
   const units: Buffer[] = [];
@@ -42,4 +42,20 @@ export function toSample(bytes: Buffer): { parts: Buffer[]; isKey: boolean } {
   const units = unitsOf(bytes);
   const isKey = [IDR_SLICE, SEQUENCE_PARAMETERS].some((type) => ofType(units, type).length > 0);
   return { parts: units.flatMap((unit) => withLength(unit, 4)), isKey };
+}
+
+/** Gives every key frame the parameters, which some encoders send only once, so that a file can begin at any. */
+export function parameterKeeper(): (bytes: Buffer) => Buffer {
+  const known = new Map<number, Buffer[]>();
+  return (bytes) => {
+    const units = unitsOf(bytes);
+    const missing = [SEQUENCE_PARAMETERS, PICTURE_PARAMETERS].flatMap((type) => {
+      const own = ofType(units, type);
+      if (own.length > 0) known.set(type, own);
+      return own.length > 0 ? [] : (known.get(type) ?? []);
+    });
+    if (missing.length === 0 || ofType(units, IDR_SLICE).length === 0) return bytes;
+    const all = units.toSpliced(ofType(units, DELIMITER).length, 0, ...missing);
+    return Buffer.concat(all.flatMap((unit) => [Buffer.of(0), START_CODE, unit]));
+  };
 }
