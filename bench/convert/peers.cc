@@ -108,6 +108,17 @@ void LibyuvScale(const Napi::CallbackInfo& info) {
   }
 }
 
+// YUYV to I420, turned by 90 degrees.
+void LibyuvTurn(const Napi::CallbackInfo& info) {
+  static std::vector<uint8_t> upright;
+  const auto [from, to, in, out, w, h] = Job(info);
+  upright.resize(w * h * 3 / 2);
+  uint8_t *y = upright.data(), *u = y + w * h, *v = u + w * h / 4;
+  libyuv::YUY2ToI420(in, 2 * w, y, w, u, w / 2, v, w / 2, w, h);
+  libyuv::I420Rotate(y, w, u, w / 2, v, w / 2, out, h, out + w * h, h / 2, out + w * h * 5 / 4, h / 2, w, h,
+                     libyuv::kRotate90);
+}
+
 // To a letterboxed 640x640 CHW tensor.
 void OpenCvTensor(const Napi::CallbackInfo& info) {
   constexpr int kSide = 640;
@@ -151,6 +162,7 @@ Napi::Object Init(Napi::Env env, Napi::Object exports) {
   cv::setNumThreads(1);
   exports["turbo"] = Napi::Function::New<Turbo>(env);
   exports["libyuvScale"] = Napi::Function::New<LibyuvScale>(env);
+  exports["libyuvTurn"] = Napi::Function::New<LibyuvTurn>(env);
   exports["openCvTensor"] = Napi::Function::New<OpenCvTensor>(env);
   exports["openCvLevels"] = Napi::Function::New<OpenCvLevels>(env);
   exports["swscale"] = Napi::Function::New<Swscale>(env);

@@ -11,6 +11,7 @@ import { timeJobs } from './jobs.js';
 import { timeKernels } from './kernels.js';
 import { timeLevels } from './levels.js';
 import { timePrebuild } from './prebuild.js';
+import { timeTurns } from './turns.js';
 import { timeViewer } from './viewer.js';
 
 const require = createRequire(import.meta.url);
@@ -37,6 +38,7 @@ const PARTS = {
   kernels: timeKernels,
   jobs: timeJobs,
   levels: timeLevels,
+  turns: timeTurns,
   viewer: timeViewer,
   copy: timeCopy,
   prebuild: timePrebuild,

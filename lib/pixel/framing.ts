@@ -2,13 +2,27 @@
 import { badValue, expectInteger, expectOneOf, expectOptions } from '../base/expect.js';
 import { MAX_SIDE } from './checks.js';
 import { isSequential, isWoven } from './field-order.js';
-import type { Rectangle } from './layout.js';
+import type { Field, Rectangle } from './layout.js';
 import type { FrameShape } from './rows.js';
+import {
+  expectRotation,
+  FLIPS,
+  type Flip,
+  type Rotation,
+  type Size,
+  type Turn,
+  turnedSize,
+  turnOf,
+} from './turn.js';
 
-/** How a picture is cut and scaled. */
+/** How a picture is cut, turned and scaled, in that order. */
 export interface FramingOptions {
   /** The part to take. */
   crop?: Rectangle;
+  /** Degrees clockwise. */
+  rotate?: Rotation;
+  /** Mirrors the picture once it is rotated: `horizontal` swaps left and right. */
+  flip?: Flip;
   /** The size of the result. Where only one side is given, the other keeps the proportions. */
   width?: number;
   height?: number;
@@ -18,26 +32,46 @@ export interface FramingOptions {
   background?: number;
 }
 
-export const FRAMING_KEYS = ['crop', 'width', 'height', 'fit', 'background'] as const;
+export const FRAMING_KEYS = ['crop', 'rotate', 'flip', 'width', 'height', 'fit', 'background'] as const;
 
-/** `crop` of the frame is scaled to `inner` of the result. */
+/** `crop` of the frame is scaled to `inner` of the `canvas`, which is then turned into a result of `width` by `height`. */
 export interface Framing {
   readonly crop: Rectangle;
   readonly inner: Rectangle;
+  readonly canvas: Size;
+  readonly turn: Turn;
   readonly width: number;
   readonly height: number;
   readonly background: number;
 }
 
+const PART_FIELDS = 'Use splitFields() or deinterlace() first.';
+const OTHER_FIELD = {
+  top: 'bottom',
+  bottom: 'top',
+  'top-first': 'bottom-first',
+  'bottom-first': 'top-first',
+} as const;
+
 const nearest = (value: number, step: number): number => Math.max(step, Math.round(value / step) * step);
 
 /** Checks what can be checked with no frame at hand, and gives a copy. */
-export function expectFraming({ crop, width, height, fit, background }: FramingOptions): FramingOptions {
+export function expectFraming({
+  crop,
+  rotate,
+  flip,
+  width,
+  height,
+  fit,
+  background,
+}: FramingOptions): FramingOptions {
   return {
     crop:
       crop === undefined
         ? crop
         : ({ ...expectOptions('crop', crop, ['left', 'top', 'width', 'height']) } as Rectangle),
+    rotate: rotate === undefined ? rotate : expectRotation(rotate),
+    flip: flip === undefined ? flip : expectOneOf('flip', flip, FLIPS),
     width: width === undefined ? width : expectInteger('width', width, 1, MAX_SIDE),
     height: height === undefined ? height : expectInteger('height', height, 1, MAX_SIDE),
     fit: fit === undefined ? fit : expectOneOf('fit', fit, ['fill', 'contain', 'cover'] as const),
@@ -47,40 +81,58 @@ export function expectFraming({ crop, width, height, fit, background }: FramingO
 
 /** A side that is left out becomes a multiple of `step`. */
 export function frameUp(frame: FrameShape, options: FramingOptions, step = 1): Framing {
-  const { fit, background = 0, ...given } = expectFraming(options);
+  const { fit = 'fill', background = 0, rotate, flip, ...given } = expectFraming(options);
   const crop = cropOf(frame, given.crop);
-  const shape = crop.width / crop.height;
-  const width = given.width ?? (given.height ? nearest(given.height * shape, step) : crop.width);
-  const height = given.height ?? (given.width ? nearest(given.width / shape, step) : crop.height);
-  const whole = { left: 0, top: 0, width, height };
+  const turn = turnOf(rotate, flip);
+  const turned = turnedSize(crop, turn);
+  const shape = turned.width / turned.height;
+  const width = given.width ?? (given.height ? nearest(given.height * shape, step) : turned.width);
+  const height = given.height ?? (given.width ? nearest(given.width / shape, step) : turned.height);
   if (given.width ?? given.height) expectFraming({ width, height });
-  if (
-    isSequential(frame.field) &&
-    (height !== frame.height || crop.height !== frame.height || (fit ?? 'fill') !== 'fill')
-  ) {
+  if (isSequential(frame.field)) {
+    if (turn.upsideDown || turn.transposed)
+      throw badValue('frame', 'woven or progressive, to be turned', frame.field, PART_FIELDS);
     const expected = `${frame.height} for fields stored one after the other`;
-    const [name, value] = crop.height === frame.height ? ['height', height] : ['crop.height', crop.height];
-    throw badValue(name, expected, value, 'Use splitFields() or deinterlace() first.');
+    if (crop.height !== frame.height) throw badValue('crop.height', expected, crop.height, PART_FIELDS);
+    if (height !== frame.height || fit !== 'fill') throw badValue('height', expected, height, PART_FIELDS);
   }
+  const canvas = { left: 0, top: 0, ...turnedSize({ width, height }, turn) };
   // An odd number of rows above a woven picture would swap its fields.
-  const rowStep = isWoven(frame.field) ? 2 : 1;
+  const rowStep = isWoven(frame.field) && !turn.transposed ? 2 : 1;
   return {
-    crop: fit === 'cover' ? largestIn(crop, width / height, rowStep) : crop,
-    inner: fit === 'contain' ? largestIn(whole, shape, rowStep) : whole,
+    crop: fit === 'cover' ? largestIn(crop, canvas, rowStep, turn) : crop,
+    inner: fit === 'contain' ? largestIn(canvas, crop, rowStep, turn) : canvas,
+    canvas,
+    turn,
     width,
     height,
     background,
   };
 }
 
-/** The largest rectangle of a shape, in the middle of another. */
-function largestIn(outer: Rectangle, shape: number, rowStep: number): Rectangle {
+/** What a frame's `field` becomes. */
+export function fieldAfter(field: Field, { crop, inner, canvas, turn }: Framing): Field {
+  // Fields that become columns are fields no more.
+  if (turn.transposed) return 'progressive';
+  if (field === 'top' || field === 'bottom') return turn.upsideDown ? OTHER_FIELD[field] : field;
+  if (field !== 'top-first' && field !== 'bottom-first') return field;
+  // The fields change places if the rows move by an odd number.
+  const moved = crop.top + inner.top + (turn.upsideDown ? canvas.height - 1 : 0);
+  return moved % 2 === 1 ? OTHER_FIELD[field] : field;
+}
+
+/** The largest rectangle of a shape, in the middle of another. An odd pixel goes to what will be the right, or the bottom. */
+function largestIn(outer: Rectangle, like: Size, rowStep: number, turn: Turn): Rectangle {
+  const shape = like.width / like.height;
   const width = Math.min(outer.width, nearest(outer.height * shape, 1));
   const height = Math.min(outer.height, nearest(outer.width / shape, 1));
-  const left = outer.left + Math.floor((outer.width - width) / 2);
+  const margin = (room: number, step: number, isReversed: boolean): number => {
+    const first = Math.floor(room / 2 / step) * step;
+    return isReversed ? room - first : first;
+  };
   return {
-    left,
-    top: outer.top + Math.floor((outer.height - height) / 2 / rowStep) * rowStep,
+    left: outer.left + margin(outer.width - width, 1, turn.mirrored),
+    top: outer.top + margin(outer.height - height, rowStep, turn.upsideDown),
     width,
     height,
   };

@@ -73,7 +73,7 @@ export function nativeCall<Into>(
   { framing, format, colorSpace, quality = 0, normal }: Job,
   into: Into,
 ): NativeCall<Into> {
-  const { crop, inner } = framing;
+  const { crop, canvas, inner, turn } = framing;
   const stride = (index: number): number => planes[index]?.stride ?? 0;
   // biome-ignore format: a line for each group
   const numbers = [
@@ -82,9 +82,10 @@ export function nativeCall<Into>(
     crop.left, crop.top, crop.width, crop.height,
     MATRICES.indexOf(colorSpace.matrix), rangeNumber(colorSpace),
     stride(0), stride(1), stride(2), stride(3), stride(4),
-    framing.width, framing.height,
+    canvas.width, canvas.height,
     inner.left, inner.top, inner.width, inner.height,
     framing.background, quality,
+    Number(turn.mirrored), Number(turn.upsideDown), Number(turn.transposed),
   ];
   const bits = normal ? [...new Int32Array(Float32Array.from(normal).buffer)] : NO_NORMAL;
   return [

@@ -1,11 +1,10 @@
 import { badValue, expectOneOf, expectOptions } from '../base/expect.js';
 import { expectBytes } from './checks.js';
 import { expectColorSpace } from './color-space.js';
-import { isWoven } from './field-order.js';
 import { describeFormat, type PixelFormat } from './formats.js';
 import { aliasOf } from './fourcc.js';
 import { Frame, type FrameStamp } from './frame.js';
-import { FRAMING_KEYS, type FramingOptions, frameUp } from './framing.js';
+import { FRAMING_KEYS, type FramingOptions, fieldAfter, frameUp } from './framing.js';
 import {
   type ColorSpace,
   defaultColorSpace,
@@ -60,9 +59,7 @@ export function planConversion(
   const colorSpace = targetColorSpace(frame, format, given.colorSpace);
   const layout = { ...packedLayout(format, framing.width, framing.height), colorSpace };
   const bytes = layoutBytes(layout.planes);
-  // Cutting an odd number of rows off the top puts the other field on top.
-  const swapped = frame.field === 'top-first' ? 'bottom-first' : 'top-first';
-  const field = isWoven(frame.field) && framing.crop.top % 2 === 1 ? swapped : frame.field;
+  const field = fieldAfter(frame.field, framing);
   const stamp = { field, sequence: frame.sequence, timestamp: frame.timestamp, date: frame.date } as const;
   if (given.into instanceof Float32Array || given.into instanceof Float64Array) warnOfFloats();
   const into = given.into === undefined ? undefined : expectInto(given.into, bytes);

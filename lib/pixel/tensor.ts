@@ -4,10 +4,11 @@ import { runLater, runNow } from './convert.js';
 import { asPicture } from './fields.js';
 import type { Frame } from './frame.js';
 import { FRAMING_KEYS, type FramingOptions, frameUp } from './framing.js';
-import { defaultColorSpace } from './layout.js';
+import { defaultColorSpace, type Rectangle } from './layout.js';
 import { expectPicture } from './named.js';
 import type { Job } from './native.js';
 import type { FrameShape } from './rows.js';
+import { reverseOf, type Size, turnedPart, turnedSize } from './turn.js';
 
 /** The options of {@link toTensor}. A value is (level / 255 − `mean`) / `std`. */
 export interface TensorOptions extends FramingOptions {
@@ -23,7 +24,10 @@ export interface TensorOptions extends FramingOptions {
   into?: Float32Array;
 }
 
-/** A picture as a model's input. A point (x, y) of it is ((x − left) / scale, (y − top) / scaleY) of the frame. */
+/**
+ * A picture as a model's input. A point (x, y) of it is ((x − left) / scale, (y − top) / scaleY) of the frame, as
+ * that lies once it is rotated and flipped.
+ */
 export interface Tensor {
   readonly data: Float32Array;
   /** `[1, 3, height, width]`, or `[1, height, width, 3]`. */
@@ -33,6 +37,12 @@ export interface Tensor {
   readonly scaleY: number;
   readonly left: number;
   readonly top: number;
+  /** Where a box of the tensor, or a point, lies in the frame as it came. */
+  toFrame(box: Pick<Rectangle, 'left' | 'top'> & Partial<Rectangle>): Rectangle;
+}
+
+interface TensorJob extends Job {
+  readonly frameSize: Size;
 }
 
 const MOST_BYTES = 2 ** 31 - 1;
@@ -43,7 +53,7 @@ function perChannel(name: string, value: number | readonly number[], least: numb
   return Array.from(values, (each) => expectNumber(name, each, least, 1e6));
 }
 
-function planTensor(shape: FrameShape, options: TensorOptions | undefined): Job {
+function planTensor(shape: FrameShape, options: TensorOptions | undefined): TensorJob {
   const given = expectOptions('options', options, [
     'layout',
     'order',
@@ -64,6 +74,7 @@ function planTensor(shape: FrameShape, options: TensorOptions | undefined): Job 
   if (into && into.length < floats) throw badValue('the length of into', `at least ${floats}`, into.length);
   return {
     framing,
+    frameSize: { width: shape.width, height: shape.height },
     format: `${expectOneOf('order', order, ['rgb', 'bgr'])}_${expectOneOf('layout', layout, ['chw', 'hwc'])}`,
     colorSpace: defaultColorSpace('rgb24'),
     bytes,
@@ -76,7 +87,7 @@ function planTensor(shape: FrameShape, options: TensorOptions | undefined): Job 
 }
 
 /**
- * A frame as floats from 0 to 1, cropped and resized in the same pass. The frame is read before this returns. MJPEG
+ * A frame as floats from 0 to 1, cropped, turned and resized in the same pass. The frame is read before this returns. MJPEG
  * is decoded on libuv's pool; other formats take less time to convert here than to hand over.
  *
  * @example
@@ -94,15 +105,31 @@ export async function toTensor(frame: Frame, options?: TensorOptions): Promise<T
   return asTensor(job, runNow(woven, job));
 }
 
-function asTensor({ framing, format }: Job, bytes: Buffer): Tensor {
-  const { crop, inner, width, height } = framing;
+function asTensor({ framing, format, frameSize }: TensorJob, bytes: Buffer): Tensor {
+  const { width, height, turn } = framing;
+  const crop = turnedPart(framing.crop, frameSize, turn);
+  const inner = turnedPart(framing.inner, framing.canvas, turn);
   const [scale, scaleY] = [inner.width / crop.width, inner.height / crop.height];
-  return {
+  const [left, top] = [inner.left - crop.left * scale, inner.top - crop.top * scaleY];
+  const tensor: Tensor = {
     data: new Float32Array(bytes.buffer, bytes.byteOffset, 3 * width * height),
     dims: format.endsWith('chw') ? [1, 3, height, width] : [1, height, width, 3],
     scale,
     scaleY,
-    left: inner.left - crop.left * scale,
-    top: inner.top - crop.top * scaleY,
+    left,
+    top,
+    toFrame(box) {
+      const side = (name: keyof Rectangle, value: unknown): number =>
+        expectNumber(`box.${name}`, value, -Infinity, Infinity);
+      const unscaled = {
+        left: (side('left', box?.left) - left) / scale,
+        top: (side('top', box.top) - top) / scaleY,
+        width: side('width', box.width ?? 0) / scale,
+        height: side('height', box.height ?? 0) / scaleY,
+      };
+      return turnedPart(unscaled, turnedSize(frameSize, turn), reverseOf(turn));
+    },
   };
+  // A function among its keys would keep the tensor from being posted to a worker.
+  return Object.defineProperty(tensor, 'toFrame', { enumerable: false });
 }

@@ -32,6 +32,9 @@ enum Number {
   kInner,
   kBackground = kInner + 4,
   kQuality,
+  kMirrored,
+  kUpsideDown,
+  kTransposed,
   // The bits of six floats.
   kNormal,
   kNumberCount = kNormal + 6
@@ -85,6 +88,7 @@ Request ReadRequest(const Napi::CallbackInfo& info, bool jpeg = false) {
   Target& target = request.target;
   target.inner = area(kInner);
   target.background = static_cast<uint8_t>(n[kBackground]);
+  target.turn = {n[kMirrored] != 0, n[kUpsideDown] != 0, n[kTransposed] != 0};
   std::memcpy(target.normal.bias.data(), &n[kNormal], sizeof target.normal.bias);
   std::memcpy(target.normal.gain.data(), &n[kNormal + 3], sizeof target.normal.gain);
   const int planes = jpeg && info.Length() > kFirstPlane + 1 ? 2 : request.source.format->PlaneCount();

@@ -2,11 +2,13 @@
 
 #include <cstring>
 
+#include "block.h"
 #include "deep-gray.h"
 #include "errors.h"
 #include "resizer.h"
 #include "row-reader.h"
 #include "scratch.h"
+#include "turn.h"
 
 namespace meteorcap::pixel {
 namespace {
@@ -19,17 +21,18 @@ ColorSpace YuvSpace(const Request& request) {
   return own && source.format->HasLuma() ? source.color : target.color;
 }
 
-// Writes rows in the format of the target.
+// Writes a band in the format of the target.
 class Writer {
  public:
-  Writer(const Request& request, const Kernels& kernels, Rows& reader)
+  Writer(const Request& request, const Kernels& kernels, Rows& reader, const Band& band)
       : kernels_(kernels),
         format_(*request.target.format),
-        out_(request.target.data),
+        out_(band.data),
         width_(request.target.width),
         pairs_((width_ + 1) / 2),
-        height_(request.target.height),
-        woven_(request.source.woven),
+        top_(band.top),
+        height_(band.rows),
+        woven_(request.target.IsWoven(request.source)),
         yuv_(YuvSpace(request)),
         rescale_(yuv_.full_range != request.target.color.full_range),
         luma_map_(MakeRescale(!yuv_.full_range, false)),
@@ -45,15 +48,15 @@ class Writer {
     for (int y = 0; y < height_; ++y) {
       uint8_t* out = out_ + row_bytes * y;
       if (format_.family == Family::kRgb) {
-        reader_.ReadRgb(y, out, format_.PixelBytes());
+        reader_.ReadRgb(top_ + y, out, format_.PixelBytes());
       } else if (format_.family == Family::kTensor) {
         WriteFloats(y);
       } else if (format_.family == Family::kGray) {
-        WriteGray(reader_.ReadYuv(y, 0, false), out);
+        WriteGray(reader_.ReadYuv(top_ + y, 0, false), out);
       } else if (format_.family == Family::kPlanar) {
-        Write422(reader_.ReadYuv(y, 0, true), y);
+        Write422(reader_.ReadYuv(top_ + y, 0, true), y);
       } else {
-        WritePacked(InRange(reader_.ReadYuv(y, 0, true)), out);
+        WritePacked(InRange(reader_.ReadYuv(top_ + y, 0, true)), out);
       }
     }
   }
@@ -62,7 +65,7 @@ class Writer {
   void WriteFloats(int y) {
     auto* floats = reinterpret_cast<float*>(out_);
     const bool planar = format_.across == 1;
-    reader_.ReadRgb(y, scratch_.data(), planar ? 4 : 3);
+    reader_.ReadRgb(top_ + y, scratch_.data(), planar ? 4 : 3);
     if (planar) {
       kernels_.to_planar_floats(scratch_.data(), floats + width_ * y, width_ * height_, width_, normal_);
     } else {
@@ -115,7 +118,7 @@ class Writer {
     }
     // With an odd number of chroma rows, the last row of the bottom field has none.
     if (woven_ && height_ % 4 == 2)
-      std::memcpy(LumaRow(height_ - 1), InRange(reader_.ReadYuv(height_ - 1, 0, true)).y, width_);
+      std::memcpy(LumaRow(height_ - 1), InRange(reader_.ReadYuv(top_ + height_ - 1, 0, true)).y, width_);
   }
 
   void WriteRowPair(int upper, int lower, int chroma_row, int chroma_rows) {
@@ -123,12 +126,12 @@ class Writer {
     uint8_t* uv = LumaRow(height_) + chroma_row * pairs_ * (planar ? 1 : 2);
     uint8_t* u = planar ? uv : scratch_.data();
     uint8_t* v = u + pairs_ * (planar ? chroma_rows : 1);
-    if (const uint8_t* packed = reader_.PackedRow(upper)) {
-      const RowPair rows{{packed, reader_.PackedRow(lower)}, {LumaRow(upper), LumaRow(lower)}, u, v};
+    if (const uint8_t* packed = reader_.PackedRow(top_ + upper)) {
+      const RowPair rows{{packed, reader_.PackedRow(top_ + lower)}, {LumaRow(upper), LumaRow(lower)}, u, v};
       kernels_.packed_to_420(rows, packing_, pairs_);
       if (!planar) kernels_.zip(u, v, uv, pairs_);
     } else {
-      const YuvRow a = reader_.ReadYuv(upper, 0, true), b = reader_.ReadYuv(lower, 1, true);
+      const YuvRow a = reader_.ReadYuv(top_ + upper, 0, true), b = reader_.ReadYuv(top_ + lower, 1, true);
       std::memcpy(LumaRow(upper), a.y, width_);
       std::memcpy(LumaRow(lower), b.y, width_);
       kernels_.average(a.uv, b.uv, planar ? scratch_.data() : uv, 2 * pairs_);
@@ -148,6 +151,7 @@ class Writer {
   uint8_t* const out_;
   const Count width_;
   const Count pairs_;
+  const int top_;
   const int height_;
   const bool woven_;
   const ColorSpace yuv_;
@@ -160,21 +164,53 @@ class Writer {
   Scratch scratch_;
 };
 
-}  // namespace
-
-void Convert(const Request& request, const Kernels& kernels) {
-  Check(request);
+void ConvertDirectly(const Request& request, const Kernels& kernels) {
   const Format& format = *request.target.format;
   if (format.IsDeepGray() && request.source.format->IsDeepGray()) return ConvertDeepGray(request, kernels);
   const Kernels& fitting = KernelsFor(request.target.width, kernels);
   const bool blue_first = format.IndexOf('B') == 0;
+  const auto write = [&](Rows&& rows) {
+    WriteInBands(request.target, kernels,
+                 [&](const Band& band) { Writer(request, fitting, rows, band).Write(); });
+  };
   if (request.Resizes()) {
-    Resizer rows(request, kernels, blue_first, YuvSpace(request));
-    Writer(request, fitting, rows).Write();
+    write(Resizer(request, kernels, blue_first, YuvSpace(request)));
   } else {
-    RowReader rows(request, fitting, blue_first, YuvSpace(request));
-    Writer(request, fitting, rows).Write();
+    write(RowReader(request, fitting, blue_first, YuvSpace(request)));
   }
+}
+
+// Makes the turned picture in another format, and then the target of that.
+void ConvertByWayOf(const Format& format, const Request& request, const Kernels& kernels) {
+  const Target& target = request.target;
+  const int width = target.TurnedWidth(), height = target.TurnedHeight();
+  const Block turned(format.PictureBytes(width, height));
+  Request first = request;
+  first.target.format = &format;
+  first.target.data = turned.data();
+  ConvertDirectly(first, kernels);
+
+  const ColorSpace color = format.HasLuma() ? target.color : ColorSpace{Matrix::kRgb, true};
+  Request second{{&format, width, height, color, target.IsWoven(request.source), {}},
+                 {0, 0, width, height},
+                 WholeTarget(*target.format, target.color, width, height)};
+  second.target.normal = target.normal;
+  second.target.data = target.data;
+  const uint8_t* data = turned.data();
+  for (int plane = 0; plane < format.PlaneCount(); ++plane) {
+    const size_t size = format.PlaneBytes(plane, width, height);
+    second.source.planes[plane] = {data, size, format.RowBytes(plane, width)};
+    data += size;
+  }
+  ConvertDirectly(second, kernels);
+}
+
+}  // namespace
+
+void Convert(const Request& request, const Kernels& kernels) {
+  Check(request);
+  const Format* detour = DetourFormat(request);
+  detour != nullptr ? ConvertByWayOf(*detour, request, kernels) : ConvertDirectly(request, kernels);
 }
 
 void InterpolateRows(uint8_t* plane, size_t size, int row_bytes, int first_row) {

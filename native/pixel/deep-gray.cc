@@ -5,6 +5,7 @@
 
 #include "filter.h"
 #include "portable.h"
+#include "turn.h"
 
 namespace meteorcap::pixel {
 namespace {
@@ -43,38 +44,65 @@ class WordReader {
   std::vector<uint8_t> words_;
 };
 
-void ResizeWords(const Request& request, WordReader& reader) {
-  const auto& [source, crop, target] = request;
-  const Crop& inner = target.inner;
-  const Filter across(crop.width, inner.width, false, 1), down(crop.height, inner.height, source.woven, 1);
-  std::vector<uint8_t> words(size_t{2} * crop.width);
-  std::vector<uint32_t> sums(static_cast<size_t>(crop.width) + across.taps());
-  std::memset(target.data, target.background, size_t{2} * target.width * target.height);
-  for (int y = 0; y < inner.height; ++y) {
-    std::fill(sums.begin(), sums.end(), 0);
-    for (int tap = 0; tap < down.taps(); ++tap) {
-      const uint32_t weight = static_cast<uint16_t>(down.Weights(y)[tap]);
-      if (weight == 0) continue;
-      reader.Read(down.Start(y) + tap * down.step(), words.data());
-      for (Count x = 0; x < crop.width; ++x) sums[x] += weight * portable::Read<uint16_t>(words.data(), x);
-    }
-    uint8_t* out = target.data + 2 * (Count{inner.top + y} * target.width + inner.left);
+// Gives the rows of a target of another size.
+class WordResizer {
+ public:
+  WordResizer(const Request& request, WordReader& reader)
+      : target_(request.target),
+        width_(request.crop.width),
+        across_(width_, target_.inner.width, false, 1),
+        down_(request.crop.height, target_.inner.height, request.source.woven, 1),
+        reader_(reader),
+        words_(size_t{2} * width_),
+        sums_(static_cast<size_t>(width_) + across_.taps()) {}
+
+  void Read(int y, uint8_t* out) {
+    const Crop& inner = target_.inner;
+    std::memset(out, target_.background, size_t{2} * target_.width);
+    if (y < inner.top || y >= inner.top + inner.height) return;
+    SumRows(y - inner.top);
     for (int x = 0; x < inner.width; ++x) {
       int64_t sum = int64_t{1} << (2 * kWeightBits - 1);
-      for (int tap = 0; tap < across.taps(); ++tap)
-        sum += int64_t{sums[across.Start(x) + tap]} * across.Weights(x)[tap];
-      portable::Write(out, x, static_cast<uint16_t>(sum >> 2 * kWeightBits));
+      for (int tap = 0; tap < across_.taps(); ++tap)
+        sum += int64_t{sums_[across_.Start(x) + tap]} * across_.Weights(x)[tap];
+      portable::Write(out, inner.left + x, static_cast<uint16_t>(sum >> 2 * kWeightBits));
     }
   }
-}
+
+ private:
+  void SumRows(int y) {
+    std::fill(sums_.begin(), sums_.end(), 0);
+    const Count width = width_;
+    const uint8_t* words = words_.data();
+    uint32_t* sums = sums_.data();
+    for (int tap = 0; tap < down_.taps(); ++tap) {
+      const uint32_t weight = static_cast<uint16_t>(down_.Weights(y)[tap]);
+      if (weight == 0) continue;
+      reader_.Read(down_.Start(y) + tap * down_.step(), words_.data());
+      for (Count x = 0; x < width; ++x) sums[x] += weight * portable::Read<uint16_t>(words, x);
+    }
+  }
+
+  const Target& target_;
+  const int width_;
+  const Filter across_;
+  const Filter down_;
+  WordReader& reader_;
+  std::vector<uint8_t> words_;
+  std::vector<uint32_t> sums_;
+};
 
 }  // namespace
 
 void ConvertDeepGray(const Request& request, const Kernels& kernels) {
+  const Count row_bytes = Count{2} * request.target.width;
+  const auto write = [&](auto&& rows) {
+    WriteInBands(request.target, kernels, [&](const Band& band) {
+      for (int y = 0; y < band.rows; ++y) rows.Read(band.top + y, band.data + row_bytes * y);
+    });
+  };
   WordReader reader(request, kernels);
-  if (request.Resizes()) return ResizeWords(request, reader);
-  const Target& target = request.target;
-  for (int y = 0; y < target.height; ++y) reader.Read(y, target.data + Count{2} * target.width * y);
+  request.Resizes() ? write(WordResizer(request, reader)) : write(reader);
 }
 
 }  // namespace meteorcap::pixel

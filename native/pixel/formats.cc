@@ -135,4 +135,14 @@ size_t Format::RowBytes(int plane, int width) const {
 
 int Format::RowCount(int plane, int height) const { return plane == 0 ? height : (height + down - 1) / down; }
 
+uint64_t Format::PlaneBytes(int plane, int width, int height) const {
+  return uint64_t{RowBytes(plane, width)} * RowCount(plane, height);
+}
+
+uint64_t Format::PictureBytes(int width, int height) const {
+  uint64_t bytes = 0;
+  for (int plane = 0; plane < PlaneCount(); ++plane) bytes += PlaneBytes(plane, width, height);
+  return bytes;
+}
+
 }  // namespace meteorcap::pixel

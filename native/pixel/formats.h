@@ -54,6 +54,9 @@ struct Format {
   size_t NarrowRowBytes(int plane, int width) const;
   size_t RowBytes(int plane, int width) const;
   int RowCount(int plane, int height) const;
+  // With no padding.
+  uint64_t PlaneBytes(int plane, int width, int height) const;
+  uint64_t PictureBytes(int width, int height) const;
 };
 
 const std::vector<Format>& AllFormats();

@@ -115,7 +115,7 @@ void DecodeJpeg(Request request) {
   if (is_plain) Reduce(request);
 
   const bool whole = !request.Resizes() && crop.width == source.width && crop.height == source.height;
-  const bool direct = whole && target.format->family == Family::kRgb;
+  const bool direct = whole && !target.turn.Moves() && target.format->family == Family::kRgb;
   source.format = direct ? target.format : planar != nullptr ? planar : &FindFormat("rgba");
   source.color = source.format->HasLuma() ? kJfif : ColorSpace{Matrix::kRgb, true};
   // The decoder fills whole blocks of chroma.

@@ -54,6 +54,7 @@ void AddX86Kernels(std::vector<Kernels>& sets) {
   x86::UseAvx2Yuv(set);
   x86::UseAvx2Rgb(set);
   x86::UseAvx2Resize(set);
+  x86::UseAvx2Turn(set);
   sets.push_back(set);
   if (!features.avx512) return;
   set.name = "avx512";

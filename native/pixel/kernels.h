@@ -84,6 +84,16 @@ struct Resampling {
 constexpr int kTapGroup = 4;
 constexpr int kPixelGroup = 16;
 
+// Samples whose columns are to become rows. A negative stride reverses the order of the rows.
+struct Transposition {
+  const uint8_t* in;
+  Count in_stride;
+  uint8_t* out;
+  Count out_stride;
+  Count columns;
+  Count rows;
+};
+
 // A level becomes ((level - background) * gain + offset) >> kLevelBits, rounded and clipped.
 constexpr int kLevelBits = 12;
 
@@ -134,6 +144,9 @@ struct Kernels {
   Clipped (*count_clipped)(In clipping, Count pixels, int channels);
   void (*slide)(In entering, In leaving, int32_t* __restrict sums, Count bytes);
   void (*box_means)(const uint32_t* __restrict totals, Count span, Out out, Count bytes, float share);
+  // These two take samples of 1 to 4 bytes, and any number of them.
+  void (*transpose)(Transposition job, int bytes);
+  void (*mirror)(In in, Out out, Count samples, int bytes);
 };
 
 const Kernels& PortableKernels();

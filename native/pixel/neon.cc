@@ -171,6 +171,83 @@ NEON void ResampleRow(In in, Out out, Count pixels, Resampling filter) {
   }
 }
 
+template <int kBytes>
+NEON inline uint8x16x2_t Interleave(uint8x16_t a, uint8x16_t b) {
+  if constexpr (kBytes == 1) {
+    return vzipq_u8(a, b);
+  } else if constexpr (kBytes == 2) {
+    const uint16x8x2_t both = vzipq_u16(vreinterpretq_u16_u8(a), vreinterpretq_u16_u8(b));
+    return {{vreinterpretq_u8_u16(both.val[0]), vreinterpretq_u8_u16(both.val[1])}};
+  } else {
+    const uint32x4x2_t both = vzipq_u32(vreinterpretq_u32_u8(a), vreinterpretq_u32_u8(b));
+    return {{vreinterpretq_u8_u32(both.val[0]), vreinterpretq_u8_u32(both.val[1])}};
+  }
+}
+
+// Transposes a square, by interleaving its upper rows with its lower ones, over and over.
+template <int kBytes, int kSide = 16 / kBytes, int kRounds = kSide>
+NEON inline void TransposeSquare(uint8x16_t* rows) {
+  if constexpr (kRounds > 1) {
+    uint8x16x2_t next[kSide / 2];
+    for (int i = 0; i < kSide / 2; ++i) next[i] = Interleave<kBytes>(rows[i], rows[i + kSide / 2]);
+    for (int i = 0; i < kSide; ++i) rows[i] = next[i / 2].val[i % 2];
+    TransposeSquare<kBytes, kSide, kRounds / 2>(rows);
+  }
+}
+
+// Samples of 3 bytes are parted into three squares of single bytes.
+template <int kBytes>
+NEON inline void MoveSquare(const uint8_t* in, Count in_stride, uint8_t* out, Count out_stride) {
+  if constexpr (kBytes == 3) {
+    uint8x16_t rows[3][16];
+    for (Count i = 0; i < 16; ++i) {
+      const uint8x16x3_t row = vld3q_u8(in + i * in_stride);
+      for (int byte = 0; byte < 3; ++byte) rows[byte][i] = row.val[byte];
+    }
+    for (uint8x16_t* square : rows) TransposeSquare<1>(square);
+    for (Count i = 0; i < 16; ++i) {
+      const uint8x16x3_t row = {{rows[0][i], rows[1][i], rows[2][i]}};
+      vst3q_u8(out + i * out_stride, row);
+    }
+  } else {
+    uint8x16_t rows[16 / kBytes];
+    for (Count i = 0; i < 16 / kBytes; ++i) rows[i] = vld1q_u8(in + i * in_stride);
+    TransposeSquare<kBytes>(rows);
+    for (Count i = 0; i < 16 / kBytes; ++i) vst1q_u8(out + i * out_stride, rows[i]);
+  }
+}
+
+template <int kBytes>
+NEON inline void TransposeSquares(const Transposition& job) {
+  constexpr Count kSide = kBytes == 3 ? 16 : 16 / kBytes;
+  if (job.columns < kSide || job.rows < kSide) return portable::TransposeSamples<kBytes>(job);
+  for (Count across = 0; across < job.columns; across += kSide) {
+    for (Count down = 0; down < job.rows; down += kSide) {
+      const Count column = std::min(across, job.columns - kSide), row = std::min(down, job.rows - kSide);
+      MoveSquare<kBytes>(job.in + row * job.in_stride + column * kBytes, job.in_stride,
+                         job.out + column * job.out_stride + row * kBytes, job.out_stride);
+    }
+  }
+}
+
+NEON void Transpose(Transposition job, int bytes) {
+  if (bytes == 1) return TransposeSquares<1>(job);
+  if (bytes == 2) return TransposeSquares<2>(job);
+  if (bytes == 3) return TransposeSquares<3>(job);
+  TransposeSquares<4>(job);
+}
+
+// Compilers vectorise the other sizes by themselves.
+NEON void MirrorRow(In in, Out out, Count samples, int bytes) {
+  if (bytes != 3 || samples < 8) return portable::MirrorRow(in, out, samples, bytes);
+  for (Count next = 0; next < samples; next += 8) {
+    const Count i = std::min(next, samples - 8);
+    uint8x8x3_t run = vld3_u8(in + 3 * (samples - 8 - i));
+    for (uint8x8_t& channel : run.val) channel = vrev64_u8(channel);
+    vst3_u8(out + 3 * i, run);
+  }
+}
+
 template <auto kKernel>
 struct Vectorised {
   template <typename... Arguments>
@@ -191,6 +268,8 @@ void AddNeonKernels(std::vector<Kernels>& sets) {
   set.shuffle = ShuffleRow;
   set.blend = BlendRows;
   set.resample = ResampleRow;
+  set.transpose = Transpose;
+  set.mirror = MirrorRow;
 }
 
 }  // namespace meteorcap::pixel

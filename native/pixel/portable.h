@@ -303,6 +303,35 @@ inline void BoxMeansRow(const uint32_t* __restrict totals, Count span, Out out, 
   }
 }
 
+template <int kBytes>
+inline void TransposeSamples(Transposition job) {
+  for (Count column = 0; column < job.columns; ++column) {
+    In in = job.in + column * kBytes;
+    Out out = job.out + column * job.out_stride;
+    for (Count row = 0; row < job.rows; ++row)
+      std::memcpy(out + row * kBytes, in + row * job.in_stride, kBytes);
+  }
+}
+
+inline void Transpose(Transposition job, int bytes) {
+  if (bytes == 1) return TransposeSamples<1>(job);
+  if (bytes == 2) return TransposeSamples<2>(job);
+  if (bytes == 3) return TransposeSamples<3>(job);
+  TransposeSamples<4>(job);
+}
+
+template <int kBytes>
+inline void MirrorSamples(In in, Out out, Count samples) {
+  for (Count i = 0; i < samples; ++i) std::memcpy(out + i * kBytes, in + (samples - 1 - i) * kBytes, kBytes);
+}
+
+inline void MirrorRow(In in, Out out, Count samples, int bytes) {
+  if (bytes == 1) return MirrorSamples<1>(in, out, samples);
+  if (bytes == 2) return MirrorSamples<2>(in, out, samples);
+  if (bytes == 3) return MirrorSamples<3>(in, out, samples);
+  MirrorSamples<4>(in, out, samples);
+}
+
 // A set with the simple kernels passed through `Build`, which compiles one for an instruction set.
 template <template <auto> class Build>
 constexpr Kernels MakeKernels(const char* name) {
@@ -333,7 +362,9 @@ constexpr Kernels MakeKernels(const char* name) {
           Build<AdjustRow>::Run,
           Build<CountClippedRow>::Run,
           Build<SlideRow>::Run,
-          Build<BoxMeansRow>::Run};
+          Build<BoxMeansRow>::Run,
+          Transpose,
+          MirrorRow};
 }
 
 }  // namespace meteorcap::pixel::portable

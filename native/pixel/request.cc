@@ -47,11 +47,7 @@ size_t CheckShape(const Request& request) {
       std::find(kTargets.begin(), kTargets.end(), target.format->name) == kTargets.end()) {
     throw BadRequest("No kernel writes the format " + std::string(target.format->name) + ".");
   }
-  uint64_t bytes = 0;
-  for (int plane = 0; plane < target.format->PlaneCount(); ++plane) {
-    bytes += uint64_t{target.format->RowBytes(plane, target.width)} *
-             target.format->RowCount(plane, target.height);
-  }
+  const uint64_t bytes = target.format->PictureBytes(target.TurnedWidth(), target.TurnedHeight());
   if (bytes > INT32_MAX) throw BadRequest("The result would take more than 2 GiB.");
   return bytes;
 }

@@ -43,7 +43,19 @@ struct Normal {
   std::array<float, 3> gain{};
 };
 
-// The output has no padding. The crop is scaled to `inner`, and the rest is the grey of `background`.
+// Any of the eight ways to lay a picture. The two reversals come first.
+struct Turn {
+  // Left and right change places.
+  bool mirrored = false;
+  bool upside_down = false;
+  // Columns become rows.
+  bool transposed = false;
+
+  bool Moves() const { return mirrored || upside_down || transposed; }
+};
+
+// The output has no padding. The crop is scaled to `inner`, and the rest is the grey of `background`. The
+// turn comes last, so the size and `inner` are those before it.
 struct Target {
   const Format* format = nullptr;
   ColorSpace color;
@@ -52,13 +64,19 @@ struct Target {
   Crop inner;
   uint8_t background = 0;
   Normal normal;
+  Turn turn;
   uint8_t* data = nullptr;
   size_t size = 0;
+
+  int TurnedWidth() const { return turn.transposed ? height : width; }
+  int TurnedHeight() const { return turn.transposed ? width : height; }
+  // Fields that become columns are fields no more.
+  bool IsWoven(const Source& source) const { return source.woven && !turn.transposed; }
 };
 
 // A target that is all picture.
 inline Target WholeTarget(const Format& format, ColorSpace color, int width, int height) {
-  return {&format, color, width, height, {0, 0, width, height}, 0, {}, nullptr, 0};
+  return {&format, color, width, height, {0, 0, width, height}, 0, {}, {}, nullptr, 0};
 }
 
 struct Request {

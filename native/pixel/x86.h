@@ -54,6 +54,7 @@ inline Count Within(Count at, Count size, Count count) {
 void UseAvx2Yuv(Kernels& set);
 void UseAvx2Rgb(Kernels& set);
 void UseAvx2Resize(Kernels& set);
+void UseAvx2Turn(Kernels& set);
 void UseAvx512(Kernels& set);
 void UseAvx512Resize(Kernels& set);
 

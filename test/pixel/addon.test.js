@@ -13,7 +13,7 @@ test('the addon checks for itself what the library would have refused', async ()
   expect(hasTurbo()).toBe(true);
   const wild = fc.constantFrom(-1, 0, 99, 16385, 2 ** 31 - 1, -(2 ** 31));
   const sound = [
-    8, 8, 0, 0, 1, 0, 0, 8, 8, 0, 0, 32, 32, 32, 32, 32, 8, 8, 0, 0, 8, 8, 0, 90, 0, 0, 0, 0, 0, 0,
+    8, 8, 0, 0, 1, 0, 0, 8, 8, 0, 0, 32, 32, 32, 32, 32, 8, 8, 0, 0, 8, 8, 0, 90, 0, 0, 0, 0, 0, 0, 0, 0, 0,
   ];
   const numbers = fc
     .tuple(fc.nat(sound.length - 1), wild)

@@ -236,3 +236,28 @@ test('smoothing and levels agree with FFmpeg', () => {
     worst(adjustLevels(frame, { background: flipped, gain: 1.7, offset: 0.4 }).frame.data, expected),
   ).toBeLessThanOrEqual(1);
 });
+
+const ROTATIONS = { 0: 'null', 90: 'transpose=clock', 180: 'hflip,vflip', 270: 'transpose=cclock' };
+const FLIPS = { none: 'null', horizontal: 'hflip', vertical: 'vflip', both: 'hflip,vflip' };
+const TURNS = Object.keys(ROTATIONS).flatMap((rotate) => Object.keys(FLIPS).map((flip) => [rotate, flip]));
+
+test.each([
+  ['rgb24', 131, 197],
+  ['rgba', 131, 197],
+  ['gray', 131, 197],
+  ['gray16le', 67, 35],
+  ['yuv420p', 130, 198],
+  ['nv12', 130, 198],
+])("every turn and mirror of %s at %ix%i is FFmpeg's, to the byte", (format, across, down) => {
+  const frame = paint(format, across, down, noise);
+  for (const [rotate, flip] of TURNS) {
+    const ours = convert(frame, format, { rotate: Number(rotate), flip: flip === 'none' ? undefined : flip });
+    const theirs = ffmpeg(
+      frame.data,
+      ffmpegInputArgs(frame),
+      `-vf ${ROTATIONS[rotate]},${FLIPS[flip]}`,
+      raw(format),
+    );
+    expect(ours.data.equals(theirs), `${rotate} ${flip}`).toBe(true);
+  }
+});

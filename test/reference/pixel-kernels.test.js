@@ -10,7 +10,7 @@ const CASES = 28_000;
 /** Builds the kernels, without Node, into a test program. One translation unit builds fastest. */
 function build(name, compiler, flags, main = 'pixel-properties.cc') {
   const sources = readdirSync(inRepository('native/pixel')).filter((file) =>
-    /(?<!binding|jpeg|turbo|block)\.cc$/.test(file),
+    /(?<!binding|jpeg|turbo)\.cc$/.test(file),
   );
   // These keep private functions of the same names.
   const apart = sources.filter((file) => /^avx/.test(file));

@@ -31,9 +31,11 @@ struct Dice {
 struct Case {
   Case(Dice& dice, const Format& format, const Format& target) {
     Source& source = request.source;
-    source = {
-        &format, 1 + dice.Below(dice.OneIn(5) ? 8 : 260), 1 + dice.Below(11), dice.Color(), dice.OneIn(2),
-        {}};
+    const bool turns = dice.OneIn(4);
+    // Only a tall picture has several bands, and fills a transposing kernel's squares.
+    const bool tall = turns && dice.OneIn(5);
+    const int width = 1 + dice.Below(dice.OneIn(5) ? 8 : tall ? 70 : 260);
+    source = {&format, width, 1 + dice.Below(tall ? 210 : 11), dice.Color(), dice.OneIn(2), {}};
     Crop& crop = request.crop = {0, 0, source.width, source.height};
     if (dice.OneIn(2)) {
       crop.left = dice.Below(std::min(source.width, 9));
@@ -44,7 +46,8 @@ struct Case {
     request.target =
         WholeTarget(target, dice.OneIn(3) ? dice.Color() : source.color, crop.width, crop.height);
     request.target.normal = {{0, -116.3F, 3}, {1 / 255.0F, 0.0175F, 2}};
-    if (dice.OneIn(2)) Resize(dice);
+    if (turns) request.target.turn = {dice.OneIn(2), dice.OneIn(2), dice.OneIn(2)};
+    if (dice.OneIn(2)) Resize(dice, tall ? 140 : 14);
     for (int index = 0; index < format.PlaneCount(); ++index) {
       const size_t row = format.RowBytes(index, source.width);
       const size_t stride = row + (dice.OneIn(2) ? 0 : dice.Below(40));
@@ -54,9 +57,9 @@ struct Case {
     }
   }
 
-  void Resize(Dice& dice) {
+  void Resize(Dice& dice, int most_rows) {
     Target& target = request.target;
-    target.inner = {0, 0, 1 + dice.Below(dice.OneIn(3) ? 8 : 200), 1 + dice.Below(14)};
+    target.inner = {0, 0, 1 + dice.Below(dice.OneIn(3) ? 8 : 200), 1 + dice.Below(most_rows)};
     const int margin = dice.OneIn(2) ? 1 : 5;
     target.width = (target.inner.left = dice.Below(margin)) + target.inner.width;
     target.height = (target.inner.top = dice.Below(margin)) + target.inner.height;
