@@ -1,10 +1,18 @@
-import { corruptJpeg, decodeWithSharp, readMjpeg } from './decode-mjpeg.js';
+import {
+  breaksJfif,
+  type CodedPicture,
+  corruptJpeg,
+  decodeWithSharp,
+  JFIF_COLORS,
+  readMjpeg,
+} from './decode-mjpeg.js';
 import { Frame, ownedMemory } from './frame.js';
 import { expectPicture } from './named.js';
 import { fromNative, type Job, nativeCall, nativePixel, readablePlanes } from './native.js';
 import { type ConvertFormat, type ConvertOptions, planConversion } from './plan.js';
 import type { FrameShape } from './rows.js';
 import { hasTurbo } from './turbo.js';
+import { moves } from './turn.js';
 
 /** Does a job on this thread. */
 export function runNow(frame: Frame, job: Job): Buffer {
@@ -25,20 +33,30 @@ export async function runLater<Planned extends Job>(
 ): Promise<[Planned, Buffer]> {
   const coded = frame.format === 'mjpeg' ? readMjpeg(frame) : undefined;
   const job = plan(coded?.shape ?? frame);
+  if (!coded || !breaksJfif(frame)) return [job, await runOnPool(frame, coded, job)];
+  // Decoding to JFIF's own colour space changes no sample, so the planes can then be read as the frame declares.
+  const asStored = planConversion(coded.shape, 'yuv422p', { colorSpace: JFIF_COLORS });
+  const layout = { ...asStored.layout, colorSpace: frame.colorSpace };
+  const planes = new Frame(layout, asStored.stamp, ownedMemory(await runOnPool(frame, coded, asStored)));
+  return [job, await runOnPool(planes, undefined, job)];
+}
+
+async function runOnPool(frame: Frame, coded: CodedPicture | undefined, job: Job): Promise<Buffer> {
   if (coded && !hasTurbo()) {
     const decoded = await decodeWithSharp(frame, coded);
-    const { crop, inner } = job.framing;
+    const { crop, inner, turn } = job.framing;
     const isAsWanted =
       job.format === 'rgb24' &&
+      !moves(turn) &&
       [crop, inner, job.framing].every(
         ({ width, height }) => width === decoded.width && height === decoded.height,
       );
-    return isAsWanted && !job.into ? [job, decoded.data] : runLater(decoded, () => job);
+    return isAsWanted && !job.into ? decoded.data : runOnPool(decoded, undefined, job);
   }
   const planes = coded?.jpegs.map(({ data }) => ({ data, stride: 0 })) ?? readablePlanes(frame);
   const call = nativeCall(coded?.shape ?? frame, planes, job, job.into);
   try {
-    return [job, await nativePixel()[coded ? 'decodeJpeg' : 'convertAsync'](...call)];
+    return await nativePixel()[coded ? 'decodeJpeg' : 'convertAsync'](...call);
   } catch (error) {
     const isCorrupt = coded && (error as NodeJS.ErrnoException).code === 'ERR_BAD_FRAME';
     throw isCorrupt ? corruptJpeg(frame, error as Error) : fromNative(error);
@@ -46,8 +64,8 @@ export async function runLater<Planned extends Job>(
 }
 
 /**
- * Converts a frame on this thread, cropping and resizing it in the same pass. The result has no padding, keeps the
- * frame's sequence, timestamp and field, and owns a whole ArrayBuffer unless `into` is given.
+ * Converts a frame on this thread, cropping, turning and resizing it in the same pass. The result has no padding, keeps
+ * the frame's sequence and timestamp, and owns a whole ArrayBuffer unless `into` is given.
  *
  * @example
  * ```ts

@@ -1,4 +1,5 @@
 import { badFrame, MAX_SIDE } from './checks.js';
+import { sameColorSpace } from './color-space.js';
 import { fieldsInTime, isSequential } from './field-order.js';
 import { Frame, ownedMemory } from './frame.js';
 import { defaultColorSpace, type Field, packedLayout } from './layout.js';
@@ -39,6 +40,12 @@ export function readMjpeg(frame: Frame): CodedPicture {
     jpegs: (older === 'bottom' ? jpegs.toReversed() : jpegs).map(withQuietHeader),
   };
 }
+
+export const JFIF_COLORS = defaultColorSpace('mjpeg');
+
+/** Whether a frame's JPEG holds other levels than every decoder takes it to, as those of HDMI grabbers do. */
+export const breaksJfif = ({ format, colorSpace }: Frame): boolean =>
+  format === 'mjpeg' && !sameColorSpace(colorSpace, JFIF_COLORS);
 
 export const corruptJpeg = (frame: Frame, cause: Error): Error =>
   badFrame(frame, `is corrupt (${cause.message.split('\n')[0]})`, cause);

@@ -65,6 +65,7 @@ export function plainJpegOf(frame: Frame): [Jpeg] | undefined {
   const { width, height } = sizeOf(header);
   // libjpeg reports only its first warning, and stray bytes would hide a worse one.
   const isTidy =
+    header[1]?.marker !== START_OF_IMAGE &&
     header.every(({ bytes, end }, index) => end - bytes.length === (header[index - 1]?.end ?? 0)) &&
     data.indexOf(SCAN_MARKER, header.at(-1)?.end) === header.at(-1)?.end;
   return isTidy && width === frame.width && height === frame.height ? [{ data, width, height }] : undefined;
@@ -93,7 +94,7 @@ export function withQuietHeader(jpeg: Jpeg): Jpeg {
   return { ...jpeg, data };
 }
 
-function sizeOf(segments: readonly Segment[]): Pick<Jpeg, 'width' | 'height'> {
+export function sizeOf(segments: readonly Segment[]): Pick<Jpeg, 'width' | 'height'> {
   const header = segments.findLast(({ marker, bytes }) => isFrameHeader(marker) && bytes.length >= 9)?.bytes;
   return { width: header?.readUInt16BE(7) ?? 0, height: header?.readUInt16BE(5) ?? 0 };
 }
@@ -102,6 +103,8 @@ function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end:
   const segments = segmentsOf(data, start);
   if (data[start] !== FILL || segments[0]?.marker !== START_OF_IMAGE)
     throw badFrame(frame, 'does not start as a JPEG');
+  // Some cameras send the start marker twice.
+  segments.splice(1, segments.findIndex(({ marker }) => marker !== START_OF_IMAGE) - 1);
   const stray = segments.findLast(({ marker }) => marker === START_OF_IMAGE) as Segment;
   if (stray !== segments[0]) throw badFrame(frame, `is corrupt at byte ${stray.end - 2}`);
   const isEnded = hasEndMarker(segments);

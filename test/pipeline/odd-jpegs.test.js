@@ -3,7 +3,7 @@ import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
 import { convertAsync, createFrame } from 'meteorcap';
 import { describe, expect, test } from 'vitest';
-import { noise, paint, toJpeg } from '../pixel/pictures.js';
+import { COLOR_SPACES, noise, paint, rgbToYuv, toJpeg, worst, yuvToRgb } from '../pixel/pictures.js';
 import { runModule } from '../support/child.js';
 
 const size = { width: 64, height: 64 };
@@ -14,12 +14,13 @@ const inserted = (at, bytes) => (jpeg) =>
   Buffer.concat([jpeg.subarray(0, at), Buffer.from(bytes), jpeg.subarray(at)]);
 const changed = (at, byte) => (jpeg) => Buffer.from(jpeg).fill(byte, at, at + 1);
 
-/** libjpeg warns of each, and then of nothing else. */
+/** libjpeg warns of each, and then of nothing else, or refuses what FFmpeg takes. */
 const ODDITIES = [
   (jpeg) => jpeg,
   changed(scan + 12, 0),
   inserted(2, segment(0xe0, ...Buffer.from('JFIF\0'), 2, 0, 0, 0, 1, 0, 1, 0, 0)),
   inserted(scan, [1, 2, 3]),
+  inserted(0, [0xff, 0xd8]),
   inserted(-2, Buffer.alloc(40, 1)),
 ];
 
@@ -38,14 +39,14 @@ function lossless(components) {
 
 describe.each(['', 'sharp'])('with METEORCAP_JPEG=%s', (METEORCAP_JPEG) => {
   /** The pixels of each in hexadecimal, or its error's code. */
-  const decode = (jpegs, side, options) =>
+  const decode = (jpegs, side, options, colorSpace) =>
     runModule(
       `import { convertAsync, createFrame } from 'meteorcap';
       import { inflateSync } from 'node:zlib';
       const outcomes = [];
       for (const packed of ${JSON.stringify(jpegs.map((jpeg) => deflateSync(jpeg).toString('base64')))}) {
         const data = inflateSync(Buffer.from(packed, 'base64'));
-        const frame = createFrame({ data, width: ${side}, height: ${side}, format: 'mjpeg' });
+        const frame = createFrame({ data, width: ${side}, height: ${side}, format: 'mjpeg', colorSpace: ${JSON.stringify(colorSpace)} });
         const pending = convertAsync(frame, 'rgb24', ${JSON.stringify(options)});
         outcomes.push(await pending.then(({ data }) => data.toString('hex'), ({ code }) => code));
       }
@@ -71,6 +72,31 @@ describe.each(['', 'sharp'])('with METEORCAP_JPEG=%s', (METEORCAP_JPEG) => {
       size.width,
     );
     expect(outcomes).toEqual(ODDITIES.map(() => 'ERR_BAD_FRAME'));
+  });
+
+  test.each([COLOR_SPACES[0], COLOR_SPACES[3]])(
+    'a JPEG that is declared as %j is read so',
+    async (colorSpace) => {
+      const wanted = [
+        [180, 180, 60],
+        [170, 60, 170],
+        [0, 0, 0],
+        [255, 255, 255],
+      ];
+      // An encoder stores these as the samples that the grabber would.
+      const stored = wanted.map((rgb) =>
+        yuvToRgb(rgbToYuv(rgb, colorSpace), { matrix: 'bt601', range: 'full' }),
+      );
+      const jpeg = await toJpeg(paint('rgb24', 64, 64, (x) => stored[x >> 4]));
+      const pixels = Buffer.from((await decode([jpeg], 64, {}, colorSpace))[0], 'hex');
+      const middles = [8, 24, 40, 56].flatMap((x) => [...pixels.subarray(3 * x, 3 * x + 3)]);
+      expect(worst(middles, wanted.flat())).toBeLessThanOrEqual(4);
+    },
+  );
+
+  test('a turn comes out of the decoder too', async () => {
+    const [[upright], [turned]] = [await decode([sound], 64), await decode([sound], 64, { rotate: 180 })];
+    expect(turned).toBe(upright.match(/.{6}/g).reverse().join(''));
   });
 
   test('a lossless JPEG, which cannot be decoded at a reduced scale, shrinks all the same', async () => {
