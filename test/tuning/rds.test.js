@@ -195,3 +195,23 @@ test('whatever a station changes, and wherever we start or lose groups, only wha
   fc.assert(property, { seed: 18, numRuns: 3000 });
   expect(shown).toBeGreaterThan(5000);
 });
+
+const EVENING = 'Evening music until ten\r';
+const flipping = (...texts) => texts.map((text, round) => textGroups(text, (round % 2) << 4));
+
+test.each([
+  ['a wrong letter', EVENING.replace('mu', '#?')],
+  ['a false end', EVENING.replace('mu', 'm\r')],
+])('where the flag flips on every round, a block with %s is never shown', (_, spoilt) => {
+  expect(history('text', ...flipping(EVENING, spoilt, EVENING, EVENING, spoilt))).toEqual([EVENING.trim()]);
+});
+
+test('a new text that differs in one block shows at its second round, and any other at its first', () => {
+  const [near, far] = [EVENING.replace('ten', 'two'), 'Morning talk until nine\r'];
+  const nearer = EVENING.replace('ten', 'tea');
+  expect(history('text', ...flipping(EVENING, near, far))).toEqual(
+    [EVENING, near, far].map((text) => text.trim()),
+  );
+  expect(history('text', ...flipping(EVENING, nearer, nearer)).at(-1)).toBe(nearer.trim());
+  expect(history('text', ...flipping(EVENING, nearer), textGroups(nearer, 16)).at(-1)).toBe(nearer.trim());
+});

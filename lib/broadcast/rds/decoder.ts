@@ -175,7 +175,8 @@ export class RdsDecoder {
   #addText(b: number, index: number, pair: number): void {
     // The station flips bit 4 for a new text, and the group's version decides its length.
     const flags = b & 0x0810;
-    if (this.#text?.flags !== flags) this.#text = { flags, parts: new RdsText(b & 0x0800 ? 32 : 64, true) };
+    if (this.#text?.flags !== flags)
+      this.#text = { flags, parts: new RdsText(b & 0x0800 ? 32 : 64, true, this.#text?.parts) };
     this.#set('text', this.#text.parts.receive(index, pair));
   }
 

@@ -12,6 +12,13 @@ interface Pair {
   sightings: number;
 }
 
+const codesOf = (word: number): number[] => [word >> 8, word & 0xff];
+
+function textOf(words: readonly number[]): string {
+  const codes = [...words.flatMap(codesOf), END_OF_TEXT];
+  return codes.slice(0, codes.indexOf(END_OF_TEXT)).map(rdsCharacter).join('').trimEnd();
+}
+
 /**
  * Gathers a station name or a radio text, which arrives two characters at a time, over and over, and may change at
  * any moment. Pairs are joined only if they came in one unbroken run, or have all stayed the same for long.
@@ -24,13 +31,23 @@ export class RdsText {
   /** How many pairs there were before the station last started over. */
   #lastLength = 0;
   #hasChanged = false;
+  /** The words of the text that was last given, before the flag flipped or since. */
+  #shown: readonly number[];
+  /** Until a text is given: the pairs that came before the flag flipped. */
+  #earlier: readonly Pair[] | undefined;
 
-  /** A radio text has a flag for its changes, so with `wraps` its end may be joined to the next start. */
+  /**
+   * A radio text has a flag for its changes, so with `wraps` its end may be joined to the next start. `before` gathered
+   * the text until that flag flipped.
+   */
   constructor(
     characters: number,
     private readonly wraps: boolean,
+    before?: RdsText,
   ) {
     this.#capacity = characters / 2;
+    this.#shown = before ? before.#shown : [];
+    this.#earlier = before ? before.#pairs : undefined;
   }
 
   /** Groups have been lost, and any of them may have been ours. */
@@ -54,7 +71,22 @@ export class RdsText {
     this.#lastIndex = index;
     // A station that keeps changing could show us only the first half of one text, and the second of another.
     const isSteady = ({ sightings }: Pair): boolean => !this.#hasChanged && sightings >= SIGHTINGS;
-    return this.#read(length, ({ run }) => run === this.#run) ?? this.#read(length, isSteady);
+    const words = this.#read(length, ({ run }) => run === this.#run) ?? this.#read(length, isSteady);
+    if (!words || this.#mayBeSpoilt(words)) return undefined;
+    [this.#shown, this.#earlier] = [words, undefined];
+    return textOf(words);
+  }
+
+  /**
+   * Some stations flip the flag on every round of one text. So one that differs from the last in a single block is
+   * more likely an error than news, until that block has come twice.
+   */
+  #mayBeSpoilt(words: readonly number[]): boolean {
+    if (!this.#earlier) return false;
+    const changed = words.flatMap((word, index) => (word === (this.#shown[index] ?? word) ? [] : [index]));
+    if (changed.length !== 1) return false;
+    const [index] = changed as [number];
+    return (this.#pairs[index] as Pair).sightings < 2 && this.#earlier[index]?.word !== words[index];
   }
 
   /** The text's length in pairs. A short one with no end mark shows by stopping twice at one place. */
@@ -68,16 +100,15 @@ export class RdsText {
     return isEnd ? length : this.#capacity;
   }
 
-  #read(length: number, isTrusted: (pair: Pair) => boolean): string | undefined {
-    let text = '';
+  /** The words up to the one that ends the text, if all can be trusted. */
+  #read(length: number, isTrusted: (pair: Pair) => boolean): number[] | undefined {
+    const words: number[] = [];
     for (let index = 0; index < length; index++) {
       const pair = this.#pairs[index];
       if (!pair || !isTrusted(pair)) return undefined;
-      for (const code of [pair.word >> 8, pair.word & 0xff]) {
-        if (code === END_OF_TEXT) return text.trimEnd();
-        text += rdsCharacter(code);
-      }
+      words.push(pair.word);
+      if (codesOf(pair.word).includes(END_OF_TEXT)) break;
     }
-    return text.trimEnd();
+    return words;
   }
 }
