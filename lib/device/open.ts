@@ -23,6 +23,12 @@ export interface OpenOptions {
   readonly reconnect?: boolean;
 }
 
+const OPEN_KEYS = ['io', 'reconnect'] as const;
+
+/** An object with none of these keys may be a device whose id is missing, and must not open some other camera. */
+const isOptions = (value: unknown): value is OpenOptions =>
+  typeof value === 'object' && value !== null && !('id' in value) && OPEN_KEYS.some((key) => key in value);
+
 /**
  * Opens $METEORCAP_DEVICE, or else the first device that can give pictures.
  *
@@ -36,16 +42,20 @@ export interface OpenOptions {
 export function open(): Promise<Device>;
 /**
  * Opens `/dev/video0`, `/dev/bktr0`, `/dev/meteor0`, a link to one, a device by its id, or a mock: `mock:v4l2`,
- * `mock:bktr`, `mock:meteor`.
+ * `mock:bktr`, `mock:meteor`, or a profile such as `mock:uvcvideo`.
  */
 export function open(path: string, options?: OpenOptions): Promise<Device>;
 /** Opens the device with this `info.id`, wherever it is now. */
 export function open(device: DeviceId, options?: OpenOptions): Promise<Device>;
+/** Opens the default device, with options alone. */
+export function open(options: OpenOptions): Promise<Device>;
 /** Opens the default device, with options. */
 export function open(device: undefined, options: OpenOptions): Promise<Device>;
-export async function open(...args: [device?: string | DeviceId, options?: OpenOptions]): Promise<Device> {
-  const [device, options] = args;
-  const { io, reconnect = false } = expectOptions('options', options, ['io', 'reconnect']);
+export async function open(
+  ...args: [device?: string | DeviceId | OpenOptions, options?: OpenOptions]
+): Promise<Device> {
+  const [device, options] = args.length === 1 && isOptions(args[0]) ? [undefined, args[0]] : args;
+  const { io, reconnect = false } = expectOptions('options', options, OPEN_KEYS);
   expectBoolean('reconnect', reconnect);
   if (io !== undefined) expectOneOf('io', io, ['mmap', 'read']);
   // A lone undefined is a setting that is missing, and must not open some other camera.

@@ -1,5 +1,4 @@
 import { ARCHITECTURES, type Architecture, SYSTEMS, type System } from '../abi/abi.js';
-import { expectBytes } from '../base/bytes.js';
 import {
   badValue,
   expectBoolean,
@@ -13,15 +12,13 @@ import { expectFormat, type PixelFormat } from '../pixel/formats.js';
 import { fourccsOf } from '../pixel/fourcc.js';
 import { DEFAULT_STATIONS, type Station } from './core/antenna.js';
 import { canDraw } from './picture/encode.js';
+import {
+  type MockPicture,
+  type OwnPictures,
+  ownPictures,
+  type PictureRequest,
+} from './picture/own-pictures.js';
 import { type MockProfile, PLAIN_PROFILE, PROFILES, type Profile } from './v4l2/profiles.js';
-
-/** The frame that a card wants from a `pictures` function. */
-export interface PictureRequest {
-  readonly number: number;
-  readonly width: number;
-  readonly height: number;
-  readonly format: PixelFormat;
-}
 
 /** Options of {@link createMockCard}. */
 export interface MockCardOptions {
@@ -33,8 +30,8 @@ export interface MockCardOptions {
   readonly arch?: Architecture;
   /** With `manual`, frames come only from `step()`. */
   readonly clock?: 'real' | 'manual';
-  /** Your own frames, as bytes in the current format, in place of the test card. A list repeats. */
-  readonly pictures?: readonly Uint8Array[] | ((request: PictureRequest) => Uint8Array);
+  /** Your own pictures, fitted to the mode, in place of the test card. A list repeats. */
+  readonly pictures?: readonly MockPicture[] | ((request: PictureRequest) => MockPicture);
   /** Whether `listDevices` and `watchDevices` see the card. */
   readonly listed?: boolean;
   /** The sequence number of the first frame: of each capture on V4L2, and after opening on the others. */
@@ -84,7 +81,7 @@ export interface MockSettings
   /** The length of the first of a list of `pictures`. */
   readonly pictureBytes: number | undefined;
   readonly onPlay: MockCardOptions['onPlay'];
-  readonly pictures: ((request: PictureRequest) => Uint8Array) | undefined;
+  readonly pictures: OwnPictures | undefined;
 }
 
 const MAX_NAME_BYTES = 31;
@@ -129,23 +126,7 @@ export function expectList<T>(name: string, list: readonly T[], minimum = 1): re
 
 function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pictures'] {
   if (pictures === undefined) return undefined;
-  if (typeof pictures === 'function') {
-    // The card's clock calls it, where no caller could catch an error. The frame is empty instead.
-    let hasWarned = false;
-    return (request) => {
-      try {
-        return expectBytes('the result of pictures', pictures(request));
-      } catch (error) {
-        if (!hasWarned) process.emitWarning(error instanceof Error ? error : String(error));
-        hasWarned = true;
-        return new Uint8Array();
-      }
-    };
-  }
-  const list = expectList('pictures', pictures);
-  const stray = list.findIndex((picture) => !(picture instanceof Uint8Array));
-  if (stray >= 0) throw wrongType(`pictures[${stray}]`, 'a Buffer', list[stray]);
-  return ({ number }) => list[number % list.length] as Uint8Array;
+  return ownPictures(typeof pictures === 'function' ? pictures : expectList('pictures', pictures));
 }
 
 function profileOf({ like, loopback }: MockCardOptions, api: MockSettings['api']): Profile {

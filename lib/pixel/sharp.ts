@@ -1,12 +1,16 @@
 import type Sharp from 'sharp';
 import { CaptureError } from '../base/errors.js';
 
+export function missingSharp(purpose: string, cause: unknown): CaptureError {
+  const message = `${purpose} needs the sharp package, which did not load. Run "npm install sharp".`;
+  return new CaptureError('ERR_MISSING_DEPENDENCY', message, { cause });
+}
+
 /** Loads sharp on first use, since it is optional. `purpose` begins the error if it is missing. */
 export async function loadSharp(purpose: string): Promise<typeof Sharp> {
   try {
     return (await import('sharp')).default;
   } catch (cause) {
-    const message = `${purpose} needs the sharp package, which did not load. Run "npm install sharp".`;
-    throw new CaptureError('ERR_MISSING_DEPENDENCY', message, { cause });
+    throw missingSharp(purpose, cause);
   }
 }

@@ -63,6 +63,7 @@ export abstract class BsdCard {
 
   protected start(mode: Mode): Errno | undefined {
     if (this.mode !== 'idle') return 'EIO';
+    this.board.settings.pictures?.check(this.layout());
     const isSlowed = mode !== 'single' && this.fps > 0 && this.fps < this.fullRate;
     this.mode = mode;
     this.board.clock.fps = isSlowed ? this.fps : this.has525Lines ? 30000 / 1001 : 25;

@@ -31,7 +31,7 @@ export class Camera {
   /** Writes frame `number` into `blocks`, and returns its length in bytes. */
   shoot(layout: FrameLayout, blocks: readonly Buffer[], number: number): number {
     const { width, height, format } = layout;
-    const own = this.hasSignal ? this.settings.pictures?.({ number, width, height, format }) : undefined;
+    const own = this.hasSignal ? this.settings.pictures?.bytesOf(layout, number) : undefined;
     if (own) {
       let copied = 0;
       for (const [index, block] of blocks.entries()) {

@@ -106,6 +106,7 @@ export class V4l2Card {
 
   #refusal(request: 'buffers' | 'start'): Errno | undefined {
     const { staleSize, isPipelineStage } = this.board.settings.profile;
+    if (request === 'start') this.board.settings.pictures?.check(this.#format.layout());
     if (request === 'start') return isPipelineStage ? 'EPIPE' : undefined;
     const { choice } = this.#format;
     const { width, height } = this.#scaler.fit(choice);
