@@ -46,6 +46,7 @@ export type { OutputDevice, WriteOptions } from './device/output/output-device.j
 export type { CaptureStream, ReadStreamOptions, StreamFormat } from './device/read-stream.js';
 export type { ConnectionChange } from './device/recovery/recovery.js';
 export { parseSettings, type Settings, type SettingValue } from './device/settings/format.js';
+export { findControl, parseControlValue, parseFormat, parseNorm } from './device/settings/spelling.js';
 export { parseEdid } from './device/setup/edid.js';
 export type { GeometryOptions, GeometryRequest, GrantedGeometry } from './device/setup/geometry.js';
 export type { Mode } from './device/setup/modes.js';
@@ -114,6 +115,7 @@ export {
 } from './pixel/levels.js';
 export type { ConvertFormat, ConvertOptions } from './pixel/plan.js';
 export { type Tensor, type TensorOptions, toTensor } from './pixel/tensor.js';
+export type { Flip, Rotation } from './pixel/turn.js';
 export {
   checkRecording,
   checkWritable,

@@ -31,12 +31,15 @@ export function findCommand(commands: Commands, name: string): Command {
 function parseOption(name: string, { takes, parse }: OptionSpec, text: string | undefined): unknown {
   if (!parse && text !== undefined) throw new UsageError(`--${name} takes no value.`);
   if (!parse) return true;
-  // A forgotten value must not swallow the next option.
-  if (text === undefined || text.startsWith('--')) throw new UsageError(`--${name} needs ${takes}.`);
+  if (text === undefined) throw new UsageError(`--${name} needs ${takes}.`);
   const value = parse(text);
   if (value === undefined) throw new UsageError(`--${name} takes ${takes}, not '${text}'.`);
   return value;
 }
+
+/** A value may begin with a dash, as `-0.5` and FFmpeg's `-an` do, unless it is one of our short options. */
+const readsAsOption = (text: string | undefined, allowed: readonly string[]): boolean =>
+  text?.startsWith('--') || allowed.some((name) => SPECS[name]?.short && text === `-${SPECS[name].short}`);
 
 function checkOperands(name: string, { operands: synopsis = '', examples }: Command, given: string[]): void {
   if (given.length === 0 && /^[A-Z]/.test(synopsis))
@@ -80,7 +83,9 @@ export function parseArguments(args: string[], commands: Commands): Parsed {
       const hint = near ?? `See meteorcap ${name ? `${name} ` : ''}--help.`;
       throw new UsageError(`${name ?? 'meteorcap'} has no option ${typed}. ${hint}`);
     }
-    const value = parseOption(token.name, spec, token.value);
+    // A forgotten value must not swallow the next option.
+    const isForgotten = !token.inlineValue && readsAsOption(token.value, allowed);
+    const value = parseOption(token.name, spec, isForgotten ? undefined : token.value);
     options[token.name] = spec.repeats ? [...((options[token.name] as unknown[]) ?? []), value] : value;
   }
   if (name && command && !options.help && !options.version) checkOperands(name, command, operands);

@@ -15,6 +15,8 @@ export interface Command {
   readonly operands?: string;
   /** Beside `--device`. */
   readonly options: readonly OptionName[];
+  /** What an option does here, where its general help would not say. */
+  readonly help?: Partial<Record<OptionName, string>>;
   readonly examples: readonly string[];
   run(invocation: Invocation): Promise<void>;
 }

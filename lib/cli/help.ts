@@ -2,10 +2,10 @@ import type { Command, Commands } from './command.js';
 import { CAPTURE_OPTIONS, OPTIONS, type OptionName, type OptionSpec } from './options.js';
 import { table } from './terminal.js';
 
-function optionSection(title: string, names: readonly OptionName[]): string[] {
+function optionSection(title: string, names: readonly OptionName[], own?: Command['help']): string[] {
   const rows = names.map((name) => {
     const { short, value = '', help }: OptionSpec = OPTIONS[name];
-    return [`${short ? `-${short},` : '   '} --${name} ${value}`.trimEnd(), help];
+    return [`${short ? `-${short},` : '   '} --${name} ${value}`.trimEnd(), own?.[name] ?? help];
   });
   return rows.length > 0 ? ['', title, ...table(rows, '  ')] : [];
 }
@@ -25,14 +25,14 @@ export function generalHelp(commands: Commands): string[] {
   ];
 }
 
-export function commandHelp(name: string, { summary, operands, options, examples }: Command): string[] {
+export function commandHelp(name: string, { summary, operands, options, help, examples }: Command): string[] {
   const capture = CAPTURE_OPTIONS.filter((option) => options.includes(option));
   const own = options.filter((option) => !capture.some((shared) => shared === option));
   return [
     `Usage: meteorcap ${name} ${operands ? `${operands} ` : ''}[OPTIONS]`,
     '',
     `${summary}.`,
-    ...optionSection('Options', ['device', ...own]),
+    ...optionSection('Options', ['device', ...own], help),
     ...optionSection('Capture options', capture),
     '',
     'Examples',

@@ -45,7 +45,7 @@ function parseSettle(text: string): number | undefined {
   return seconds !== undefined && seconds <= 60 ? seconds : undefined;
 }
 
-/** Every option of every command. An option means the same wherever it is taken. */
+/** Every option of every command. An option is read the same way wherever it is taken. */
 export const OPTIONS = {
   device: {
     short: 'd',
@@ -146,7 +146,7 @@ export const OPTIONS = {
 
   watch: { short: 'w', help: 'Go on, and print each change' },
   stay: { help: 'Keep the device open until Ctrl-C, so that its sound stays on' },
-  all: { short: 'a', help: 'Show empty channels too; for doctor, try every mode' },
+  all: { short: 'a', help: 'Show empty channels too' },
   settle: {
     ...valued('TIME', 'a time of up to a minute, such as 100ms', parseSettle),
     help: 'The wait on each channel: 100ms',

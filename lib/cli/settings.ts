@@ -1,8 +1,7 @@
 /** A device's controls and its sound routing, as one list of named values. */
 import type { Audio, AudioMode, ControlInfo, Controls, ControlValue } from '../index.js';
-import { CaptureError } from '../index.js';
+import { CaptureError, findControl, parseControlValue } from '../index.js';
 import { tolerate, UsageError } from './errors.js';
-import { controlName } from './values.js';
 
 /** A video device or a tuner. */
 export interface Adjustable {
@@ -23,7 +22,10 @@ export interface Assignment {
 
 const SOURCE = 'audio_source';
 const MODE = 'audio_mode';
-const TRUTH = { on: /^(on|true|yes|1)$/i, off: /^(off|false|no|0)$/i };
+const TAKES: Partial<Record<ControlInfo['type'], string>> = {
+  boolean: 'on or off',
+  bytes: 'bytes in hexadecimal',
+};
 
 function menu(name: string, label: string, items: ControlInfo['items'] = [], value?: number): Setting[] {
   const max = items.at(-1)?.value;
@@ -44,19 +46,12 @@ async function soundMenus(audio: Audio | undefined): Promise<Setting[]> {
   ];
 }
 
-/** By our name for it, or else by v4l2-ctl's. */
-export const findSetting = <Found extends ControlInfo>(
-  all: readonly Found[],
-  name: string,
-): Found | undefined =>
-  all.find((each) => each.name === name) ?? all.find(({ label }) => controlName(label) === name);
-
 async function expectSetting(
   device: Adjustable,
   all: readonly ControlInfo[],
   name: string,
 ): Promise<ControlInfo> {
-  const found = findSetting(all, name);
+  const found = findControl(all, name);
   if (found) return found;
   // The library's refusal suggests the nearest name.
   await device.controls.get(name);
@@ -81,55 +76,15 @@ export async function readSettings(device: Adjustable, names?: readonly string[]
   );
 }
 
-function parseInteger({ name, min, max, step }: ControlInfo, text: string): bigint {
-  const percent = /^(\d+)%$/.exec(text)?.[1];
-  if (percent && Number(percent) <= 100) {
-    const steps = (BigInt(max) - BigInt(min)) / BigInt(step || 1);
-    return BigInt(min) + ((steps * BigInt(percent) + 50n) / 100n) * BigInt(step || 1);
-  }
-  if (/^([-+]?\d+|0x[\da-f]+)$/i.test(text)) return BigInt(text);
-  throw new UsageError(`${name} takes a whole number from ${min} to ${max}, or a percentage, not '${text}'.`);
-}
-
-/** A menu's item by its name, by its value, or by the start of its name. The library refuses the rest. */
-function parseItem({ items = [] }: ControlInfo, text: string): number | string {
-  const squeezed = (name: string): string => name.toLowerCase().replace(/[-_\s]/g, '');
-  // A number must match exactly: 1 is neither -1 nor 100.
-  const starting = /[a-z]/i.test(text)
-    ? items.filter(({ name }) => squeezed(name).startsWith(squeezed(text)))
-    : [];
-  const item =
-    items.find(({ name }) => name === text) ??
-    items.find(({ value }) => String(value) === text) ??
-    starting.find(({ name }) => squeezed(name) === squeezed(text)) ??
-    (starting.length === 1 ? starting[0] : undefined);
-  return item?.value ?? text;
-}
-
-/** The value that a text stands for. `default` is the control's own default. */
+/** The value that a text stands for. The library refuses what is no item of a menu, and lists those. */
 export function parseValue(control: ControlInfo, text: string | undefined): ControlValue {
-  const { name, type } = control;
+  const { name, type, min, max, items } = control;
   if (type === 'button') return true;
   if (text === undefined) throw new UsageError(`${name} needs a value: ${name}=VALUE.`);
-  if (type === 'string') return text;
-  if (text.toLowerCase() === 'default' && control.default !== undefined) return control.default;
-  switch (type) {
-    case 'boolean':
-      if (TRUTH.on.test(text) || TRUTH.off.test(text)) return TRUTH.on.test(text);
-      throw new UsageError(`${name} takes on or off, not '${text}'.`);
-    case 'menu':
-    case 'integer-menu':
-      return parseItem(control, text);
-    case 'array':
-      return text.split(',').map((element) => Number(parseInteger(control, element.trim())));
-    case 'bytes':
-      if (/^([\da-f]{2})+$/i.test(text)) return Buffer.from(text, 'hex');
-      throw new UsageError(`${name} takes bytes in hexadecimal, not '${text}'.`);
-    case 'integer64':
-      return parseInteger(control, text);
-    default:
-      return Number(parseInteger(control, text));
-  }
+  const value = parseControlValue(control, text) ?? (items && text);
+  if (value !== undefined) return value;
+  const takes = TAKES[type] ?? `a whole number from ${min} to ${max}, or a percentage`;
+  throw new UsageError(`${name} takes ${takes}, not '${text}'.`);
 }
 
 /** A value as `parseValue` takes it back. */

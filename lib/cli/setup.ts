@@ -6,6 +6,7 @@ import {
   type PixelFormat,
   type ProcessingOptions,
   parseEdid,
+  parseFormat,
   parseSettings,
   type Rectangle,
   type Tuner,
@@ -25,13 +26,6 @@ export type Source = Pick<Device, 'info' | 'listInputs' | 'getInput' | 'setInput
   readonly tuner?: Tuner;
 };
 
-const FORMAT_ALIASES = new Map<string, PixelFormat>([
-  ['yuy2', 'yuyv422'],
-  ['i420', 'yuv420p'],
-  ['rgb', 'rgb24'],
-  ['mjpg', 'mjpeg'],
-  ['jpeg', 'mjpeg'],
-]);
 const VIDEO_ONLY = [
   'input',
   'norm',
@@ -93,7 +87,7 @@ async function applyCrop(device: Device, area: Rectangle | 'none'): Promise<void
 /** FFmpeg's name in any letter case, or a V4L2 code. */
 async function resolveFormat(device: Device, text: string): Promise<PixelFormat> {
   const code = text.replace(/^fourcc:/i, '');
-  const name = FORMAT_ALIASES.get(text.toLowerCase()) ?? text.toLowerCase();
+  const name = parseFormat(text) ?? text;
   for (const format of [name, `fourcc:${code}`, `fourcc:${code.toUpperCase()}`] as PixelFormat[]) {
     try {
       await device.listSizes(format);

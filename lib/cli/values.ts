@@ -1,5 +1,7 @@
 /** Values as people type them. Each parser gives undefined for a text that it cannot read. */
-import type { Norm, Rectangle } from '../index.js';
+import type { Rectangle } from '../index.js';
+
+export { parseNorm } from '../index.js';
 
 const NUMBER = String.raw`\d+(?:[.,]\d+)?|[.,]\d+`;
 const BY = String.raw`\s*[x×*]\s*`;
@@ -69,13 +71,6 @@ export function parseSeconds(text: string): number | undefined {
   return within(hours * 3600 + minutes * 60 + seconds + milliseconds / 1000, 0, MAX_SECONDS);
 }
 
-/** `PAL`, `pal_n` or `PAL-B/G` in the library's spelling. The library refuses a variant that does not exist. */
-export function parseNorm(text: string): Norm | 'auto' | undefined {
-  const [family, rest = ''] = match('(ntsc|pal|secam|auto)[-_ ]?([a-z0-9/]*)', text.toLowerCase()) ?? [];
-  const name = family && rest ? `${family}-${rest.replaceAll('/', '')}` : family;
-  return (name === 'ntsc-m' ? 'ntsc' : name) as Norm | undefined;
-}
-
 /** An index, or a name or kind for the library to find. */
 export function parseChoice(text: string): number | string {
   return match(String.raw`\d+`, text) ? Number(text) : text;
@@ -97,15 +92,8 @@ export function parseStation(text: string): string | undefined {
 /** `name=value`, or a name alone for a button. */
 export function parseAssignment(text: string): { name: string; text: string | undefined } | undefined {
   const [name, value] = match('([^=]+)(?:=(.*))?', text) ?? [];
-  return name === undefined ? undefined : { name: controlName(name), text: value };
+  return name === undefined ? undefined : { name: name.trim(), text: value };
 }
-
-/** `White-Balance Temperature` as `white_balance_temperature`, the name that v4l2-ctl makes of a label. */
-export const controlName = (text: string): string =>
-  text
-    .toLowerCase()
-    .replace(/[^a-z0-9]+/g, '_')
-    .replace(/^_|_$/g, '');
 
 /** A size, or one side of it as `640`, `640x` or `x360`. */
 export function parseScale(text: string): { width?: number; height?: number } | undefined {

@@ -19,6 +19,7 @@ test.each([
   ['snap a.png --norm PAL-X', /norm.*'pal-x'/],
   ['snap a.png --input scart', /input.*'scart'/],
   ['snap a.png --crop 600x400+100+0', /beyond the picture, which is 640x480/],
+  ['get --save -d mock:v4l2', /--save needs a file/],
   ['record -clip.y4m', /write \.\/-clip.y4m/],
   ['record a.y4m --duration soon', /--duration takes a time/],
   ['record a.png', /need a number/],
@@ -73,6 +74,16 @@ test('the help names every command, and a command its options', async () => {
   for (const name of COMMANDS.keys()) expect(stdout).toContain(`\n  ${name} `);
   expect((await succeed('help record')).stdout).toMatch(/--duration TIME[\s\S]*--channel-set SET/);
   expect((await succeed('--version')).stdout).toMatch(/^\d+\.\d+\.\d+/);
+});
+
+test("an option's help is that of the command that was asked about", async () => {
+  expect((await succeed('doctor --help')).stdout).toMatch(/--all +Try every mode/);
+  expect((await succeed('scan --help')).stdout).toMatch(/--all +Show empty channels too\n/);
+});
+
+test('a value may begin with a dash', () => {
+  const { options } = parseArguments(['record', 'a.mkv', '--offset', '-0.5', '--ffmpeg', '-an'], COMMANDS);
+  expect(options).toEqual({ offset: -0.5, ffmpeg: ['-an'] });
 });
 
 test('every example in the help and the manual parses, and the manual names every option', () => {

@@ -58,6 +58,18 @@ describe('settings', () => {
     expect(await (await closing(open('mock:bktr'))).applySettings(settings)).toMatchObject(settings);
   });
 
+  test('comments, trailing commas and the spellings of the command line make no difference', () => {
+    const edited = SAMPLE.replace('{', '// The desk\n{ /* for now */ # and ever\n')
+      .replace('true }', 'true, },')
+      .replace('"pal"', '"PAL"')
+      .replace('uyvy422', 'UYVY')
+      .replace('320', '"320"')
+      .replace('25', '"50/2"')
+      .replace('weurope', 'WEurope');
+    expect(parseSettings(edited)).toEqual(JSON.parse(SAMPLE));
+    expect(parseSettings('{ "version": 1, "input": "a // b, }" }').input).toBe('a // b, }');
+  });
+
   test('a mark, UTF-16 or CRLF make no difference', () => {
     const wide = Buffer.from(`\ufeff${SAMPLE.replaceAll('\n', '\r\n')}`, 'utf16le');
     for (const file of [Buffer.from(`\ufeff${SAMPLE}`), wide, Buffer.from(wide).swap16(), wide.subarray(2)])
@@ -70,6 +82,11 @@ describe('settings', () => {
     ['{ "name": "some-package" }', /marked with a version/],
     ['{ "version": 2, "future": 1 }', /A newer meteorcap/],
     ['{ "version": 1, "contols": {} }', /Did you mean 'controls'/],
+    ['{ "version": 1,\n\n "norm": pal }', /received 'pal'. Line 3 needs .* double quotes/],
+    ['{ "version": 1 /*\n*/ "norm": "pal" }', /Line 2 needs a comma/],
+    ['{ "version": 1,\n "mode": {\n "width": "wide" } }', /width.*'wide'.*line 3/],
+    ['{ "version": 1,\n "__proto__": {} }', /__proto__.*line 2/],
+    ['['.repeat(40), /less nesting/],
   ])('the file %j is refused', (text, cause) => expect(() => parseSettings(text)).toThrow(cause));
 
   test.each([

@@ -1,15 +1,15 @@
-import { checkWritable, saveFile } from '../../index.js';
+import { checkWritable, findControl, saveFile } from '../../index.js';
 import type { Command } from '../command.js';
 import { openAny, openVideo, withDevice } from '../devices.js';
 import { UsageError } from '../errors.js';
 import { STDOUT } from '../files.js';
 import { CAPTURE_OPTIONS, type Options } from '../options.js';
-import { findSetting, formatValue, readSettings, type Setting } from '../settings.js';
+import { formatValue, readSettings, type Setting } from '../settings.js';
 import { settingsTable } from '../settings-table.js';
 import { applyCaptureOptions } from '../setup.js';
 import { offerToStay } from '../sound.js';
 import { emit, report, say } from '../terminal.js';
-import { controlName, parseAssignment } from '../values.js';
+import { parseAssignment } from '../values.js';
 
 /** A menu's value is its item's name, which `set` takes back. */
 const valuesOf = (settings: readonly Setting[]): object =>
@@ -37,7 +37,7 @@ export const get: Command = {
 
   async run({ operands, options }) {
     if (options.save) return save(options.save, operands, options);
-    const names = operands.length > 0 ? operands.map(controlName) : undefined;
+    const names = operands.length > 0 ? operands : undefined;
     const settings = await withDevice(openAny(options), (device) => readSettings(device, names));
     await report(options.json, valuesOf(settings), names ? asAssignments(settings) : settingsTable(settings));
   },
@@ -68,7 +68,7 @@ export const set: Command = {
       const all = await readSettings(device);
       // A button has no value to show.
       const granted = assignments
-        .flatMap(({ name }) => findSetting(all, name) ?? [])
+        .flatMap(({ name }) => findControl(all, name) ?? [])
         .filter(({ value }) => value !== undefined);
       await report(options.json, valuesOf(granted), asAssignments(granted));
       const hasUnmuted = granted.some(({ name, value }) => name === 'mute' && value === false);

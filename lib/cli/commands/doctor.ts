@@ -12,6 +12,7 @@ const worded = (check: Check): Check => ({ ...check, detail: withAdvice(check.de
 export const doctor: Command = {
   summary: 'Check this machine and a device, and say how to mend what fails',
   options: ['all', 'timeout', 'json'],
+  help: { all: 'Try every mode of the device' },
   examples: ['doctor', 'doctor -d /dev/video2 --all --json > report.json'],
 
   async run({ options, signal }) {

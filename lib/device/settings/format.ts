@@ -8,10 +8,12 @@ import {
   expectString,
   wrongType,
 } from '../../base/expect.js';
+import { parseLooseJson } from '../../base/loose-json.js';
 import { decodeText } from '../../base/text.js';
 import { type Geometry, NORMS, type Norm, type Rectangle } from '../../drivers/types.js';
 import type { FieldOrder } from '../capture/session.js';
 import { expectMode, type Mode } from '../setup/modes.js';
+import { parseFormat, parseNorm } from './spelling.js';
 
 export const SETTINGS_VERSION = 1;
 
@@ -41,25 +43,53 @@ export interface Settings {
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
+/** Text is read as the command line reads it. What cannot be read stays as it is, for the check to refuse. */
+const spelt = <Value>(value: Value, parse: (text: string) => unknown): Value =>
+  typeof value === 'string' ? ((parse(value) as Value | undefined) ?? value) : value;
+
+const lowerCase = (text: string): string => text.toLowerCase();
+
+/** `25`, `29,97` or `30000/1001`. */
+function parseNumber(text: string): number | undefined {
+  const [, number, divisor = 1] = /^(-?\d+(?:[.,]\d+)?)(?:\/(\d+))?$/.exec(text.trim()) ?? [];
+  return number === undefined ? undefined : Number(number.replace(',', '.')) / Number(divisor);
+}
+
+const withMembersRead = <Value>(value: Value): Value =>
+  isObject(value)
+    ? (Object.fromEntries(
+        Object.entries(value).map(([key, each]) => [
+          key,
+          spelt(each, key === 'format' ? parseFormat : parseNumber),
+        ]),
+      ) as Value)
+    : value;
+
+/** Each gives its value in the library's spelling. */
 const CHECKS: { [Key in keyof Settings]-?: (value: NonNullable<Settings[Key]>) => unknown } = {
-  version: (value) => expectInteger('version', value, 1),
+  version: (value) => expectInteger('version', spelt(value, parseNumber), 1),
   device: (value) => {
     const { driver, card } = expectOptions('device', value, ['driver', 'card']);
-    if (typeof driver !== 'string' || typeof card !== 'string')
-      throw wrongType('device', 'a driver and a card', value);
+    if (typeof driver === 'string' && typeof card === 'string') return value;
+    throw wrongType('device', 'a driver and a card', value);
   },
-  input: (value) => typeof value === 'number' || expectString('input', value),
-  norm: (value) => expectOneOf('norm', value, NORMS),
-  crop: (value) => expectOptions('crop', value, ['left', 'top', 'width', 'height']),
-  fields: (value) => expectOneOf('fields', value, ['both', 'odd', 'even']),
+  input: (value) => (typeof value === 'number' ? value : expectString('input', value)),
+  norm: (value) => expectOneOf('norm', spelt(value, parseNorm), NORMS),
+  crop: (value) => expectOptions('crop', withMembersRead(value), ['left', 'top', 'width', 'height']),
+  fields: (value) => expectOneOf('fields', spelt(value, lowerCase), ['both', 'odd', 'even']),
   fieldOrder: (value) =>
-    expectOneOf('fieldOrder', value, ['top-first', 'bottom-first', 'progressive', 'auto']),
-  mode: expectMode,
-  channelSet: (value) => expectString('channelSet', value),
-  channel: (value) => typeof value === 'number' || expectString('channel', value),
-  frequency: (value) => expectNumber('frequency', value, 1, 1e12),
+    expectOneOf('fieldOrder', spelt(value, lowerCase), ['top-first', 'bottom-first', 'progressive', 'auto']),
+  mode: (value) => {
+    const mode = withMembersRead(value);
+    expectMode(mode);
+    return mode;
+  },
+  channelSet: (value) => expectString('channelSet', spelt(value, lowerCase)),
+  channel: (value) => (typeof value === 'number' ? value : expectString('channel', value)),
+  frequency: (value) => expectNumber('frequency', spelt(value, parseNumber), 1, 1e12),
   controls: (value) => {
-    if (!isObject(value)) throw wrongType('controls', 'an object of names and values', value);
+    if (isObject(value)) return value;
+    throw wrongType('controls', 'an object of names and values', value);
   },
 };
 
@@ -67,30 +97,41 @@ const CHECKS: { [Key in keyof Settings]-?: (value: NonNullable<Settings[Key]>) =
 export function expectSettings(settings: Settings): Settings {
   if (!isObject(settings)) throw wrongType('settings', 'an object', settings);
   // First, since a newer file may well have keys that we do not know.
-  if (typeof settings.version === 'number' && settings.version > SETTINGS_VERSION)
+  const version = spelt(settings.version, parseNumber);
+  if (typeof version === 'number' && version > SETTINGS_VERSION)
     throw badValue(
       'version',
       `at most ${SETTINGS_VERSION}`,
-      settings.version,
+      version,
       'A newer meteorcap wrote these settings.',
     );
   const given = expectOptions('settings', settings, Object.keys(CHECKS) as (keyof Settings)[]);
-  for (const [key, value] of Object.entries(given))
-    if (value !== undefined) CHECKS[key as keyof Settings](value as never);
-  return { ...given };
+  return Object.fromEntries(
+    Object.entries(given).map(([key, value]) => [
+      key,
+      value === undefined ? value : CHECKS[key as keyof Settings](value as never),
+    ]),
+  );
 }
 
-/** Reads the contents of a settings file, in UTF-8 or UTF-16, and checks them. */
+/** Reads the contents of a settings file, in UTF-8 or UTF-16, and checks them. Comments and trailing commas may stand. */
 export function parseSettings(file: Uint8Array | string): Settings {
   if (typeof file !== 'string' && !ArrayBuffer.isView(file)) throw wrongType('file', 'bytes or text', file);
   const text = decodeText(typeof file === 'string' ? Buffer.from(file) : file);
-  let settings: Settings;
-  try {
-    settings = JSON.parse(text);
-  } catch (error) {
-    throw badValue('the settings', 'JSON', text.slice(0, 24), `${(error as Error).message.split('\n')[0]}.`);
+  const { value, lines } = parseLooseJson('the settings', text);
+  if (!isObject(value)) throw wrongType('settings', 'an object', value);
+  const { version } = value as Settings;
+  if (version === undefined) throw badValue('the settings', 'marked with a version', value);
+  // A key at a time, so that an error can give its line.
+  const settings: Settings = {};
+  for (const [key, each] of Object.entries({ version, ...value })) {
+    try {
+      Object.assign(settings, expectSettings({ [key]: each }));
+    } catch (error) {
+      const fault = error as Error & { argument?: string };
+      fault.message += ` See line ${lines.get(`${key}.${fault.argument}`) ?? lines.get(key)}.`;
+      throw fault;
+    }
   }
-  if (isObject(settings) && settings.version === undefined)
-    throw badValue('the settings', 'marked with a version', settings);
-  return expectSettings(settings);
+  return settings;
 }
