@@ -33,6 +33,8 @@ AVX2 inline void TransposeLanes(Vector* rows) {
 }
 
 // In a lane, a sample of 3 bytes is given a fourth.
+constexpr int LaneBytes(int bytes) { return bytes == 3 ? 4 : bytes; }
+
 template <int kBytes>
 AVX2 inline __m128i LoadLane(const uint8_t* at) {
   const auto* lane = reinterpret_cast<const __m128i*>(at);
@@ -54,7 +56,7 @@ AVX2 inline void StoreLanes(uint8_t* at, Vector lanes) {
 // The high lanes take the square below that of the low ones, so each vector ends as part of one row.
 template <int kBytes>
 AVX2 inline void TransposeSamples(const Transposition& job) {
-  constexpr int kLaneBytes = kBytes == 3 ? 4 : kBytes;
+  constexpr int kLaneBytes = LaneBytes(kBytes);
   constexpr Count kSide = 16 / kLaneBytes;
   if (job.columns < kSide || job.rows < 2 * kSide) return portable::TransposeSamples<kBytes>(job);
   for (Count across = 0; across < job.columns; across += kSide) {

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { adjustLevels, convert, createFrame, encodeImage, ffmpegInputArgs, smooth } from 'meteorcap';
 import { expect, test } from 'vitest';
@@ -250,14 +251,14 @@ test.each([
   ['nv12', 130, 198],
 ])("every turn and mirror of %s at %ix%i is FFmpeg's, to the byte", (format, across, down) => {
   const frame = paint(format, across, down, noise);
+  const fileOf = (rotate, flip) => join(folder, `${format}-${rotate}-${flip}`);
+  const outputs = TURNS.flatMap(([rotate, flip]) => [
+    `-vf ${ROTATIONS[rotate]},${FLIPS[flip]} -pix_fmt ${format} -f rawvideo`,
+    [fileOf(rotate, flip)],
+  ]);
+  ffmpeg(frame.data, ffmpegInputArgs(frame), ...outputs);
   for (const [rotate, flip] of TURNS) {
     const ours = convert(frame, format, { rotate: Number(rotate), flip: flip === 'none' ? undefined : flip });
-    const theirs = ffmpeg(
-      frame.data,
-      ffmpegInputArgs(frame),
-      `-vf ${ROTATIONS[rotate]},${FLIPS[flip]}`,
-      raw(format),
-    );
-    expect(ours.data.equals(theirs), `${rotate} ${flip}`).toBe(true);
+    expect(ours.data.equals(readFileSync(fileOf(rotate, flip))), `${rotate} ${flip}`).toBe(true);
   }
 });
