@@ -11,9 +11,9 @@ export {
 } from './channels/channels.js';
 export type { Counts, FrameCounts } from './device/capture/counts.js';
 export type { LiveCapture } from './device/capture/live.js';
+export type { FieldOrder } from './device/capture/overrides.js';
 export type { WaitOptions } from './device/capture/reception.js';
 export type { RingOptions, StillOptions } from './device/capture/ring-options.js';
-export type { FieldOrder } from './device/capture/session.js';
 export type {
   CommonControls,
   ControlChange,
@@ -104,6 +104,7 @@ export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/field
 export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { FramingOptions } from './pixel/framing.js';
+export type { Label } from './pixel/label.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
 export {
   adjustLevels,

@@ -1,5 +1,5 @@
 // Turning beside libyuv, and a label beside the JPEG that it usually ends in.
-import { convert, createFrame } from 'meteorcap';
+import { convert, createFrame, encodeImage } from 'meteorcap';
 import { median, ratioOf, table, verdict } from '../tools.js';
 import { cpuTimes } from './jobs.js';
 import { picture } from './picture.js';
@@ -18,6 +18,12 @@ export async function timeTurns({ libyuvTurn }) {
 
   const [mine, libyuv] = await cpuTimes([turned('yuv420p', { rotate: 90 }), peer], 31, 50);
   const ratio = ratioOf(mine, libyuv);
+  // All that a label adds counts: the copy that it is drawn on too.
+  const jpegs = [{ label: 'Front door %F %T' }, {}].map(
+    (options) => () => encodeImage(frame, 'jpeg', options),
+  );
+  const [labelled, plain] = await cpuTimes(jpegs);
+  const share = ratioOf(labelled, plain) - 1;
   table(
     '1080p YUYV: ms of CPU',
     ['Work', 'meteorcap', 'Peer', 'Ratio', 'Limit'],
@@ -28,6 +34,13 @@ export async function timeTurns({ libyuvTurn }) {
         median(libyuv),
         ratio,
         `1.2: ${verdict(ratio <= 1.2)}`,
+      ],
+      [
+        'A label, beside encoding as JPEG',
+        share * median(plain),
+        median(plain),
+        share,
+        `0.1: ${verdict(share <= 0.1)}`,
       ],
     ],
   );

@@ -15,7 +15,7 @@ const ADVICE: Readonly<Record<Cure, string>> = {
   'choose-analogue-input': 'Choose an analogue one with --input.',
   'choose-format': 'Choose another; meteorcap info lists them.',
   'skip-frames': 'Use record --step instead.',
-  'crop-afterwards': '',
+  'crop-afterwards': 'Give --crop to snap, record or view, which crop in software.',
   'tune-by-frequency': 'Give a frequency.',
   'open-vbi': 'Try the captions or teletext command.',
   'open-tuner': 'Try the tune or radio command.',

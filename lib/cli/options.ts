@@ -6,6 +6,7 @@ import {
   parseCrop,
   parseNorm,
   parseRate,
+  parseRotation,
   parseScale,
   parseSeconds,
   parseSigned,
@@ -81,6 +82,11 @@ export const OPTIONS = {
     ...oneOf('ORDER', ['top-first', 'bottom-first', 'progressive', 'auto']),
     help: 'Where the driver has it wrong: top-first, bottom-first, progressive',
   },
+  range: { ...oneOf('RANGE', ['limited', 'full']), help: 'Where the driver has it wrong: limited, full' },
+  matrix: {
+    ...oneOf('MATRIX', ['bt601', 'bt709', 'bt2020', 'smpte240m']),
+    help: 'Where the driver has it wrong: bt601, bt709, bt2020, smpte240m',
+  },
   channel: {
     short: 'c',
     ...valued('CHANNEL', 'a channel such as 21 or E5, or a frequency such as 471.25', parseStation),
@@ -96,6 +102,14 @@ export const OPTIONS = {
   save: { ...word('FILE', 'a file'), help: 'Write the input, mode, channel and controls as JSON' },
   reconnect: { help: 'After an unplug or a hang, wait for the device and go on' },
 
+  rotate: {
+    ...valued('DEGREES', '90, 180 or 270', parseRotation),
+    help: 'Turn the picture clockwise: 90, 180, 270',
+  },
+  flip: {
+    ...oneOf('WAY', ['horizontal', 'vertical', 'both']),
+    help: 'Then mirror it: horizontal, vertical, both',
+  },
   scale: {
     ...valued('WxH', 'a size such as 640x360, or one side such as 640 or x360', parseScale),
     help: 'Resize the picture: 640x360, or 640 to keep its shape',
@@ -106,6 +120,10 @@ export const OPTIONS = {
   },
   gain: { ...valued('X', 'a number such as 2.5', parseSigned), help: 'Then multiply each level by X' },
   offset: { ...valued('X', 'a number such as 0.5', parseSigned), help: 'Then add X, where 1 is white' },
+  label: {
+    ...word('TEXT', 'a line of text'),
+    help: "Write this on the picture, with date codes: 'Door %F %T'",
+  },
 
   force: { short: 'f', help: 'Overwrite existing files' },
   type: { ...word('TYPE', 'a file extension'), help: 'Write this type, whatever the extension' },
@@ -203,8 +221,19 @@ export const CAPTURE_OPTIONS = [
   'crop',
   'edid',
   'field-order',
+  'range',
+  'matrix',
   'settings',
   'set',
 ] as const;
 /** What is done to each frame. */
-export const PROCESSING_OPTIONS = ['deinterlace', 'scale', 'subtract', 'gain', 'offset'] as const;
+export const PROCESSING_OPTIONS = [
+  'deinterlace',
+  'rotate',
+  'flip',
+  'scale',
+  'subtract',
+  'gain',
+  'offset',
+  'label',
+] as const;

@@ -15,7 +15,7 @@ import {
 import { openVideo, withDevice } from './devices.js';
 import { explain, isCaptureError, isMisuse, tolerate, UsageError } from './errors.js';
 import { readAs } from './files.js';
-import type { Options } from './options.js';
+import { type Options, PROCESSING_OPTIONS } from './options.js';
 import { applySettings } from './settings.js';
 import { say } from './terminal.js';
 import { expectTuner, tuneTo } from './tuning.js';
@@ -35,6 +35,8 @@ const VIDEO_ONLY = [
   'fps',
   'edid',
   'field-order',
+  'range',
+  'matrix',
   'settings',
 ] as const;
 /** A source that has been given a new EDID reads it, and starts again. */
@@ -72,6 +74,11 @@ export async function applyTuning(device: Pick<Source, 'info' | 'tuner'>, option
   if (channel) await tuneTo(expectTuner(device), channel, set !== undefined);
 }
 
+function expectWithin(area: Rectangle, { width, height }: Pick<Rectangle, 'width' | 'height'>): void {
+  if (area.left + area.width > width || area.top + area.height > height)
+    throw new UsageError(`--crop reaches beyond the picture, which is ${width}x${height}.`);
+}
+
 /** The area counts from the picture's corner, wherever the driver puts that. */
 async function applyCrop(device: Device, area: Rectangle | 'none'): Promise<void> {
   const bounds = await device.getDefaultCrop();
@@ -79,8 +86,7 @@ async function applyCrop(device: Device, area: Rectangle | 'none'): Promise<void
     if (bounds || area !== 'none') await device.setCrop({});
     return;
   }
-  if (area.left + area.width > bounds.width || area.top + area.height > bounds.height)
-    throw new UsageError(`--crop reaches beyond the picture, which is ${bounds.width}x${bounds.height}.`);
+  expectWithin(area, bounds);
   await device.setCrop({ ...area, left: bounds.left + area.left, top: bounds.top + area.top });
 }
 
@@ -102,9 +108,8 @@ async function resolveFormat(device: Device, text: string): Promise<PixelFormat>
   throw new UsageError(`'${text}' is no pixel format of ${device.info.path}. It offers ${offered}.`);
 }
 
-async function applyPicture(device: Device, { crop, size, format, fps }: Options): Promise<void> {
+async function applyPicture(device: Device, { size, format, fps }: Options): Promise<void> {
   const { path } = device.info;
-  if (crop) await applyCrop(device, crop);
   if (size || format) {
     const oformat = format === undefined ? undefined : await resolveFormat(device, format);
     const { columns, rows, adjusted } = await device.setGeometry({ ...size, oformat });
@@ -126,14 +131,39 @@ async function applySettingsFile(device: Device, file: string): Promise<void> {
   });
 }
 
-export async function applyCaptureOptions(device: Device | TunerDevice, options: Options): Promise<void> {
+async function applyOverrides(
+  device: Device,
+  { 'field-order': order, range, matrix }: Options,
+): Promise<void> {
+  if (order) await device.setFieldOrder(order);
+  if (!range && !matrix) return;
+  const now = await device.getColorSpace();
+  await device.setColorSpace({
+    ...(now !== 'auto' && now),
+    ...(range && { range }),
+    ...(matrix && { matrix }),
+  });
+}
+
+/** With `cropLater`, a device that cannot crop is no error: that function gets the area. */
+export async function applyCaptureOptions(
+  device: Device | TunerDevice,
+  options: Options,
+  cropLater?: (area: Rectangle) => void,
+): Promise<void> {
   if (device instanceof Device) {
     const edid = options.edid === undefined ? undefined : await readAs(options.edid, 'an EDID', parseEdid);
     if (options.settings) await applySettingsFile(device, options.settings);
     await applySource(device, options);
     await applyDigital(device, edid);
+    const { crop } = options;
+    if (crop)
+      await applyCrop(device, crop).catch((error: unknown) => {
+        if (!cropLater || !isCaptureError(error, 'ERR_UNSUPPORTED')) throw error;
+        if (crop !== 'none') cropLater(crop);
+      });
     await applyPicture(device, options);
-    if (options['field-order']) await device.setFieldOrder(options['field-order']);
+    await applyOverrides(device, options);
   } else {
     const stray = VIDEO_ONLY.find((name) => options[name] !== undefined);
     if (stray)
@@ -153,13 +183,9 @@ export async function preferDecodable(device: Device, options: Options): Promise
 }
 
 /** What is done to each frame. */
-export const processingOf = ({ deinterlace, scale, subtract, gain, offset }: Options): ProcessingOptions => ({
-  deinterlace,
-  scale,
-  subtract,
-  gain,
-  offset,
-});
+export function processingOf(options: Options): ProcessingOptions {
+  return Object.fromEntries(PROCESSING_OPTIONS.map((name) => [name, options[name]]));
+}
 
 export function sayClipping({ underflows, overflows }: Clipping): void {
   if (underflows + overflows > 0)
@@ -169,19 +195,23 @@ export function sayClipping({ underflows, overflows }: Clipping): void {
 /** `--timeout` as the library takes it. */
 export const timeoutOf = ({ timeout }: Options): number | undefined => timeout && Math.ceil(timeout * 1000);
 
-/** Runs `work` on the user's video device, set up as the options say. */
+/** Runs `work` on the user's video device, set up as the options say. `crop` is left to it where the device cannot. */
 export async function withCapture<Result>(
   options: Options,
-  work: (device: Device) => Promise<Result>,
+  work: (device: Device, crop: Rectangle | undefined) => Promise<Result>,
 ): Promise<Result> {
   return withDevice(openVideo(options), async (device) => {
-    await applyCaptureOptions(device, options);
+    let crop: Rectangle | undefined;
+    await applyCaptureOptions(device, options, (area) => {
+      crop = area;
+    });
+    if (crop) expectWithin(crop, await device.getMode());
     device.watchConnection((change) =>
       say(
         change.type === 'lost' ? `${change.error.problem} Waiting for it.` : `${device.info.path} is back.`,
       ),
     );
-    return work(device);
+    return work(device, crop);
   });
 }
 

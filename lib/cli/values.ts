@@ -1,5 +1,5 @@
 /** Values as people type them. Each parser gives undefined for a text that it cannot read. */
-import type { Rectangle } from '../index.js';
+import type { Rectangle, Rotation } from '../index.js';
 
 export { parseNorm } from '../index.js';
 
@@ -102,6 +102,12 @@ export function parseScale(text: string): { width?: number; height?: number } | 
   const sides = match(String.raw`(\d+)(?:${BY})?|${BY}(\d+)`, text) ?? [];
   const [width, height] = sides.map((side) => within(Number(side), 1, MAX_SIDE));
   return width ? { width } : height ? { height } : undefined;
+}
+
+/** A right angle, clockwise or with a minus the other way. */
+export function parseRotation(text: string): Rotation | undefined {
+  const [degrees] = match('([-+]?(?:0|90|180|270))°?', text) ?? [];
+  return degrees === undefined ? undefined : (((Number(degrees) + 360) % 360) as Rotation);
 }
 
 /** A number from −1000 to 1000. */

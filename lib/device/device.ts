@@ -16,12 +16,13 @@ import { expectFps } from '../pipeline/selection.js';
 import { SOURCE, type Source } from '../pipeline/source.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
+import type { ColorSpace } from '../pixel/layout.js';
 import type { Counts } from './capture/counts.js';
 import { type LiveCapture, startLive } from './capture/live.js';
+import { expectColorOverride, type FieldOrder } from './capture/overrides.js';
 import type { WaitOptions } from './capture/reception.js';
 import { Ring } from './capture/ring.js';
 import { type RingOptions, ringSettings, type StillOptions } from './capture/ring-options.js';
-import type { FieldOrder } from './capture/session.js';
 import { captureStill } from './capture/still.js';
 import { ChosenControls } from './controls/chosen.js';
 import { Controls } from './controls/controls.js';
@@ -33,6 +34,7 @@ import { type ConnectionChange, Recovery } from './recovery/recovery.js';
 import { type DriverSlot, Reopener } from './recovery/reopener.js';
 import type { Settings } from './settings/format.js';
 import { applySettings, readSettings } from './settings/settings.js';
+import { findControl } from './settings/spelling.js';
 import { applyCrop, defaultCropOf } from './setup/crop.js';
 import { parseEdid } from './setup/edid.js';
 import {
@@ -169,7 +171,9 @@ export class Device extends InputDevice {
   async applySettings(settings: Settings): Promise<Settings> {
     const applied = await applySettings(this, settings);
     // Those too that the driver believed to be right already, and were not written.
-    for (const name of Object.keys(settings.controls ?? {})) this.#chosenControls.add(name);
+    const known = await this.controls.list();
+    for (const name of Object.keys(settings.controls ?? {}))
+      this.#chosenControls.add(findControl(known, name)?.name ?? name);
     return applied;
   }
 
@@ -251,15 +255,29 @@ export class Device extends InputDevice {
 
   /** What `setFieldOrder` was given last. */
   getFieldOrder(): Promise<FieldOrder | 'auto'> {
-    return this.lifetime.run(async () => this.engine.fieldOrder ?? 'auto');
+    return this.lifetime.run(async () => this.engine.overrides.fieldOrder ?? 'auto');
   }
 
   /** Says which field is the older, or that there are none, where the driver has it wrong. `auto` believes it again. */
   async setFieldOrder(order: FieldOrder | 'auto'): Promise<FieldOrder | 'auto'> {
     expectOneOf('order', order, ['top-first', 'bottom-first', 'progressive', 'auto']);
     return await this.engine.reconfigure('change the field order', async () => {
-      this.engine.fieldOrder = order === 'auto' ? undefined : order;
+      this.engine.overrides = { ...this.engine.overrides, fieldOrder: order === 'auto' ? undefined : order };
       return order;
+    });
+  }
+
+  /** What `setColorSpace` was given last. */
+  getColorSpace(): Promise<Partial<ColorSpace> | 'auto'> {
+    return this.lifetime.run(async () => this.engine.overrides.colorSpace ?? 'auto');
+  }
+
+  /** Says which range or matrix the frames have, where the driver has it wrong. `auto` believes it again. */
+  async setColorSpace(colorSpace: Partial<ColorSpace> | 'auto'): Promise<Partial<ColorSpace> | 'auto'> {
+    const given = expectColorOverride(colorSpace);
+    return await this.engine.reconfigure('change the colour space', async () => {
+      this.engine.overrides = { ...this.engine.overrides, colorSpace: given === 'auto' ? undefined : given };
+      return given;
     });
   }
 

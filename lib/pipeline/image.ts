@@ -1,5 +1,6 @@
 import { expectInteger, expectOneOf, expectOptions } from '../base/expect.js';
 import { convert, convertAsync } from '../pixel/convert.js';
+import { breaksJfif, JFIF_COLORS } from '../pixel/decode-mjpeg.js';
 import { asPicture } from '../pixel/fields.js';
 import { isDeepGray } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
@@ -21,7 +22,7 @@ export type ImageType = (typeof TYPES)[number];
 
 /** The options of {@link encodeImage}. */
 export interface ImageOptions extends ProcessingOptions {
-  /** JPEG quality from 1 to 100; 90 by default. An MJPEG frame is re-encoded only if a step changes it. */
+  /** JPEG quality from 1 to 100; 90 by default. An MJPEG frame is re-encoded only for a step, or for colours that are not JPEG's own. */
   readonly quality?: number;
 }
 
@@ -44,14 +45,17 @@ export async function encodeImage(frame: Frame, type: ImageType, options?: Image
   expectOneOf('type', type, TYPES);
   const given = expectOptions('options', options, ['quality', ...STEP_KEYS]);
   const quality = expectQuality(given.quality);
-  return andThen(stepsOf(given).apply(picture), (processed) => encode(processed, type, quality));
+  const steps = stepsOf(given);
+  const processed = type === 'jpeg' ? steps.applyForJpeg(picture) : steps.apply(picture);
+  return andThen(processed, (result) => encode(result, type, quality));
 }
 
 async function encode(picture: Frame, type: ImageType, quality: number): Promise<Buffer> {
-  if (picture.format === 'mjpeg')
-    return type === 'jpeg'
-      ? jpegsOf(picture)[0].data
-      : encode(await convertAsync(picture, 'rgb24'), type, quality);
+  if (picture.format === 'mjpeg') {
+    if (type !== 'jpeg') return encode(await convertAsync(picture, 'rgb24'), type, quality);
+    if (!breaksJfif(picture)) return jpegsOf(picture)[0].data;
+    return encode(await convertAsync(picture, 'yuv420p', { colorSpace: JFIF_COLORS }), type, quality);
+  }
   if (type === 'ppm' || type === 'pgm') return toNetpbm(asPicture(picture), type);
   return type === 'jpeg' && hasTurbo()
     ? encodeWithTurbo(asPicture(picture), quality)

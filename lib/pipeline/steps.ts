@@ -1,38 +1,48 @@
 /** The one set of picture options. Every call that takes them checks and applies them here. */
 import { expectBoolean, expectOptions, wrongType } from '../base/expect.js';
+import { ignore } from '../base/serial.js';
 import { convert, convertAsync } from '../pixel/convert.js';
+import { JFIF_COLORS } from '../pixel/decode-mjpeg.js';
 import { asPicture, deinterlace } from '../pixel/fields.js';
+import { describeFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
 import { expectFraming, FRAMING_KEYS, type FramingOptions } from '../pixel/framing.js';
+import { drawLabel, expectLabel, type Label, textOf } from '../pixel/label.js';
 import type { ColorSpace, Rectangle } from '../pixel/layout.js';
 import { adjustLevels, type Clipping, expectLevels, expectSide, smooth } from '../pixel/levels.js';
 import { expectPicture } from '../pixel/named.js';
 import { type ConvertFormat, nearestTarget } from '../pixel/plan.js';
+import { type Size, turnedSize, turnOf } from '../pixel/turn.js';
 
-/** What is done to each frame, in this order: `deinterlace`, the crop, the size, and the levels. */
+/** What is done to each frame, in this order: `deinterlace`, `crop`, `rotate`, `flip`, the size, the levels, and `label`. */
 export interface ProcessingOptions extends FramingOptions {
   /** Keeps one field of an interlaced picture, and interpolates the other. */
   readonly deinterlace?: boolean;
-  /** Another place for `crop`, `width`, `height`, `fit` and `background`. */
+  /** Another place for the options from `crop` to `background`. */
   readonly scale?: FramingOptions;
   /** Subtracts the first frame, smoothed over a square of so many pixels, from every frame. */
   readonly subtract?: number;
   /** As for `adjustLevels`. */
   readonly gain?: number;
   readonly offset?: number;
+  /** A line of text for the top left corner, of up to 256 characters. */
+  readonly label?: Label;
 }
 
-export const STEP_KEYS = ['deinterlace', ...FRAMING_KEYS, 'scale', 'subtract', 'gain', 'offset'] as const;
+export const STEP_KEYS = [
+  'deinterlace',
+  ...FRAMING_KEYS,
+  'scale',
+  'subtract',
+  'gain',
+  'offset',
+  'label',
+] as const;
 
 /** What a consumer needs the result to be. */
 export interface Encoding {
   readonly format: ConvertFormat;
   readonly colorSpace?: Partial<ColorSpace>;
-}
-
-interface Size {
-  readonly width: number;
-  readonly height: number;
 }
 
 const isSameSize = (a: Size, b: Size | undefined): boolean => a.width === b?.width && a.height === b.height;
@@ -63,7 +73,7 @@ function movedCrop({ left, top, width, height }: Rectangle, from: Size, to: Size
   };
 }
 
-/** Deinterlaces, crops, scales and adjusts a run of frames, as every call that takes these options does. */
+/** Deinterlaces, crops, turns, scales, adjusts and labels a run of frames, as every call that takes these options does. */
 export class FrameProcessor implements Clipping {
   /** The pixels that were clipped to black, and to white, in all frames so far. */
   underflows = 0;
@@ -74,9 +84,12 @@ export class FrameProcessor implements Clipping {
   readonly #framing: FramingOptions | undefined;
   readonly #side: number | undefined;
   readonly #levels: { gain: number; offset: number } | undefined;
+  readonly #label: Label | undefined;
   #background: Frame | undefined;
   /** The size of the first frame that could be processed, to which the crop refers. */
   #firstSize: Size | undefined;
+  /** Settles when the last frame that went to be decoded has had all its steps. */
+  #lastDecoded: Promise<void> | undefined;
 
   constructor(options?: ProcessingOptions) {
     const given = expectOptions('options', options, STEP_KEYS);
@@ -86,7 +99,8 @@ export class FrameProcessor implements Clipping {
     this.#framing = framingOf(given);
     this.#side = subtract === undefined ? subtract : expectSide('subtract', subtract);
     this.#levels = this.#side || gain !== 1 || offset !== 0 ? { gain, offset } : undefined;
-    this.isIdle = !(this.#deinterlaces || this.#framing || this.#levels);
+    this.#label = given.label === undefined ? undefined : expectLabel(given.label);
+    this.isIdle = !(this.#deinterlaces || this.#framing || this.#levels || this.#label);
   }
 
   /** The result is the frame itself if there is nothing to do, and else yours. The frame is read before this returns. */
@@ -99,27 +113,46 @@ export class FrameProcessor implements Clipping {
     if (this.isIdle && !encoding) return frame;
     const picture = expectPicture(frame);
     const size = { width: picture.width, height: picture.height };
-    return andThen(this.#reshape(picture, this.#levels ? undefined : encoding), (shaped) => {
+    const finish = (shaped: Frame): Frame => {
       this.#firstSize ??= size;
-      if (!this.#levels) return shaped;
-      const adjusted = this.#adjust(shaped);
-      return encoding ? convert(adjusted, encoding.format, { colorSpace: encoding.colorSpace }) : adjusted;
-    });
+      const result = this.#levels ? this.#adjust(shaped, encoding) : shaped;
+      if (this.#label) drawLabel(result, textOf(this.#label, result));
+      return result;
+    };
+    const shaped = this.#reshape(picture, this.#levels ? undefined : encoding);
+    if (!(shaped instanceof Promise)) return finish(shaped);
+    // Frames that are decoded at once end in any order, and a background or a label's function must see the right one.
+    const finished = Promise.allSettled([this.#lastDecoded, shaped]).then(async () => finish(await shaped));
+    this.#lastDecoded = finished.then(ignore, ignore);
+    return finished;
+  }
+
+  /** @internal For a JPEG. Steps that end in the encoder's own planes spare it a conversion, and MJPEG a trip through RGB. */
+  applyForJpeg(frame: Frame): Frame | Promise<Frame> {
+    if (this.isIdle || this.#levels || frame.field !== 'progressive') return this.apply(frame);
+    if (describeFormat(frame.format)?.model === 'yuv') return this.apply(frame, { format: 'yuv420p' });
+    // In planes, a side that is left out would become even.
+    const keepsSize = !this.#framing?.width === !this.#framing?.height;
+    const planes = { format: 'yuv420p', colorSpace: JFIF_COLORS } as const;
+    return this.apply(frame, frame.format === 'mjpeg' && keepsSize ? planes : undefined);
   }
 
   /** @internal The aspect of the result's pixels. Square ones stay square; others change so that the picture keeps its shape. */
   pixelAspectOf(own: number): number {
-    const { crop, width, height, fit = 'fill' } = this.#framing ?? {};
+    const { crop, rotate, width, height, fit = 'fill' } = this.#framing ?? {};
+    const turn = turnOf(rotate);
+    const turned = turn.transposed ? 1 / own : own;
     const taken = crop ?? this.#firstSize;
-    if (own === 1 || !taken || !width || !height || fit !== 'fill') return own;
-    return (own * taken.width * height) / (taken.height * width);
+    if (own === 1 || !taken || !width || !height || fit !== 'fill') return turned;
+    const from = turnedSize(taken, turn);
+    return (turned * from.width * height) / (from.height * width);
   }
 
   #reshape(picture: Frame, encoding: Encoding | undefined): Frame | Promise<Frame> {
     const framing = this.#framingFor(picture);
     const options = { ...framing, colorSpace: encoding?.colorSpace };
     const scale = (whole: Frame): Frame =>
-      framing || encoding
+      framing || encoding || this.#label
         ? convert(asPicture(whole), encoding?.format ?? nearestTarget(whole.format), options)
         : whole;
     // Handing anything but MJPEG to a thread would take a copy, which costs as much as converting it here.
@@ -137,7 +170,7 @@ export class FrameProcessor implements Clipping {
     return { ...framing, crop: movedCrop(framing.crop, first, size) };
   }
 
-  #adjust(picture: Frame): Frame {
+  #adjust(picture: Frame, encoding: Encoding | undefined): Frame {
     if (this.#side && !isSameSize(picture, this.#background)) this.#background = smooth(picture, this.#side);
     const { frame, underflows, overflows } = adjustLevels(picture, {
       ...this.#levels,
@@ -145,7 +178,7 @@ export class FrameProcessor implements Clipping {
     });
     this.underflows += underflows;
     this.overflows += overflows;
-    return frame;
+    return encoding ? convert(frame, encoding.format, { colorSpace: encoding.colorSpace }) : frame;
   }
 }
 

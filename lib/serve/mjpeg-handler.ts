@@ -83,7 +83,7 @@ export function mjpegHandler(source: FrameSource, options?: MjpegOptions): Mjpeg
     count: expectCount(given.count) ?? Infinity,
     open: () =>
       frames.open(demand, (frame) =>
-        andThen(steps.apply(frame), (picture) => encodeImage(picture, 'jpeg', jpeg)),
+        andThen(steps.applyForJpeg(frame), (picture) => encodeImage(picture, 'jpeg', jpeg)),
       ),
     partsOf,
     onError: expectListener('onError', given.onError) ?? ignore,

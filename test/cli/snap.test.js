@@ -102,3 +102,27 @@ test('a file that appears during the capture is not overwritten', async () => {
   expectRefusal(await command.done, 2, /a.ppm exists/);
   expect([place.names(), String(place.read('a.ppm'))]).toEqual([['a.ppm'], 'mine']);
 });
+
+test('--crop works on a camera that cannot crop, and --rotate, --flip and --label follow it', async () => {
+  const place = workplace();
+  const steps = '--crop 160x100+80+0 --rotate -90 --flip vertical --label %T --skip 0';
+  expect(await json(`snap a.pgm -d mock:uvcvideo ${steps}`, place)).toMatchObject({
+    width: 100,
+    height: 160,
+  });
+  const pixels = place.read('a.pgm').subarray(-100 * 160);
+  // The label's box, then the yellow bar above the cyan one.
+  expect([pixels[0], pixels[100 * 40], pixels[100 * 120]]).toEqual([0, 169, 134]);
+  expect(await json(`record a.y4m -n 1 -d mock:uvcvideo ${steps}`, place)).toMatchObject({
+    width: 100,
+    height: 160,
+  });
+  expectRefusal(await meteorcap('snap b.pgm -d mock:uvcvideo --crop 641x9', place), 2, /which is 640x480/);
+  expectRefusal(await meteorcap('set -d mock:uvcvideo --crop 64x48', place), 1, /crop in software/);
+});
+
+test("--range overrides the device's own", async () => {
+  const place = workplace();
+  await succeed('snap a.pgm -d mock:uvcvideo --skip 0 --range full', place);
+  expect(place.read('a.pgm').at(-640 * 480)).toBe(180);
+});

@@ -20,6 +20,7 @@ test.each([
   ['snap a.png --input scart', /input.*'scart'/],
   ['snap a.png --crop 600x400+100+0', /beyond the picture, which is 640x480/],
   ['get --save -d mock:v4l2', /--save needs a file/],
+  ['snap a.png --rotate 45', /--rotate takes 90, 180 or 270, not '45'/],
   ['record -clip.y4m', /write \.\/-clip.y4m/],
   ['record a.y4m --duration soon', /--duration takes a time/],
   ['record a.png', /need a number/],

@@ -101,6 +101,19 @@ describe('settings', () => {
     expect(await device.getSettings()).toEqual(before);
   });
 
+  test('controls and inputs may be written as on the command line', async () => {
+    const device = await closing(open('mock:v4l2'));
+    const controls = { Brightness: '140', contrast: '55%', MUTE: 'on' };
+    const applied = await device.applySettings(
+      parseSettings(JSON.stringify({ version: 1, input: '1', controls })),
+    );
+    expect(applied.controls).toMatchObject({ brightness: 140, contrast: 140, mute: true });
+    expect((await device.getInput()).index).toBe(1);
+    await expect(device.applySettings({ controls: { Brightness: 'dim' } })).rejects.toThrow(
+      /brightness.*'dim'/,
+    );
+  });
+
   test('controls alone apply during a capture, and a mode does not', async () => {
     const device = await webcam();
     const saved = await device.getSettings();

@@ -97,7 +97,7 @@ export const record: Command = {
     const wanted = recordOptionsOf(options);
     expectOwnOutput(file, options);
     const { isRaw } = await checkRecording(file, wanted);
-    await withCapture(options, async (device) => {
+    await withCapture(options, async (device, crop) => {
       if (options.copy) await preferCoded(device, options);
       else if (!isRaw) await preferDecodable(device, options);
       // Meteor's ring is contiguous kernel memory, of which there may be no more.
@@ -112,6 +112,7 @@ export const record: Command = {
         (type !== 'file' || options.segment) && say(message);
       const recording = await recordTo(device, file, {
         ...wanted,
+        crop,
         signal,
         onNotice,
         onProgress: progressLine(),

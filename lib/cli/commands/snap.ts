@@ -6,6 +6,7 @@ import {
   encodeImage,
   FrameProcessor,
   type ImageType,
+  type Rectangle,
   saveFile,
 } from '../../index.js';
 import type { Command, Invocation } from '../command.js';
@@ -28,9 +29,14 @@ interface Still {
   readonly clipping: Clipping;
 }
 
-async function takeStill(device: Device, type: ImageType, { options, signal }: Invocation): Promise<Still> {
+async function takeStill(
+  device: Device,
+  type: ImageType,
+  crop: Rectangle | undefined,
+  { options, signal }: Invocation,
+): Promise<Still> {
   const skip = options.skip ?? (await device.getWarmUp());
-  const processor = new FrameProcessor(processingOf(options));
+  const processor = new FrameProcessor({ ...processingOf(options), crop });
   for (let attempt = 1; ; attempt++) {
     try {
       const frame = await processor.process(await device.read({ skip, signal, timeout: timeoutOf(options) }));
@@ -64,9 +70,9 @@ export const snap: Command = {
     const { force } = options;
     expectOwnOutput(name, options);
     await checkWritable(name, { force });
-    await withCapture(options, async (device) => {
+    await withCapture(options, async (device, crop) => {
       await preferDecodable(device, options);
-      const { image, width, height, clipping } = await takeStill(device, type, invocation);
+      const { image, width, height, clipping } = await takeStill(device, type, crop, invocation);
       const { path } = device.info;
       // Some drivers cannot tell, and the picture is in hand either way.
       const status = await device.getStatus().catch(() => undefined);

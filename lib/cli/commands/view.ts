@@ -1,4 +1,11 @@
-import { createFrame, type Device, encodeImage, openSound, type SoundStream } from '../../index.js';
+import {
+  createFrame,
+  type Device,
+  encodeImage,
+  openSound,
+  type Rectangle,
+  type SoundStream,
+} from '../../index.js';
 import type { Command, Invocation } from '../command.js';
 import { runUntil, untilAborted } from '../interrupt.js';
 import { CAPTURE_OPTIONS, PROCESSING_OPTIONS } from '../options.js';
@@ -24,10 +31,17 @@ function announce({ urlsOf }: Endpoint, json: boolean | undefined): Promise<void
   return report(json, { page: pages[0], stream, still }, table(rows));
 }
 
-async function serve(device: Device, { options, signal }: Invocation): Promise<void> {
+async function serve(
+  device: Device,
+  crop: Rectangle | undefined,
+  { options, signal }: Invocation,
+): Promise<void> {
   const failed = new AbortController();
-  const feed = new Feed(device, options.quality ?? DEFAULT_QUALITY, processingOf(options), (error) =>
-    failed.abort(error),
+  const feed = new Feed(
+    device,
+    options.quality ?? DEFAULT_QUALITY,
+    { ...processingOf(options), crop },
+    (error) => failed.abort(error),
   );
   const soundDevice = options['sound-device'];
   const endpoint = await listen(options);
@@ -73,9 +87,9 @@ export const view: Command = {
   examples: ['view', 'view --size 1280x720 --format mjpeg', 'view --host 0.0.0.0 --port 9000'],
 
   run: (invocation) =>
-    withCapture(invocation.options, async (device) => {
+    withCapture(invocation.options, async (device, crop) => {
       await preferDecodable(device, invocation.options);
       await expectEncoder(device);
-      await serve(device, invocation);
+      await serve(device, crop, invocation);
     }),
 };

@@ -3,13 +3,13 @@ import { ignore, Serial } from '../../base/serial.js';
 import type { CaptureRequest, SourceDriver } from '../../drivers/driver.js';
 import type { Lifetime } from '../lifetime.js';
 import { Tally } from './counts.js';
-import { type Consumer, type FieldOrder, Session } from './session.js';
+import type { Overrides } from './overrides.js';
+import { type Consumer, Session } from './session.js';
 
 /** Lets one capture at a time run on a driver, and keeps changes of set-up out of its way. */
 export class Engine {
   readonly tally = new Tally();
-  /** What the user says of the source, against what the driver does. */
-  fieldOrder: FieldOrder | undefined;
+  overrides: Overrides = {};
   /** Runs before each start. What it gives runs once frames flow. */
   beforeStart: (() => Promise<(() => Promise<void>) | undefined>) | undefined;
   readonly #stills = new Serial();
@@ -79,7 +79,7 @@ export class Engine {
     const start = async (): Promise<void> => {
       const afterStart = await this.beforeStart?.();
       const source = await this.driver.prepare(await plan());
-      const session = new Session(source, this.tally, consumer, this.fieldOrder, this.driver);
+      const session = new Session(source, this.tally, consumer, this.overrides, this.driver);
       if (afterStart)
         session.onFlow = () => session.running && void this.lifetime.run(afterStart).catch(ignore);
       try {

@@ -1,12 +1,8 @@
 import { dateOf } from '../../base/clock.js';
 import type { DriverStamp, FrameSink, FrameSource } from '../../drivers/driver.js';
-import { isWoven } from '../../pixel/field-order.js';
 import { Frame, type FrameMemory } from '../../pixel/frame.js';
-import type { Field } from '../../pixel/layout.js';
 import type { DropReason, Tally } from './counts.js';
-
-/** What a frame that holds a whole picture may be. */
-export type FieldOrder = Extract<Field, 'progressive' | 'top-first' | 'bottom-first'>;
+import { type Overrides, overriddenField, overriddenLayout } from './overrides.js';
 
 /** A capture mode's side of a session. */
 export interface Consumer {
@@ -43,7 +39,7 @@ export class Session implements FrameSink {
     readonly source: FrameSource,
     readonly tally: Tally,
     private readonly consumer: Consumer,
-    private readonly fieldOrder: FieldOrder | undefined,
+    private readonly overrides: Overrides,
     private readonly clock: { now(): number },
   ) {}
 
@@ -53,11 +49,11 @@ export class Session implements FrameSink {
 
   deliver(stamp: DriverStamp, memory: FrameMemory): void {
     const sequence = this.#advance(stamp.sequence);
-    const { timestamp, field: stated } = stamp;
-    const field = this.fieldOrder && (stated === 'progressive' || isWoven(stated)) ? this.fieldOrder : stated;
+    const { timestamp } = stamp;
+    const field = overriddenField(stamp.field, this.overrides);
     this.damagedRun = 0;
     const frame = new Frame(
-      this.source.layout,
+      overriddenLayout(this.source.layout, this.overrides),
       { sequence, timestamp, field, date: dateOf(timestamp, this.clock.now()) },
       memory,
       this.#forget,

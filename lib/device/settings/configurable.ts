@@ -1,5 +1,6 @@
 import type { Geometry, Rectangle, Timings } from '../../drivers/types.js';
-import type { FieldOrder } from '../capture/session.js';
+import type { ColorSpace } from '../../pixel/layout.js';
+import type { FieldOrder } from '../capture/overrides.js';
 import type { Controls } from '../controls/controls.js';
 import type { InputDevice } from '../input-device.js';
 import type { Mode } from '../setup/modes.js';
@@ -19,6 +20,8 @@ export interface Configurable extends InputDevice {
   setCrop(area: Rectangle): Promise<unknown>;
   getFieldOrder(): Promise<FieldOrder | 'auto'>;
   setFieldOrder(order: FieldOrder | 'auto'): Promise<unknown>;
+  getColorSpace(): Promise<Partial<ColorSpace> | 'auto'>;
+  setColorSpace(colorSpace: Partial<ColorSpace> | 'auto'): Promise<unknown>;
   getTimings(): Promise<Timings | undefined>;
   setTimings(timings: 'auto'): Promise<unknown>;
   getPixelAspect(): Promise<number>;

@@ -11,7 +11,8 @@ import {
 import { parseLooseJson } from '../../base/loose-json.js';
 import { decodeText } from '../../base/text.js';
 import { type Geometry, NORMS, type Norm, type Rectangle } from '../../drivers/types.js';
-import type { FieldOrder } from '../capture/session.js';
+import type { ColorSpace } from '../../pixel/layout.js';
+import { expectColorOverride, type FieldOrder } from '../capture/overrides.js';
 import { expectMode, type Mode } from '../setup/modes.js';
 import { parseFormat, parseNorm } from './spelling.js';
 
@@ -32,6 +33,7 @@ export interface Settings {
   readonly crop?: Rectangle;
   readonly fields?: Geometry['fields'];
   readonly fieldOrder?: FieldOrder | 'auto';
+  readonly colorSpace?: Partial<ColorSpace> | 'auto';
   readonly mode?: Partial<Mode>;
   readonly channelSet?: string;
   readonly channel?: string;
@@ -55,15 +57,11 @@ function parseNumber(text: string): number | undefined {
   return number === undefined ? undefined : Number(number.replace(',', '.')) / Number(divisor);
 }
 
-const withMembersRead = <Value>(value: Value): Value =>
-  isObject(value)
-    ? (Object.fromEntries(
-        Object.entries(value).map(([key, each]) => [
-          key,
-          spelt(each, key === 'format' ? parseFormat : parseNumber),
-        ]),
-      ) as Value)
-    : value;
+function withMembers<Value>(value: Value, parserOf: (key: string) => (text: string) => unknown): Value {
+  if (!isObject(value)) return value;
+  const members = Object.entries(value).map(([key, each]) => [key, spelt(each, parserOf(key))]);
+  return Object.fromEntries(members);
+}
 
 /** Each gives its value in the library's spelling. */
 const CHECKS: { [Key in keyof Settings]-?: (value: NonNullable<Settings[Key]>) => unknown } = {
@@ -75,12 +73,18 @@ const CHECKS: { [Key in keyof Settings]-?: (value: NonNullable<Settings[Key]>) =
   },
   input: (value) => (typeof value === 'number' ? value : expectString('input', value)),
   norm: (value) => expectOneOf('norm', spelt(value, parseNorm), NORMS),
-  crop: (value) => expectOptions('crop', withMembersRead(value), ['left', 'top', 'width', 'height']),
+  crop: (value) =>
+    expectOptions(
+      'crop',
+      withMembers(value, () => parseNumber),
+      ['left', 'top', 'width', 'height'],
+    ),
   fields: (value) => expectOneOf('fields', spelt(value, lowerCase), ['both', 'odd', 'even']),
   fieldOrder: (value) =>
     expectOneOf('fieldOrder', spelt(value, lowerCase), ['top-first', 'bottom-first', 'progressive', 'auto']),
+  colorSpace: (value) => expectColorOverride(withMembers(spelt(value, lowerCase), () => lowerCase)),
   mode: (value) => {
-    const mode = withMembersRead(value);
+    const mode = withMembers(value, (key) => (key === 'format' ? parseFormat : parseNumber));
     expectMode(mode);
     return mode;
   },

@@ -8,6 +8,7 @@ import { AUTOMATIC_MODE_OF, isAutomatic } from '../controls/automatic.js';
 import type { Tuner } from '../tuner/tuner.js';
 import type { Configurable } from './configurable.js';
 import { expectSettings, SETTINGS_VERSION, type Settings, type SettingValue } from './format.js';
+import { findControl, parseControlValue } from './spelling.js';
 
 const isSetting = ({ type, flags }: ControlInfo): boolean =>
   type !== 'button' && type !== 'bytes' && flags.every((flag) => flag === 'grabbed' || flag === 'dynamic');
@@ -37,6 +38,7 @@ async function readTuning(tuner: Tuner): Promise<Settings> {
 export async function readSettings(device: Configurable): Promise<Settings> {
   const { driver, card } = device.info;
   const [input, fieldOrder] = [await device.getInput(), await device.getFieldOrder()];
+  const colorSpace = await device.getColorSpace();
   const isNamedOnce = (await device.listInputs()).filter(({ name }) => name === input.name).length === 1;
   const controls = await readControls(device);
   const { fields } = await device.getGeometry();
@@ -48,6 +50,7 @@ export async function readSettings(device: Configurable): Promise<Settings> {
     crop: await device.getCrop(),
     fields: fields === 'both' ? undefined : fields,
     fieldOrder: fieldOrder === 'auto' ? undefined : fieldOrder,
+    colorSpace: colorSpace === 'auto' ? undefined : colorSpace,
     mode: await device.getMode(),
     ...(device.tuner && input.kind === 'tuner' && (await readTuning(device.tuner))),
     controls,
@@ -70,12 +73,38 @@ async function writeTuning(
   else if (frequency) await tuner.setFrequency(frequency);
 }
 
+/** Digits are an index, unless an input has them for its name. */
+async function inputOf(device: Configurable, { input }: Settings): Promise<Settings['input']> {
+  if (typeof input !== 'string' || !/^\d+$/.test(input)) return input;
+  return (await device.listInputs()).some(({ name }) => name === input) ? input : Number(input);
+}
+
+/** Names and values in the library's spelling. What cannot be read stays as it is, for `controls` to refuse. */
+async function controlsOf(
+  { controls }: Configurable,
+  given: Settings['controls'] = {},
+): Promise<Record<string, ControlValue>> {
+  const known = Object.keys(given).length > 0 ? await controls.list() : [];
+  return Object.fromEntries(
+    Object.entries(given).map(([name, value]) => {
+      const control = findControl(known, name);
+      const isText = typeof value === 'string' || control?.type === 'integer64';
+      return [
+        control?.name ?? name,
+        (control && isText ? parseControlValue(control, String(value)) : value) ?? value,
+      ];
+    }),
+  );
+}
+
 /** Only those that differ are set: a camera may stand at a value that it would not take. */
-async function writeControls({ controls }: Configurable, wanted: Settings['controls'] = {}): Promise<void> {
+async function writeControls(
+  { controls }: Configurable,
+  wanted: Record<string, ControlValue>,
+): Promise<void> {
   const changes: Record<string, ControlValue> = {};
-  for (const [name, stored] of Object.entries(wanted)) {
+  for (const [name, value] of Object.entries(wanted)) {
     const now = await controls.get(name);
-    const value = typeof now === 'bigint' && /^-?\d+$/.test(String(stored)) ? BigInt(String(stored)) : stored;
     // A value under an automatic mode is not the one that holds once that goes off.
     const mode = AUTOMATIC_MODE_OF.get(name);
     if (
@@ -89,7 +118,8 @@ async function writeControls({ controls }: Configurable, wanted: Settings['contr
 
 /** In the one order in which no step undoes another. A step that would change nothing is left out. */
 export async function writeSettings(device: Configurable, settings: Settings): Promise<void> {
-  const { input, norm, crop, fields, fieldOrder, mode } = settings;
+  const { norm, crop, fields, fieldOrder, colorSpace, mode } = settings;
+  const input = await inputOf(device, settings);
   const { index, name, kind } = await device.getInput();
   if (input !== undefined && input !== index && input !== name && input !== kind)
     await device.setInput(input);
@@ -104,10 +134,12 @@ export async function writeSettings(device: Configurable, settings: Settings): P
       );
   if (fields && fields !== (await device.getGeometry()).fields) await device.setGeometry({ fields });
   if (fieldOrder && fieldOrder !== (await device.getFieldOrder())) await device.setFieldOrder(fieldOrder);
+  if (colorSpace && !isDeepStrictEqual(colorSpace, await device.getColorSpace()))
+    await device.setColorSpace(colorSpace);
   const now = await device.getMode();
   if (mode && !isDeepStrictEqual({ ...now, ...mode }, now)) await device.setMode(mode, { exact: !isDigital });
   await writeTuning(device, settings);
-  await writeControls(device, settings.controls);
+  await writeControls(device, await controlsOf(device, settings.controls));
 }
 
 /** Applies all of the settings, or none. */
@@ -127,7 +159,9 @@ export async function applySettings(device: Configurable, given: Settings): Prom
   } catch (error) {
     // The first error says more than a failure to undo would.
     if (tuning) await writeTuning(device, tuning).catch(ignore);
-    await writeSettings(device, { fields: 'both', fieldOrder: 'auto', ...before }).catch(ignore);
+    await writeSettings(device, { fields: 'both', fieldOrder: 'auto', colorSpace: 'auto', ...before }).catch(
+      ignore,
+    );
     throw error;
   }
   return readSettings(device);
