@@ -7,12 +7,13 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { local } from '../tools.js';
 import { timeCopy } from './copy.js';
+import { timeCores } from './cores.js';
 import { timeJobs } from './jobs.js';
 import { timeKernels } from './kernels.js';
 import { timeLevels } from './levels.js';
 import { timePrebuild } from './prebuild.js';
 import { timeTurns } from './turns.js';
-import { timeViewer } from './viewer.js';
+import { timePassing, timeViewer } from './viewer.js';
 
 const require = createRequire(import.meta.url);
 
@@ -39,7 +40,9 @@ const PARTS = {
   jobs: timeJobs,
   levels: timeLevels,
   turns: timeTurns,
+  cores: timeCores,
   viewer: timeViewer,
+  passing: timePassing,
   copy: timeCopy,
   prebuild: timePrebuild,
 };

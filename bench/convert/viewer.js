@@ -39,10 +39,9 @@ async function serve(env, route, program, ...args) {
   }
 }
 
-export async function timeViewer() {
-  const { path, env } = fakeCamera('1280x720', 30, (seed) =>
-    picture('-pix_fmt yuyv422 -f rawvideo', '1280x720', seed),
-  );
+/** The ratio of our CPU to ustreamer's, and our peak of memory. */
+async function compare(size, format, coding) {
+  const { path, env } = fakeCamera(size, 30, (seed) => picture(coding, size, seed));
   const servers = {
     meteorcap: [
       '/stream.mjpg',
@@ -54,8 +53,10 @@ export async function timeViewer() {
       '--port',
       PORT,
     ],
-    ustreamer: ['/stream', 'ustreamer', '-d', path, '-r', '1280x720', '-m', 'YUYV', '-q', '80', '-p', PORT],
+    ustreamer: ['/stream', 'ustreamer', '-d', path, '-r', size, '-m', format, '-q', '80', '-p', PORT],
   };
+  // Otherwise it would encode the camera's JPEGs again.
+  if (format === 'MJPEG') servers.ustreamer.push('--encoder', 'HW');
   const runs = { meteorcap: [], ustreamer: [] };
   for (let round = 0; round < ROUNDS; round++)
     for (const name in servers) runs[name].push(await serve(env, ...servers[name]));
@@ -63,9 +64,22 @@ export async function timeViewer() {
     name,
     ...[0, 1, 2].map((at) => median(each.map((run) => run[at]))),
   ]);
-  table('Serving 720p YUYV at 30 fps', ['Server', 'ms of CPU a frame', 'fps', 'MB at the peak'], rows);
-  const ratio = rows[0][1] / rows[1][1];
-  console.log(
-    `\nOf ustreamer: ${ratio.toFixed(2)}. At most 0.75, in 110 MB: ${verdict(ratio <= 0.75 && rows[0][3] <= 110)}`,
+  table(
+    `Serving ${size} ${format} at 30 fps`,
+    ['Server', 'ms of CPU a frame', 'fps', 'MB at the peak'],
+    rows,
   );
+  return [rows[0][1] / rows[1][1], rows[0][3]];
+}
+
+export async function timeViewer() {
+  const [ratio, peak] = await compare('1280x720', 'YUYV', '-pix_fmt yuyv422 -f rawvideo');
+  console.log(
+    `\nOf ustreamer: ${ratio.toFixed(2)}. At most 0.75, in 110 MB: ${verdict(ratio <= 0.75 && peak <= 110)}`,
+  );
+}
+
+export async function timePassing() {
+  const [ratio] = await compare('1920x1080', 'MJPEG', '-pix_fmt yuvj422p -huffman default -q 2 -f mjpeg');
+  console.log(`\nOf ustreamer: ${ratio.toFixed(2)}. At most 1.7: ${verdict(ratio <= 1.7)}`);
 }

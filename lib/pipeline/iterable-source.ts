@@ -7,10 +7,12 @@ import { ignore, within } from '../base/serial.js';
 import { wholePlanes } from '../pixel/checks.js';
 import { Frame, type FrameStamp, ownedMemory } from '../pixel/frame.js';
 import { DONE, Feed, type Step } from './feed.js';
+import { InFlight } from './in-flight.js';
 import { Selector } from './selection.js';
 import {
   type Demand,
   type Intake,
+  LONGEST_TURN,
   MAX_DAMAGED_RUN,
   type Presenter,
   SOURCE,
@@ -22,8 +24,6 @@ import { Waiter } from './waiter.js';
 
 /** A generator that is waiting hears of its end only when it wakes, which may be never. */
 const RETURN_MS = 1000;
-/** A source that never waits would otherwise keep the event loop to itself. Microseconds. */
-const LONGEST_TURN = 5000;
 
 const isIterable = (value: unknown): value is AsyncIterable<unknown> =>
   typeof (value as Partial<AsyncIterable<unknown>> | null | undefined)?.[Symbol.asyncIterator] === 'function';
@@ -72,6 +72,7 @@ class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   lost = 0;
   #state: 'reading' | 'draining' = 'reading';
   readonly #waiting: Item[] = [];
+  readonly #inFlight = new InFlight<{ readonly stamp: FrameStamp; readonly item: Promise<Item> }>();
   readonly #timeline = new Timeline();
   readonly #selector: Selector;
   /** Where the reading rests, while the queue is full or a frame's time has not come. */
@@ -156,7 +157,8 @@ class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
       const { done, value } = await reader.peek();
       if (done || this.#state !== 'reading') return;
       reader.advance();
-      await this.#accept(expectYield(value));
+      this.#accept(expectYield(value));
+      await this.#settleUntilNext(reader);
       this.#rest.timeout = 0;
       while (this.#state === 'reading' && this.#waiting.length >= this.#room) await this.#rest.wait();
       if (monotonicNow() - turnStart < LONGEST_TURN) continue;
@@ -165,18 +167,40 @@ class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     }
   }
 
-  async #accept(frame: Frame): Promise<void> {
-    const { queue, outlasts } = this.demand;
+  #accept(frame: Frame): void {
+    const { queue } = this.demand;
     const stamp = this.#timeline.stamp(frame, monotonicNow());
     this.lost += this.#timeline.missed;
     this.waiter.extend();
     if (!this.#selector.wants(stamp)) return;
     this.#selector.took(stamp);
     this.#room = typeof queue === 'function' ? queue(frame) : 1;
+    const item = (async () => this.present(restamped(frame, stamp), false))();
+    this.#inFlight.add({ stamp, item }, item);
+  }
+
+  /** Passes on what is in flight, unless another frame comes first and may be begun beside it. */
+  async #settleUntilNext(reader: Reader): Promise<void> {
+    while (this.#state === 'reading' && this.#inFlight.length > 0) {
+      const oldest = this.#inFlight.shift();
+      if (oldest) await this.#passOn(oldest.stamp, oldest.item);
+      else if (await this.#comesFirst(reader)) return;
+    }
+  }
+
+  /** An end or a failure of the source waits for the frames before it. */
+  async #comesFirst(reader: Reader): Promise<boolean> {
+    const end = this.#inFlight.oldestEnd().then(() => false);
+    if (!this.#inFlight.hasRoom || this.#waiting.length >= this.#room) return end;
+    const next = reader.peek().then(({ value }) => (value instanceof Frame && this.#inFlight.hasRoom) || end);
+    return Promise.race([end, next.catch(() => end)]);
+  }
+
+  async #passOn(stamp: FrameStamp, coming: Promise<Item>): Promise<void> {
     try {
-      const item = await this.present(restamped(frame, stamp), false);
+      const item = await coming;
       this.#damagedRun = 0;
-      if (outlasts === 'everything') await this.#waitUntil(stamp.timestamp);
+      if (this.demand.outlasts === 'everything') await this.#waitUntil(stamp.timestamp);
       this.#waiting.push(item);
       this.waiter.wake();
     } catch (error) {

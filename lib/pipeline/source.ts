@@ -10,6 +10,9 @@ export const SOURCE = Symbol('source');
 /** So many damaged frames in a row are no accident of the cable. */
 export const MAX_DAMAGED_RUN = 100;
 
+/** Microseconds for which a source whose frames are all at hand may keep the event loop to itself. */
+export const LONGEST_TURN = 5000;
+
 /** What a consumer wants of a source. The values have been checked. */
 export interface Demand extends Selection {
   /** How many frames may wait before the oldest is dropped; or the marks of a ring, which drops the newest. */
@@ -23,6 +26,8 @@ export interface Demand extends Selection {
   readonly outlasts?: 'blanks' | 'everything';
   /** Whether a long run of damaged frames ends it, and does not leave it waiting. */
   readonly failsOnDamage?: boolean;
+  /** At most so many frames are presented at once, where one core cannot keep up. A ring's are presented one by one. */
+  readonly atOnce?: number;
   readonly signal?: AbortSignal;
   readonly count?: number;
 }

@@ -1,8 +1,17 @@
+import { setImmediate } from 'node:timers/promises';
+import { monotonicNow } from '../../base/clock.js';
 import { CaptureError, hasCode } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import { DONE, Feed, type Step } from '../../pipeline/feed.js';
+import { InFlight } from '../../pipeline/in-flight.js';
 import { Selector } from '../../pipeline/selection.js';
-import { type Demand, type Intake, MAX_DAMAGED_RUN, type Presenter } from '../../pipeline/source.js';
+import {
+  type Demand,
+  type Intake,
+  LONGEST_TURN,
+  MAX_DAMAGED_RUN,
+  type Presenter,
+} from '../../pipeline/source.js';
 import { DEFAULT_TIMEOUT } from '../../pipeline/waiter.js';
 import { isByteStream } from '../../pixel/formats.js';
 import { noFrameError, silenceOf } from '../capture/reception.js';
@@ -14,12 +23,19 @@ import type { Sharing } from './sharing.js';
 /** Alone, a consumer of a byte stream leaves its backlog with the driver. With others it keeps this many pieces. */
 const MAX_PIECES = 1024;
 
-/** One consumer's queue on the shared capture. Nothing is made of a frame until it is taken. */
+/** One consumer's queue on the shared capture. Nothing is made of a frame unless the consumer is waiting for one. */
 export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Member {
   lost = 0;
   /** A ring is `stalled` from its high mark down to its low one. A queue that is `draining` has left the capture. */
   #state: 'accepting' | 'stalled' | 'draining' = 'accepting';
   readonly #waiting: SharedFrame[] = [];
+  readonly #inFlight: InFlight<{ readonly shared: SharedFrame; readonly item: Promise<Item> }>;
+  /** While the consumer waits for a frame in flight: has it look again. */
+  #nudge: (() => void) | undefined;
+  /** The frames that have come while the consumer was not waiting. */
+  #unasked = 0;
+  /** Microseconds spent on a backlog since the event loop last had a turn. */
+  #busy = 0;
   readonly #selector: Selector;
   #room = Infinity;
   #marks: Marks | undefined;
@@ -36,6 +52,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
     // No time runs until the capture has had its chance to start.
     super(0, demand.signal);
     this.#selector = new Selector(demand);
+    this.#inFlight = new InFlight(typeof demand.queue === 'object' ? 1 : demand.atOnce);
   }
 
   get isTriggered(): boolean {
@@ -81,12 +98,15 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
     } else if (typeof queue !== 'object') {
       this.#room = typeof queue === 'number' ? queue : queue(frame);
       while (this.#waiting.length >= this.#room) this.#drop(this.#waiting.shift() as SharedFrame).letGo();
+      // Those in flight are older still than the ones that are being dropped.
+      if (!this.#nudge && ++this.#unasked > this.#room) this.lost += this.#inFlight.clear();
     }
     this.#selector.took(frame);
     shared.hold();
     this.#waiting.push(shared);
     // A ring drops nothing that it has accepted.
     if (this.#marks && this.#handed + this.#waiting.length === count) queueMicrotask(() => this.#leave());
+    this.#nudge?.();
     this.waiter.wake();
   }
 
@@ -134,22 +154,23 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
 
   protected take(): Step<Item> | Promise<Step<Item>> {
     if (this.#handed === this.demand.count) return DONE;
+    if (this.#busy > LONGEST_TURN) {
+      this.#busy = 0;
+      return setImmediate(undefined);
+    }
+    if (this.#inFlight.length > 0) return this.#takeInFlight();
     const shared = this.#waiting.shift();
     if (!shared) return this.#state === 'draining' && !this.failure ? DONE : undefined;
-    try {
-      const item = shared.take(this.present);
-      if (!(item instanceof Promise)) return this.#hand(item);
-      return item.then(
-        (value) => this.#hand(value),
-        (error: unknown) => this.#passOver(shared, error),
-      );
-    } catch (error) {
-      return Promise.resolve(this.#passOver(shared, error));
-    }
+    const item = this.#present(shared);
+    if (!(item instanceof Promise)) return this.#hand(item);
+    this.#inFlight.add({ shared, item }, item);
+    return this.#takeInFlight();
   }
 
   protected halt(): void {
     this.discard();
+    this.#inFlight.clear();
+    this.#nudge?.();
     this.#leave();
   }
 
@@ -166,6 +187,39 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
         ? { problem: fault.problem }
         : silenceOf(engine, this.#capture?.damagedRun ?? 0);
     return noFrameError(engine, this.waiter.timeout, why);
+  }
+
+  /** A frame that is waiting while the last is still in flight shows that one core cannot keep up. */
+  #takeInFlight(): Promise<Step<Item>> {
+    const oldest = this.#inFlight.shift();
+    if (oldest) {
+      return oldest.item.then(
+        (value) => this.#hand(value),
+        (error: unknown) => this.#passOver(oldest.shared, error),
+      );
+    }
+    const wanted = (this.demand.count ?? Infinity) - this.#handed;
+    while (this.#waiting.length > 0 && this.#inFlight.hasRoom && this.#inFlight.length < wanted) {
+      const shared = this.#waiting.shift() as SharedFrame;
+      const item = Promise.resolve(this.#present(shared));
+      this.#inFlight.add({ shared, item }, item);
+    }
+    return new Promise((resolve) => {
+      this.#nudge = () => resolve(undefined);
+      void this.#inFlight.oldestEnd().then(this.#nudge);
+    });
+  }
+
+  /** A failure comes as a promise, to be dealt with in its turn. */
+  #present(shared: SharedFrame): Item | Promise<Item> {
+    const start = this.#waiting.length > 0 ? monotonicNow() : undefined;
+    try {
+      return shared.take(this.present);
+    } catch (error) {
+      return Promise.reject(error);
+    } finally {
+      this.#busy = start === undefined ? 0 : this.#busy + monotonicNow() - start;
+    }
   }
 
   /** With `reconnect` there is no default: the recovery deals with silence. */
@@ -196,7 +250,8 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
   }
 
   #hand(value: Item): Step<Item> {
-    this.#corruptRun = 0;
+    this.#corruptRun = this.#unasked = 0;
+    this.#nudge = undefined;
     if (++this.#handed === 1) this.waiter.timeout = this.#timeout();
     if (this.#handed === this.demand.count) this.halt();
     return { value, done: false };

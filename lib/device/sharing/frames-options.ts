@@ -44,6 +44,8 @@ export function planFrames(options: FramesOptions | undefined): [Demand, Present
   return [
     {
       queue: expectInteger('queue', queue, 1),
+      // A frame that is decoded ahead is not the newest by the time that it is asked for.
+      atOnce: queue,
       fps: expectRateLimit(given.fps),
       timeout,
       count,
