@@ -46,8 +46,8 @@ export async function encodeImage(frame: Frame, type: ImageType, options?: Image
   const given = expectOptions('options', options, ['quality', ...STEP_KEYS]);
   const quality = expectQuality(given.quality);
   const steps = stepsOf(given);
-  const processed = type === 'jpeg' ? steps.applyForJpeg(picture) : steps.apply(picture);
-  return andThen(processed, (result) => encode(result, type, quality));
+  const write = (result: Frame): Promise<Buffer> => encode(result, type, quality);
+  return type === 'jpeg' ? steps.applyForJpeg(picture, write) : andThen(steps.apply(picture), write);
 }
 
 async function encode(picture: Frame, type: ImageType, quality: number): Promise<Buffer> {

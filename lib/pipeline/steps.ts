@@ -11,8 +11,9 @@ import { drawLabel, expectLabel, type Label, textOf } from '../pixel/label.js';
 import type { ColorSpace, Rectangle } from '../pixel/layout.js';
 import { adjustLevels, type Clipping, expectLevels, expectSide, smooth } from '../pixel/levels.js';
 import { expectPicture } from '../pixel/named.js';
-import { type ConvertFormat, nearestTarget } from '../pixel/plan.js';
+import { type ConvertFormat, nearestTarget, planConversion } from '../pixel/plan.js';
 import { type Size, turnedSize, turnOf } from '../pixel/turn.js';
+import { withSpareMemory } from './spare-memory.js';
 
 /** What is done to each frame, in this order: `deinterlace`, `crop`, `rotate`, `flip`, the size, the levels, and `label`. */
 export interface ProcessingOptions extends FramingOptions {
@@ -43,6 +44,7 @@ export const STEP_KEYS = [
 export interface Encoding {
   readonly format: ConvertFormat;
   readonly colorSpace?: Partial<ColorSpace>;
+  readonly into?: Buffer;
 }
 
 const isSameSize = (a: Size, b: Size | undefined): boolean => a.width === b?.width && a.height === b.height;
@@ -127,14 +129,29 @@ export class FrameProcessor implements Clipping {
     return finished;
   }
 
-  /** @internal For a JPEG. Steps that end in the encoder's own planes spare it a conversion, and MJPEG a trip through RGB. */
-  applyForJpeg(frame: Frame): Frame | Promise<Frame> {
-    if (this.isIdle || this.#levels || frame.field !== 'progressive') return this.apply(frame);
-    if (describeFormat(frame.format)?.model === 'yuv') return this.apply(frame, { format: 'yuv420p' });
+  /**
+   * @internal Gives the result to a JPEG encoder, which must read it at once. Steps that end in the encoder's own planes
+   * spare it a conversion, and MJPEG a trip through RGB.
+   */
+  applyForJpeg(frame: Frame, encode: (picture: Frame) => Promise<Buffer>): Buffer | Promise<Buffer> {
+    const suitsPlanes = !this.isIdle && !this.#levels && frame.field === 'progressive';
+    if (suitsPlanes && describeFormat(frame.format)?.model === 'yuv') {
+      const { bytes } = planConversion(frame, 'yuv420p', this.#framingFor(frame));
+      return withSpareMemory(bytes, (into) => {
+        const picture = this.apply(frame, { format: 'yuv420p', into }) as Frame;
+        const jpeg = encode(picture);
+        // A label's function may have kept it.
+        picture.release();
+        return jpeg;
+      });
+    }
     // In planes, a side that is left out would become even.
     const keepsSize = !this.#framing?.width === !this.#framing?.height;
     const planes = { format: 'yuv420p', colorSpace: JFIF_COLORS } as const;
-    return this.apply(frame, frame.format === 'mjpeg' && keepsSize ? planes : undefined);
+    return andThen(
+      this.apply(frame, suitsPlanes && keepsSize && frame.format === 'mjpeg' ? planes : undefined),
+      encode,
+    );
   }
 
   /** @internal The aspect of the result's pixels. Square ones stay square; others change so that the picture keeps its shape. */
@@ -150,7 +167,7 @@ export class FrameProcessor implements Clipping {
 
   #reshape(picture: Frame, encoding: Encoding | undefined): Frame | Promise<Frame> {
     const framing = this.#framingFor(picture);
-    const options = { ...framing, colorSpace: encoding?.colorSpace };
+    const options = { ...framing, colorSpace: encoding?.colorSpace, into: encoding?.into };
     const scale = (whole: Frame): Frame =>
       framing || encoding || this.#label
         ? convert(asPicture(whole), encoding?.format ?? nearestTarget(whole.format), options)

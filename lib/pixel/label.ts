@@ -8,7 +8,7 @@ import type { Frame, Plane } from './frame.js';
 import { rowBytes, rowCount } from './layout.js';
 import type { ConvertFormat } from './plan.js';
 
-/** Text with the date codes of file names, as in `'Door %F %T'`, or a function that gives each frame's text as it is. */
+/** Text with the date codes of file names, as in `'Door %F %T'`, or a function that gives each frame's text as it is. It may not keep the frame. */
 export type Label = string | ((frame: Frame) => string);
 
 const MAX_LENGTH = 256;

@@ -7,7 +7,7 @@ import { encodeImage, expectQuality } from '../pipeline/image.js';
 import { expectSource } from '../pipeline/iterable-source.js';
 import { expectCount, expectRateLimit } from '../pipeline/selection.js';
 import type { Demand } from '../pipeline/source.js';
-import { andThen, type ProcessingOptions, STEP_KEYS, stepsOf } from '../pipeline/steps.js';
+import { type ProcessingOptions, STEP_KEYS, stepsOf } from '../pipeline/steps.js';
 import { expectTimeout } from '../pipeline/waiter.js';
 import { Audience } from './audience.js';
 import { handlerOf } from './handler.js';
@@ -83,7 +83,7 @@ export function mjpegHandler(source: FrameSource, options?: MjpegOptions): Mjpeg
     count: expectCount(given.count) ?? Infinity,
     open: () =>
       frames.open(demand, (frame) =>
-        andThen(steps.applyForJpeg(frame), (picture) => encodeImage(picture, 'jpeg', jpeg)),
+        steps.applyForJpeg(frame, (picture) => encodeImage(picture, 'jpeg', jpeg)),
       ),
     partsOf,
     onError: expectListener('onError', given.onError) ?? ignore,

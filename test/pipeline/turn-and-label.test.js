@@ -67,3 +67,16 @@ test('a bad angle or label is refused before any capture, and a label that throw
   };
   await expect(camera.frames({ label }).next()).rejects.toThrow('no name');
 });
+
+test("a JPEG's label may itself encode one, and cannot see a later picture through its frame", async () => {
+  const [dark, light] = [40, 200].map((level) => paint('yuyv422', 64, 48, () => [level, 128, 128]));
+  await encodeImage(dark, 'jpeg', { label: 'first' });
+  let [kept, inner] = [];
+  const label = (frame) => {
+    [kept, inner] = [frame, encodeImage(light, 'jpeg', { label: 'inner' })];
+    return 'outer';
+  };
+  const jpegs = [await encodeImage(dark, 'jpeg', { label }), await inner];
+  const pictures = await Promise.all(jpegs.map(decodeImage));
+  expect([...pictures.map(({ data }) => data.at(-1)), kept.released]).toEqual([28, 214, true]);
+});
