@@ -164,9 +164,30 @@ class Writer {
   Scratch scratch_;
 };
 
+// Whether the target's planes are parts of the source's, with no sample changed.
+bool IsCopy(const Request& request) {
+  const auto& [source, crop, target] = request;
+  return source.format == target.format && source.format->family == Family::kPlanar && !source.woven &&
+         source.color == target.color && !request.Resizes() && (crop.left | crop.top) % 2 == 0;
+}
+
+void CopyPlanes(const Request& request, const Band& band) {
+  const auto& [source, crop, target] = request;
+  const Format& format = *source.format;
+  uint8_t* out = band.data;
+  for (int plane = 0; plane < format.PlaneCount(); ++plane) {
+    const size_t left = format.RowBytes(plane, crop.left), bytes = format.RowBytes(plane, crop.width);
+    const int top = format.RowCount(plane, crop.top + band.top), rows = format.RowCount(plane, band.rows);
+    for (int row = 0; row < rows; ++row, out += bytes)
+      std::memcpy(out, source.planes[plane].Row(top + row) + left, bytes);
+  }
+}
+
 void ConvertDirectly(const Request& request, const Kernels& kernels) {
   const Format& format = *request.target.format;
   if (format.IsDeepGray() && request.source.format->IsDeepGray()) return ConvertDeepGray(request, kernels);
+  if (IsCopy(request))
+    return WriteInBands(request.target, kernels, [&](const Band& band) { CopyPlanes(request, band); });
   const Kernels& fitting = KernelsFor(request.target.width, kernels);
   const bool blue_first = format.IndexOf('B') == 0;
   const auto write = [&](Rows&& rows) {
