@@ -30,7 +30,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
   #state: 'accepting' | 'stalled' | 'draining' = 'accepting';
   readonly #waiting: SharedFrame[] = [];
   readonly #inFlight: InFlight<{ readonly shared: SharedFrame; readonly item: Promise<Item> }>;
-  /** While the consumer waits for a frame in flight: has it look again. */
+  /** Set while the consumer waits for a frame that has come. It makes it look again. */
   #nudge: (() => void) | undefined;
   /** The frames that have come while the consumer was not waiting. */
   #unasked = 0;
@@ -156,6 +156,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
     if (this.#handed === this.demand.count) return DONE;
     if (this.#busy > LONGEST_TURN) {
       this.#busy = 0;
+      this.#nudge = ignore;
       return setImmediate(undefined);
     }
     if (this.#inFlight.length > 0) return this.#takeInFlight();
