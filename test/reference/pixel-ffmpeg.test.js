@@ -1,6 +1,15 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { adjustLevels, convert, createFrame, encodeImage, ffmpegInputArgs, smooth } from 'meteorcap';
+import {
+  adjustLevels,
+  convert,
+  createFrame,
+  encodeImage,
+  FrameProcessor,
+  ffmpegInputArgs,
+  record,
+  smooth,
+} from 'meteorcap';
 import { expect, test } from 'vitest';
 import {
   BAYER,
@@ -261,4 +270,15 @@ test.each([
     const ours = convert(frame, format, { rotate: Number(rotate), flip: flip === 'none' ? undefined : flip });
     expect(ours.data.equals(readFileSync(fileOf(rotate, flip))), `${rotate} ${flip}`).toBe(true);
   }
+});
+
+test("a label made of a filter's punctuation is recorded as the text that it is", async () => {
+  const [frame, label, file] = [card('yuv420p'), "a':b,[x];%{pts}\\", join(folder, 'label.mkv')];
+  async function* source() {
+    yield frame;
+  }
+  await record(source, file, { label, lossless: true });
+  const expected = await new FrameProcessor({ label }).process(frame);
+  expect(expected.data.equals(frame.data)).toBe(false);
+  expect(ffmpeg(undefined, ['-i', file], '-frames 1', raw('yuv420p')).equals(expected.data)).toBe(true);
 });
