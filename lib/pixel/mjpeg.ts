@@ -13,6 +13,7 @@ import {
   START_OF_SCAN,
   segmentsOf,
 } from './jpeg-segments.js';
+import { freshBytes } from './native.js';
 
 /** A complete JPEG file. */
 export interface Jpeg {
@@ -128,7 +129,7 @@ export function jpegLength(data: Buffer): number {
 }
 
 function joinBytes(parts: readonly Uint8Array[]): Buffer {
-  const joined = Buffer.allocUnsafeSlow(parts.reduce((sum, part) => sum + part.length, 0));
+  const joined = freshBytes(parts.reduce((sum, part) => sum + part.length, 0));
   let offset = 0;
   for (const part of parts) {
     joined.set(part, offset);

@@ -36,6 +36,7 @@ export interface NativePixel {
   /** It writes `into` only as it resolves. */
   convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
   interpolateRows(plane: Buffer, rowBytes: number, firstRow: number): void;
+  prefault(memory: Buffer): void;
   smooth(...call: [...Levels, into: Buffer, side: number]): void;
   /** Gives how many pixels fell below black, and how many above white. An empty background is black. */
   adjust(...call: [...Levels, into: Buffer, background: Buffer, gain: number, offset: number]): Uint32Array;
@@ -51,6 +52,22 @@ export interface NativePixel {
 /** Loads the conversion kernels. */
 export function nativePixel(): NativePixel {
   return loadAddon<{ pixel: NativePixel }>().pixel;
+}
+
+/** Below this, memory comes from pages that are in use already. */
+const FRESH_BYTES = 2 ** 17;
+let canPrefault = true;
+
+/** Uninitialised memory that is about to be filled. Its pages come at one go, which is cheaper than a fault for each. */
+export function freshBytes(length: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  try {
+    if (canPrefault && length >= FRESH_BYTES) nativePixel().prefault(bytes);
+  } catch {
+    // A camera's JPEGs pass with no addon too.
+    canPrefault = false;
+  }
+  return bytes;
 }
 
 /** The planes of a frame in a format that the kernels read. */

@@ -231,6 +231,12 @@ Napi::Value Interpolate(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value PrefaultNow(const Napi::CallbackInfo& info) {
+  const Bytes bytes = ReadArray(info[0]);
+  Prefault(bytes.data, bytes.size);
+  return info.Env().Undefined();
+}
+
 // The calls below start with the bytes, the width, the height and the channels.
 int IntAt(const Napi::CallbackInfo& info, size_t at) { return info[at].As<Napi::Number>(); }
 
@@ -298,6 +304,7 @@ void Register(Napi::Env env, Napi::Object exports) {
   pixel["adjust"] = Napi::Function::New<Guarded<AdjustNow>>(env);
   pixel["histograms"] = Napi::Function::New<Guarded<CountNow>>(env);
   pixel["interpolateRows"] = Napi::Function::New<Guarded<Interpolate>>(env);
+  pixel["prefault"] = Napi::Function::New<PrefaultNow>(env);
   exports["pixel"] = pixel;
 }
 
