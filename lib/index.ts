@@ -11,9 +11,9 @@ export {
 } from './channels/channels.js';
 export type { Counts, FrameCounts } from './device/capture/counts.js';
 export type { LiveCapture } from './device/capture/live.js';
+export type { FieldOrder } from './device/capture/overrides.js';
 export type { WaitOptions } from './device/capture/reception.js';
 export type { RingOptions, StillOptions } from './device/capture/ring-options.js';
-export type { FieldOrder } from './device/capture/session.js';
 export type {
   CommonControls,
   ControlChange,
@@ -46,6 +46,7 @@ export type { OutputDevice, WriteOptions } from './device/output/output-device.j
 export type { CaptureStream, ReadStreamOptions, StreamFormat } from './device/read-stream.js';
 export type { ConnectionChange } from './device/recovery/recovery.js';
 export { parseSettings, type Settings, type SettingValue } from './device/settings/format.js';
+export { findControl, parseControlValue, parseFormat, parseNorm } from './device/settings/spelling.js';
 export { parseEdid } from './device/setup/edid.js';
 export type { GeometryOptions, GeometryRequest, GrantedGeometry } from './device/setup/geometry.js';
 export type { Mode } from './device/setup/modes.js';
@@ -103,6 +104,7 @@ export { type DeinterlaceOptions, deinterlace, splitFields } from './pixel/field
 export type { PixelFormat } from './pixel/formats.js';
 export { Frame, type Plane } from './pixel/frame.js';
 export type { FramingOptions } from './pixel/framing.js';
+export type { Label } from './pixel/label.js';
 export type { ColorSpace, Field } from './pixel/layout.js';
 export {
   adjustLevels,
@@ -114,6 +116,7 @@ export {
 } from './pixel/levels.js';
 export type { ConvertFormat, ConvertOptions } from './pixel/plan.js';
 export { type Tensor, type TensorOptions, toTensor } from './pixel/tensor.js';
+export type { Flip, Rotation } from './pixel/turn.js';
 export {
   checkRecording,
   checkWritable,

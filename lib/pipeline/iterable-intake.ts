@@ -6,15 +6,14 @@ import { wrongType } from '../base/expect.js';
 import { wholePlanes } from '../pixel/checks.js';
 import { Frame, type FrameStamp, ownedMemory } from '../pixel/frame.js';
 import { DONE, Feed, type Step } from './feed.js';
+import { InFlight } from './in-flight.js';
 import type { IteratorReader } from './iterator-reader.js';
 import { Selector } from './selection.js';
-import { type Demand, type Intake, MAX_DAMAGED_RUN, type Presenter } from './source.js';
+import { type Demand, type Intake, LONGEST_TURN, MAX_DAMAGED_RUN, type Presenter } from './source.js';
 import { Timeline } from './timeline.js';
 import { DEFAULT_TIMEOUT, Waiter } from './waiter.js';
 
 const READY_POLL_MS = 25;
-/** A source that never waits would otherwise keep the event loop to itself. Microseconds. */
-const LONGEST_TURN = 5000;
 
 /** Where an intake gets its iterator. */
 export interface Lender {
@@ -44,6 +43,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   lost = 0;
   #state: 'reading' | 'draining' = 'reading';
   readonly #waiting: Item[] = [];
+  readonly #inFlight = new InFlight<{ readonly stamp: FrameStamp; readonly item: Promise<Item> }>();
   readonly #timeline = new Timeline();
   readonly #selector: Selector;
   /** Where the reading rests, while the queue is full or a frame's time has not come. */
@@ -136,7 +136,8 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
       if (this.#state !== 'reading') return;
       const { done, value } = await reader.take();
       if (done) return;
-      await this.#accept(expectYield(value));
+      this.#accept(expectYield(value));
+      await this.#settleUntilNext(reader);
       this.#rest.timeout = 0;
       while (this.#state === 'reading' && this.#waiting.length >= this.#room) await this.#rest.wait();
       if (monotonicNow() - turnStart < LONGEST_TURN) continue;
@@ -145,8 +146,8 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     }
   }
 
-  async #accept(frame: Frame): Promise<void> {
-    const { queue, outlasts } = this.demand;
+  #accept(frame: Frame): void {
+    const { queue } = this.demand;
     this.#lastArrival = monotonicNow();
     const stamp = this.#timeline.stamp(frame, this.#lastArrival);
     this.waiter.extend();
@@ -155,10 +156,35 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     if (!this.#selector.wants(counted)) return;
     this.#selector.took(counted);
     this.#room = typeof queue === 'function' ? queue(frame) : 1;
+    const item = (async () => this.present(restamped(frame, stamp), false))();
+    this.#inFlight.add({ stamp, item }, item);
+  }
+
+  /** Passes on what is in flight, unless another frame comes first and may be begun beside it. */
+  async #settleUntilNext(reader: IteratorReader): Promise<void> {
+    while (this.#state === 'reading' && this.#inFlight.length > 0) {
+      const oldest = this.#inFlight.shift();
+      if (oldest) await this.#passOn(oldest.stamp, oldest.item);
+      else if (await this.#comesFirst(reader)) return;
+    }
+  }
+
+  /** An end or a failure of the source waits for the frames before it. */
+  async #comesFirst(reader: IteratorReader): Promise<boolean> {
+    const end = this.#inFlight.oldestEnd().then(() => false);
+    if (!this.#inFlight.hasRoom || this.#waiting.length >= this.#room) return end;
+    const next = reader
+      .ask()
+      .then(() => reader.peek())
+      .then(({ value }) => (value instanceof Frame && this.#inFlight.hasRoom) || end);
+    return Promise.race([end, next.catch(() => end)]);
+  }
+
+  async #passOn(stamp: FrameStamp, coming: Promise<Item>): Promise<void> {
     try {
-      const item = await this.present(restamped(frame, stamp), false);
+      const item = await coming;
       this.#damagedRun = 0;
-      if (outlasts === 'everything') await this.#waitForTurn(stamp.timestamp);
+      if (this.demand.outlasts === 'everything') await this.#waitForTurn(stamp.timestamp);
       this.#waiting.push(item);
       this.waiter.wake();
     } catch (error) {

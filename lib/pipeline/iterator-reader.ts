@@ -37,6 +37,10 @@ export class IteratorReader {
 
   take(): Promise<IteratorResult<unknown>> {
     this.#state = 'idle';
+    return this.peek();
+  }
+
+  peek(): Promise<IteratorResult<unknown>> {
     return this.#answer as Promise<IteratorResult<unknown>>;
   }
 

@@ -36,6 +36,7 @@ export interface NativePixel {
   /** It writes `into` only as it resolves. */
   convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
   interpolateRows(plane: Buffer, rowBytes: number, firstRow: number): void;
+  prefault(memory: Buffer): void;
   smooth(...call: [...Levels, into: Buffer, side: number]): void;
   /** Gives how many pixels fell below black, and how many above white. An empty background is black. */
   adjust(...call: [...Levels, into: Buffer, background: Buffer, gain: number, offset: number]): Uint32Array;
@@ -51,6 +52,22 @@ export interface NativePixel {
 /** Loads the conversion kernels. */
 export function nativePixel(): NativePixel {
   return loadAddon<{ pixel: NativePixel }>().pixel;
+}
+
+/** Below this, memory comes from pages that are in use already. */
+const FRESH_BYTES = 2 ** 17;
+let canPrefault = true;
+
+/** Uninitialised memory that is about to be filled. Its pages come at one go, which is cheaper than a fault for each. */
+export function freshBytes(length: number): Buffer {
+  const bytes = Buffer.allocUnsafeSlow(length);
+  try {
+    if (canPrefault && length >= FRESH_BYTES) nativePixel().prefault(bytes);
+  } catch {
+    // A camera's JPEGs pass with no addon too.
+    canPrefault = false;
+  }
+  return bytes;
 }
 
 /** The planes of a frame in a format that the kernels read. */
@@ -73,7 +90,7 @@ export function nativeCall<Into>(
   { framing, format, colorSpace, quality = 0, normal }: Job,
   into: Into,
 ): NativeCall<Into> {
-  const { crop, inner } = framing;
+  const { crop, canvas, inner, turn } = framing;
   const stride = (index: number): number => planes[index]?.stride ?? 0;
   // biome-ignore format: a line for each group
   const numbers = [
@@ -82,9 +99,10 @@ export function nativeCall<Into>(
     crop.left, crop.top, crop.width, crop.height,
     MATRICES.indexOf(colorSpace.matrix), rangeNumber(colorSpace),
     stride(0), stride(1), stride(2), stride(3), stride(4),
-    framing.width, framing.height,
+    canvas.width, canvas.height,
     inner.left, inner.top, inner.width, inner.height,
     framing.background, quality,
+    Number(turn.mirrored), Number(turn.upsideDown), Number(turn.transposed),
   ];
   const bits = normal ? [...new Int32Array(Float32Array.from(normal).buffer)] : NO_NORMAL;
   return [

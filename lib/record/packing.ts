@@ -150,7 +150,8 @@ function packOf({ kind, options }: Target, steps: FrameProcessor): Pack {
     let size: { width: number; height: number } | undefined;
     return stepped<Packed>(async (frame) => {
       size ??= { width: frame.width, height: frame.height };
-      const fits = options.copy || (frame.width === size.width && frame.height === size.height);
+      if (options.copy && frame.format === 'mjpeg') return { ...frame, bytes: jpegsOf(frame)[0].data };
+      const fits = frame.width === size.width && frame.height === size.height;
       const bytes = await encodeImage(frame, 'jpeg', { quality, ...(!fits && { ...size, fit: 'contain' }) });
       return { ...frame, ...(!fits && size), format: 'mjpeg', bytes };
     });

@@ -85,7 +85,7 @@ function expectRecordOptions(given: RecordOptions | undefined): RecordOptions {
   const { isIdle } = stepsOf(options);
   if (copy && (lossless || !isIdle))
     throw misfit(
-      '`copy` leaves the picture as it is, so it goes with none of `lossless`, `scale`, `deinterlace` and the like.',
+      '`copy` leaves the picture as it is, so it goes with none of `lossless`, `crop`, `scale`, `deinterlace` and the like.',
     );
   if (interval && step > 1) throw misfit('Give `step` or `interval`, not both.');
   if (interval && (sound || soundDevice))

@@ -32,6 +32,9 @@ enum Number {
   kInner,
   kBackground = kInner + 4,
   kQuality,
+  kMirrored,
+  kUpsideDown,
+  kTransposed,
   // The bits of six floats.
   kNormal,
   kNumberCount = kNormal + 6
@@ -85,6 +88,7 @@ Request ReadRequest(const Napi::CallbackInfo& info, bool jpeg = false) {
   Target& target = request.target;
   target.inner = area(kInner);
   target.background = static_cast<uint8_t>(n[kBackground]);
+  target.turn = {n[kMirrored] != 0, n[kUpsideDown] != 0, n[kTransposed] != 0};
   std::memcpy(target.normal.bias.data(), &n[kNormal], sizeof target.normal.bias);
   std::memcpy(target.normal.gain.data(), &n[kNormal + 3], sizeof target.normal.gain);
   const int planes = jpeg && info.Length() > kFirstPlane + 1 ? 2 : request.source.format->PlaneCount();
@@ -227,6 +231,12 @@ Napi::Value Interpolate(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value PrefaultNow(const Napi::CallbackInfo& info) {
+  const Bytes bytes = ReadArray(info[0]);
+  Prefault(bytes.data, bytes.size);
+  return info.Env().Undefined();
+}
+
 // The calls below start with the bytes, the width, the height and the channels.
 int IntAt(const Napi::CallbackInfo& info, size_t at) { return info[at].As<Napi::Number>(); }
 
@@ -294,6 +304,7 @@ void Register(Napi::Env env, Napi::Object exports) {
   pixel["adjust"] = Napi::Function::New<Guarded<AdjustNow>>(env);
   pixel["histograms"] = Napi::Function::New<Guarded<CountNow>>(env);
   pixel["interpolateRows"] = Napi::Function::New<Guarded<Interpolate>>(env);
+  pixel["prefault"] = Napi::Function::New<PrefaultNow>(env);
   exports["pixel"] = pixel;
 }
 

@@ -1,5 +1,15 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { adjustLevels, convert, createFrame, encodeImage, ffmpegInputArgs, smooth } from 'meteorcap';
+import {
+  adjustLevels,
+  convert,
+  createFrame,
+  encodeImage,
+  FrameProcessor,
+  ffmpegInputArgs,
+  record,
+  smooth,
+} from 'meteorcap';
 import { expect, test } from 'vitest';
 import {
   BAYER,
@@ -235,4 +245,40 @@ test('smoothing and levels agree with FFmpeg', () => {
   expect(
     worst(adjustLevels(frame, { background: flipped, gain: 1.7, offset: 0.4 }).frame.data, expected),
   ).toBeLessThanOrEqual(1);
+});
+
+const ROTATIONS = { 0: 'null', 90: 'transpose=clock', 180: 'hflip,vflip', 270: 'transpose=cclock' };
+const FLIPS = { none: 'null', horizontal: 'hflip', vertical: 'vflip', both: 'hflip,vflip' };
+const TURNS = Object.keys(ROTATIONS).flatMap((rotate) => Object.keys(FLIPS).map((flip) => [rotate, flip]));
+
+test.each([
+  ['rgb24', 131, 197],
+  ['rgba', 131, 197],
+  ['gray', 131, 197],
+  ['gray16le', 67, 35],
+  ['yuv420p', 130, 198],
+  ['nv12', 130, 198],
+])("every turn and mirror of %s at %ix%i is FFmpeg's, to the byte", (format, across, down) => {
+  const frame = paint(format, across, down, noise);
+  const fileOf = (rotate, flip) => join(folder, `${format}-${rotate}-${flip}`);
+  const outputs = TURNS.flatMap(([rotate, flip]) => [
+    `-vf ${ROTATIONS[rotate]},${FLIPS[flip]} -pix_fmt ${format} -f rawvideo`,
+    [fileOf(rotate, flip)],
+  ]);
+  ffmpeg(frame.data, ffmpegInputArgs(frame), ...outputs);
+  for (const [rotate, flip] of TURNS) {
+    const ours = convert(frame, format, { rotate: Number(rotate), flip: flip === 'none' ? undefined : flip });
+    expect(ours.data.equals(readFileSync(fileOf(rotate, flip))), `${rotate} ${flip}`).toBe(true);
+  }
+});
+
+test("a label made of a filter's punctuation is recorded as the text that it is", async () => {
+  const [frame, label, file] = [card('yuv420p'), "a':b,[x];%{pts}\\", join(folder, 'label.mkv')];
+  async function* source() {
+    yield frame;
+  }
+  await record(source, file, { label, lossless: true });
+  const expected = await new FrameProcessor({ label }).process(frame);
+  expect(expected.data.equals(frame.data)).toBe(false);
+  expect(ffmpeg(undefined, ['-i', file], '-frames 1', raw('yuv420p')).equals(expected.data)).toBe(true);
 });
