@@ -111,7 +111,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   protected take(): Step<Item> {
     if (this.#waiting.length === 0) return this.#state === 'draining' ? DONE : undefined;
     const value = this.#waiting.shift() as Item;
-    this.#rest.wake();
+    this.#rest.end();
     return { value, done: false };
   }
 

@@ -24,6 +24,8 @@ const SIZES = ['k', 'm', 'g', 't'];
 const TIMES: Partial<Record<string, number>> = { s: 1e3, min: 60e3, h: 3600e3, d: 86_400e3, w: 604_800e3 };
 /** A recording on another machine may be writing a file that has changed so lately: since we began, or just before. */
 const [QUIET_MS, JUST_BEFORE_MS] = [60_000, 2000];
+/** By so much another machine's clock may be ahead. */
+const MAX_SKEW_MS = 3_600_000;
 /** A sweep of a large folder rests for so many times as long as it took. */
 const REST = 20;
 
@@ -130,7 +132,7 @@ export class Keeper {
     const [finished, running] = [this.#finished.get(name), now - this.#start];
     if (finished !== undefined) return { age: now - finished, mayBeInUse: false };
     // A file from the future was made before the clock was set back. Such files come just before ours, in their order.
-    if (age < -QUIET_MS) return { age: running + QUIET_MS / -age, mayBeInUse: false };
+    if (age < -MAX_SKEW_MS) return { age: running + MAX_SKEW_MS / -age, mayBeInUse: false };
     return { age, mayBeInUse: age < Math.min(QUIET_MS, Math.max(running, JUST_BEFORE_MS)) };
   }
 

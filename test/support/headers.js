@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
 import { abiOf } from '../../build/lib/abi/abi.js';
 import { assertions, requestAssertion, structAssertions } from '../../build/lib/abi/assertions.js';
 import * as bsdConstants from '../../build/lib/abi/bsd/constants.js';
@@ -9,6 +10,7 @@ import { v4l2_ext_control } from '../../build/lib/abi/v4l2/controls.js';
 import { RARE_VIDIOC, UVCIOC } from '../../build/lib/abi/v4l2/rare.js';
 import { VIDIOC } from '../../build/lib/abi/v4l2/requests.js';
 import { v4l2_buffer, v4l2_plane, v4l2_sliced_vbi_data } from '../../build/lib/abi/v4l2/streaming.js';
+import { scratchFolder } from './scratch.js';
 
 /** The compiler's complaints about `lines` after the given headers; empty if it has none. */
 export function complaints(compiler, headers, lines, env) {
@@ -17,9 +19,11 @@ export function complaints(compiler, headers, lines, env) {
     ...lines,
   ].join('\n');
   const [command, ...flags] = Array.isArray(compiler) ? compiler : compiler.split(' ');
+  // Given /dev/null, Zig writes its object to the current folder.
+  const output = join(scratchFolder(), 'checks.o');
   const { error, status, stderr } = spawnSync(
     command,
-    [...flags, '-std=c++17', '-c', '-o', '/dev/null', '-xc++', '-'],
+    [...flags, '-std=c++17', '-c', '-o', output, '-xc++', '-'],
     { input, env, encoding: 'utf8' },
   );
   if (error) throw error;

@@ -142,7 +142,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
       .catch(ignore)
       .then(() => {
         this.waiter.timeout = this.#timeLimit();
-        this.waiter.wake();
+        this.waiter.end();
       });
     try {
       if (typeof queue === 'object') this.#marks = marksOf(queue, await this.sharing.ringSize());
