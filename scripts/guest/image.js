@@ -1,58 +1,17 @@
 // Builds the test guest from Debian's packages, once for each kernel. It installs nothing.
-import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import * as fs from 'node:fs';
 import { basename, join } from 'node:path';
 import { cached } from '../cache.js';
+import { buildModules } from './modules.js';
+import { dependenciesOf, otherSuite, run, unpack, withMissing } from './packages.js';
 
 const INIT = new URL('init.sh', import.meta.url);
+const MODULES = new URL('modules.js', import.meta.url);
 /** What it takes to reach the host's files, and with them every other module. */
 const BOOT_MODULES = ['virtio_pci', '9pnet_virtio', '9p'];
 const KERNELS = { 6.1: 'linux-image-amd64', 6.12: 'linux-image-6.12-amd64' };
-
-const run = (command, args, options) =>
-  execFileSync(command, args, { encoding: 'utf8', stdio: 'pipe', ...options });
-
-const dependenciesOf = (name, pattern) =>
-  [...run('apt-cache', ['depends', name]).matchAll(/Depends: (\S+)/g)]
-    .map(([, dependency]) => dependency)
-    .filter((dependency) => pattern.test(dependency));
-
-function unpack(packages, folder) {
-  fs.mkdirSync(folder);
-  run('apt-get', ['download', ...packages], { cwd: folder });
-  for (const file of fs.readdirSync(folder)) {
-    run('dpkg-deb', ['--extract', file, '.'], { cwd: folder });
-    fs.rmSync(join(folder, file));
-  }
-}
-
-/** Debian ships v4l2loopback as source. */
-function buildLoopback(version, kit) {
-  const name = `linux-headers-${version}`;
-  unpack(['v4l2loopback-dkms', name, ...dependenciesOf(name, /common$|kbuild/)], kit);
-  const sources = join(kit, 'usr/src');
-  const find = (pattern) =>
-    join(
-      sources,
-      fs.readdirSync(sources).find((folder) => pattern.test(folder)),
-    );
-  const makefile = join(sources, name, 'Makefile');
-  fs.writeFileSync(makefile, fs.readFileSync(makefile, 'utf8').replaceAll(' /usr/src/', ` ${sources}/`));
-  // Linux 6.8 dropped strlcpy, which v4l2loopback 0.12 calls. BTF would need pahole.
-  const strings = fs.readFileSync(join(find(/-common$/), 'include/linux/string.h'), 'utf8');
-  const options = [`KCFLAGS=${strings.includes('strlcpy') ? '' : '-Dstrlcpy=strscpy'}`];
-  const module = find(/^v4l2loopback-/);
-  run('make', [
-    '-C',
-    join(sources, name),
-    `M=${module}`,
-    'CONFIG_DEBUG_INFO_BTF_MODULES=',
-    ...options,
-    'modules',
-  ]);
-  return join(module, 'v4l2loopback.ko');
-}
+const LAYERS = ['libcamera-v4l2', 'libcamera-ipa', 'pipewire', 'pipewire-v4l2', 'wireplumber'];
 
 function buildInitrd(image, version, root) {
   const plan = run('modprobe', ['-d', image, '-S', version, '--show-depends', '--all', ...BOOT_MODULES]);
@@ -81,7 +40,8 @@ function build(flavour, work) {
   unpack([name], image);
   if (!fs.existsSync(join(image, 'lib'))) fs.symlinkSync('usr/lib', join(image, 'lib'));
   const modules = join(image, 'lib/modules', version);
-  fs.copyFileSync(buildLoopback(version, join(work, 'kit')), join(modules, 'kernel/v4l2loopback.ko'));
+  for (const file of buildModules(version, work))
+    fs.copyFileSync(file, join(modules, 'kernel', basename(file)));
   // Tests load vivid afresh hundreds of times, and unpacking it is slow under emulation.
   for (const file of fs.readdirSync(modules, { recursive: true }))
     if (/\/vivid\.ko\.xz$/.test(file)) run('xz', ['--decompress', join(modules, file)]);
@@ -96,6 +56,17 @@ export function guestImage() {
   const series = process.env.KERNEL || '6.12';
   if (!Object.hasOwn(KERNELS, series))
     throw new Error(`KERNEL is ${series}, and may be ${Object.keys(KERNELS).join(' or ')}.`);
-  const recipe = createHash('sha256').update(fs.readFileSync(INIT)).digest('hex').slice(0, 12);
+  const hash = createHash('sha256').update(fs.readFileSync(INIT)).update(fs.readFileSync(MODULES));
+  const recipe = hash.digest('hex').slice(0, 12);
   return cached(`guest-${series}-${recipe}`, (work) => build(KERNELS[series], work));
+}
+
+/** The folder whose `usr` holds libcamera and PipeWire, with their V4L2 layers. */
+export function layersImage() {
+  return cached('guest-layers', (work) => {
+    const suite = otherSuite('bookworm-backports', join(work, 'backports'));
+    // Of libcamera-tools only the script libcamerify is used, which needs none of that package's libraries.
+    unpack([...withMissing(LAYERS, suite), 'libcamera-tools'], join(work, 'layers'), suite);
+    return join(work, 'layers');
+  });
 }

@@ -12,6 +12,7 @@ mount -t proc proc /host/proc
 mount -t sysfs sys /host/sys
 mkdir /host/dev/shm
 mount -t tmpfs shm /host/dev/shm
+mount -t tmpfs run /host/run
 ln -s /proc/self/fd /host/dev/fd
 ip link set lo up
 
