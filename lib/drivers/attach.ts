@@ -28,7 +28,7 @@ export interface OpenTuner {
 export async function attachDriver(kernel: Kernel, path: string, io?: 'mmap' | 'read'): Promise<Driver> {
   const kind = await kindOfNode(kernel, path);
   if (kind === 'v4l2')
-    return (await DeviceNode.open(kernel, path)).adopt((node) => V4l2Driver.attach(node, io));
+    return (await DeviceNode.forCapture(kernel, path)).adopt((node) => V4l2Driver.attach(node, io));
   if (kind === 'bktr' || kind === 'meteor') {
     const driver = kind === 'bktr' ? BktrDriver : MeteorDriver;
     return (await openForBestAccess(kernel, path)).adopt<Driver>(driver.attach);

@@ -4,8 +4,16 @@ import { encode, type Input } from '../abi/types.js';
 import { VIDIOC } from '../abi/v4l2/requests.js';
 import type { Cure } from '../base/cures.js';
 import { CaptureError, hasCode, hasErrno } from '../base/errors.js';
-import { ignore } from '../base/serial.js';
-import type { Errno, IoctlArgument, Kernel, KernelFile, Mapping, OpenMode } from '../kernel/kernel.js';
+import { ignore, Serial } from '../base/serial.js';
+import type {
+  Errno,
+  IoctlArgument,
+  Kernel,
+  KernelFile,
+  Mapping,
+  OpenMode,
+  WatchListener,
+} from '../kernel/kernel.js';
 import { systemError } from '../kernel/system-error.js';
 import { logIoctl } from './ioctl-log.js';
 import { filesOf, noteOpen, type OpenFile } from './open-files.js';
@@ -17,6 +25,9 @@ const MAX_RETRIES = 8;
 
 // NetBSD answers EINVAL to a request that it does not know, and Linux to an index past the end.
 const DECLINED: readonly Errno[] = ['ENOTTY', 'EINVAL', 'ENODATA'];
+
+/** Two who ask at once for a descriptor to share must not both find none. */
+const sharing = new WeakMap<Kernel, Map<string, Serial>>();
 
 export const isDeclined = (error: unknown): boolean => hasErrno(error, ...DECLINED);
 
@@ -52,7 +63,20 @@ export class DeviceNode {
   }
 
   /** For V4L2 requests that need no descriptor of their own: joins one that is open, if there is any. */
-  static async share(kernel: Kernel, path: string): Promise<DeviceNode> {
+  static share(kernel: Kernel, path: string): Promise<DeviceNode> {
+    const turns = sharing.get(kernel) ?? new Map<string, Serial>();
+    const turn = turns.get(path) ?? new Serial();
+    sharing.set(kernel, turns.set(path, turn));
+    return turn.run(() => DeviceNode.#join(kernel, path));
+  }
+
+  /** For a V4L2 capture, which gets a descriptor of its own wherever the system can tell two apart. */
+  static forCapture(kernel: Kernel, path: string): Promise<DeviceNode> {
+    const { hasOneOpener } = SYSTEM_QUIRKS[kernel.system] ?? {};
+    return hasOneOpener ? DeviceNode.share(kernel, path) : DeviceNode.open(kernel, path);
+  }
+
+  static async #join(kernel: Kernel, path: string): Promise<DeviceNode> {
     for (const opened of filesOf(kernel)) {
       if (opened.path !== path || !opened.isShared || !opened.users) continue;
       const node = new DeviceNode(opened);
@@ -71,7 +95,7 @@ export class DeviceNode {
       path,
       file,
       isShared,
-      restorers: new Set(),
+      restorers: new Map(),
       onRenewal: new Set(),
       users: 0,
     };
@@ -96,16 +120,40 @@ export class DeviceNode {
     if (isNew) await this.restore();
   }
 
-  /** On a driver that needs it, `restorer` runs whenever another descriptor may have undone the set-up. */
-  keep(restorer: () => Promise<void>): void {
-    if (this.quirks.resetsOnOpen) this.#opened.restorers.add(restorer);
+  /** On a driver that needs it, `restorer` runs whenever another descriptor may have undone that part of the set-up. */
+  keep(part: 'format' | 'crop' | 'tuning', restorer: () => Promise<void>): void {
+    if (this.quirks.resetsOnOpen) this.#opened.restorers.set(part, restorer);
+  }
+
+  /** Whether a capture runs on this descriptor, for whichever of its users. */
+  get isCapturing(): boolean {
+    return this.#opened.capturer !== undefined;
+  }
+
+  /** Refuses what the driver would refuse, if it knew that the capture on this descriptor is another user's. */
+  expectNoOtherCapture(syscall: string): void {
+    if (this.isCapturing && this.#opened.capturer !== this) throw this.error('EBUSY', syscall);
+  }
+
+  /** Takes the descriptor for a capture. Returns the function that gives it back. */
+  claim(): () => void {
+    this.expectNoOtherCapture(VIDIOC.REQBUFS.name);
+    this.#opened.capturer = this;
+    return () => {
+      this.#opened.capturer = undefined;
+    };
+  }
+
+  watchReadable(listener: WatchListener): void {
+    this.file.watch('readable', listener, this.quirks.foolsEventLoop);
   }
 
   /** Never fails: the request that needs the set-up will say what is wrong. */
   async restore(): Promise<void> {
     if (!this.quirks.resetsOnOpen) return;
     for (const { bus, restorers } of filesOf(this.kernel))
-      for (const restorer of bus === this.#opened.bus ? restorers : []) await restorer().catch(ignore);
+      for (const restorer of bus === this.#opened.bus ? restorers.values() : [])
+        await restorer().catch(ignore);
   }
 
   /** Builds something on this node, and closes the node if that fails. */

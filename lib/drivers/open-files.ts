@@ -14,7 +14,9 @@ export interface OpenFile {
   /** Whether others may join it: not where it was opened for one job, which closing it ends. */
   readonly isShared: boolean;
   /** Each puts back a part of the set-up that another descriptor's coming or going has undone. */
-  readonly restorers: Set<() => Promise<void>>;
+  readonly restorers: Map<string, () => Promise<void>>;
+  /** The user whose capture runs on it. */
+  capturer?: object;
   /** Its place on the bus, which all nodes of one card share. Unknown until the driver has said. */
   bus?: string;
   users: number;

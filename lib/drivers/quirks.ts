@@ -22,7 +22,7 @@ export interface Quirks {
   readonly resetsOnOpen?: true;
   /** That part is the format. */
   readonly forgetsFormat?: true;
-  /** STREAMOFF frees the buffers, and a request for none, or a second one, is refused. */
+  /** STREAMOFF frees the buffers and ends read() mode. A request for none, or a second one, is refused. */
   readonly freesOnStreamOff?: true;
   /** DQBUF ignores O_NONBLOCK. */
   readonly dequeueSleeps?: true;
@@ -34,6 +34,14 @@ export interface Quirks {
   readonly unplugErrnos?: readonly Errno[];
   /** A descriptor serves one capture. The next needs a fresh one. */
   readonly needsFreshDescriptor?: true;
+  /** The driver cannot tell descriptors apart, and hears only of the last close. So a thread keeps just one. */
+  readonly hasOneOpener?: true;
+  /** kqueue takes the node, and calls it readable at all times. */
+  readonly foolsEventLoop?: true;
+  /** Every buffer has the sequence number 0. */
+  readonly numbersNothing?: true;
+  /** A size gives way to a smaller one, even where it is listed, and is refused if there is none. */
+  readonly roundsSizeDown?: true;
   /** A second REQBUFS, of any count, fails or corrupts the driver's lists. */
   readonly requestsBuffersOnce?: true;
   /** The listed rates are made up, and NTSC's comes upside down. */
@@ -137,6 +145,12 @@ export const SYSTEM_QUIRKS: Readonly<Partial<Record<string, Quirks>>> = {
     forgetsFormat: true,
     // video_enum_frameival, uvideo_get_framerate.
     ratesAreBogus: true,
+    // spec_close calls videoclose for the last descriptor alone.
+    hasOneOpener: true,
+    // video_cdevsw has nokqfilter.
+    foolsEventLoop: true,
+    // uvideo_stream_guess_format.
+    roundsSizeDown: true,
   },
   openbsd: {
     // uvideo_reqbufs; uvideo_dqbuf sleeps for ten seconds.
@@ -147,6 +161,17 @@ export const SYSTEM_QUIRKS: Readonly<Partial<Record<string, Quirks>>> = {
     // uvideo_s_parm only stores the rate until then; uvideo_g_fmt.
     rateNeedsFormat: true,
     lacksPrivMagic: true,
+    // video_claim goes by the process, and videoclose runs for the last descriptor alone.
+    hasOneOpener: true,
+    // uvideo_mmap_queue.
+    numbersNothing: true,
+    // uvideo_reqbufs, when another thread of this process has the buffers.
+    explanation: {
+      request: 'VIDIOC_REQBUFS',
+      errnos: ['EINVAL'],
+      code: 'ERR_DEVICE_BUSY',
+      advice: 'the device is busy. Stop the other capture first.',
+    },
     // videoioctl and videoread.
     blanking: {
       problem:

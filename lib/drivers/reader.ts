@@ -55,7 +55,7 @@ export class Reader {
   }
 
   #wait(byPoll: boolean): void {
-    if (byPoll) this.node.file.watch('readable', (failed) => void this.#readAll(failed));
+    if (byPoll) this.node.watchReadable((failed) => void this.#readAll(failed));
     else this.#timer = setTimeout(() => void this.#readAll(), this.interval ?? RETRY_MS).unref();
   }
 }

@@ -11,6 +11,8 @@ export interface Kernel {
   readonly lendsMemory: boolean;
   /** Microseconds on the monotonic clock. */
   now(): number;
+  /** Microseconds since 1970, which some drivers stamp frames with. */
+  timeOfDay(): number;
   /** Follows links to a character device. Anything else is refused unopened. */
   resolve(path: string): Promise<string>;
   /** The paths of all device nodes. */
@@ -72,8 +74,11 @@ export interface KernelFile {
   /** Runs `task` as soon as the file is idle, when no sleeping call can be holding the driver's lock. */
   whenIdle(task: () => void): void;
   isReady(readiness: Readiness): boolean;
-  /** Calls `listener` for as long as the file is ready. A file has one watch of each kind; a failure ends it. */
-  watch(readiness: Readiness, listener: WatchListener): void;
+  /**
+   * Calls `listener` for as long as the file is ready. A file has one watch of each kind; a failure ends it.
+   * With `byTimer` it polls now and then, for a node that the event loop cannot be trusted to watch.
+   */
+  watch(readiness: Readiness, listener: WatchListener, byTimer?: boolean): void;
   unwatch(readiness: Readiness): void;
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump;

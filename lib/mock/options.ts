@@ -119,6 +119,9 @@ const DEFAULTS = {
   serial: undefined,
 } satisfies Record<keyof MockCardOptions, unknown> & MockCardOptions;
 
+/** In this order, NetBSD's way of choosing a size reaches each of them. */
+const NETBSD_SIZES = [0, 2, 1, 3, 4].flatMap((index) => DEFAULTS.sizes[index] ?? []);
+
 export function expectList<T>(name: string, list: readonly T[], minimum = 1): readonly T[] {
   if (Array.isArray(list) && list.length >= minimum) return [...list];
   throw wrongType(name, minimum > 0 ? 'an array that is not empty' : 'an array', list);
@@ -151,6 +154,7 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
     streaming: profile.io !== 'read',
     // v4l2loopback's own default.
     ...(given.like === 'v4l2loopback' && { maxBuffers: 2 }),
+    ...(given.system === 'netbsd' && { sizes: NETBSD_SIZES }),
     ...defined,
     pictures: pictureSource(given.pictures),
     pictureBytes: Array.isArray(given.pictures) ? given.pictures[0].length : undefined,

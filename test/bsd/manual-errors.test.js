@@ -157,10 +157,7 @@ describe('bktr', () => {
       { columns: 100, rows: 102, oformat: 'yuv420p' },
       { columns: 96, rows: 100 },
     ],
-    [
-      { columns: 1, rows: 1 },
-      { columns: 16, rows: 16 },
-    ],
+    [{ columns: 1, rows: 1 }, api === 'bktr' ? { columns: 44, rows: 30 } : { columns: 16, rows: 16 }],
   ])('%j becomes %j before it reaches the kernel', async (asked, granted) => {
     const { card, device } = await stepped({ api }, null);
     await expect(device.setGeometry(asked, { exact: true })).rejects.toThrow(/would grant/);

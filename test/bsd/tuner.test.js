@@ -63,6 +63,46 @@ describe.each(['freebsd', 'netbsd', 'openbsd'])('bktr on %s', (system) => {
     expect(card.state.frequency).toBe(175_250_000);
   });
 
+  test.each([
+    ['ntsc', 'ntsc', 'nabcst', 7, 175_250_000],
+    ['pal-m', 'ntsc', 'nabcst', 7, 175_250_000],
+    ['ntsc-j', 'ntsc', 'jpnbcst', 4, 171_250_000],
+    ['secam', 'pal', 'weurope', 7, 189_250_000],
+  ])(
+    'until a set is chosen, %s brings its own to a %s tuner',
+    async (norm, tuner, set, channel, frequency) => {
+      const { card, device } = await stepped({ ...options, tuner });
+      await device.tuner.setFrequency(471_250_000);
+      await device.setNorm('ntsc');
+      await device.setNorm(norm);
+      expect([card.state.frequency, await device.tuner.getFrequency()]).toEqual([471_250_000, 471_250_000]);
+      expect(await device.tuner.getChannelSet()).toBe(set);
+      await device.tuner.setChannel(channel);
+      expect([card.state.frequency, (await device.tuner.getChannel()).number]).toEqual([frequency, channel]);
+    },
+  );
+
+  test('a norm alone leaves the tuner node shut, and a set that was chosen stays', async () => {
+    const { card, device } = await stepped({ ...options, tuner: 'ntsc' });
+    await device.setNorm('ntsc');
+    expect(card.state.openFiles).toBe(1);
+    await device.tuner.setFrequency(175_250_000);
+    expect(card.state.frequency).toBe(175_250_000);
+    await device.tuner.setChannelSet('cablehrc');
+    await device.setNorm('pal');
+    expect(await device.tuner.getChannelSet()).toBe('cablehrc');
+  });
+
+  test('the sound comes back from the radio that an earlier program left on', async () => {
+    const card = mockCard(options);
+    const radio = await openTuner(card.path);
+    await radio.setBand('fm');
+    await radio.close();
+    expect(card.state.sound.source).toBe('internal');
+    await (await closing(openTuner(card.path))).setChannel(21);
+    expect(card.state.sound.source).toBe('tuner');
+  });
+
   test("channels that the driver's table lacks or has wrong are tuned rightly", async () => {
     const { card, device } = await stepped(options);
     for (const [set, channel, frequency] of [

@@ -1,10 +1,11 @@
 import { listDevices, open, watchDevices } from 'meteorcap';
 import { readFrameNumber } from 'meteorcap/mock';
 import { describe, expect, test } from 'vitest';
-import { expectBars, withCode } from '../support/frames.js';
+import { expectBars, nextFrame, sequencesOf, withCode } from '../support/frames.js';
 import { closing, during, mockCard, stepped } from '../support/mock.js';
 
 const SMALL = { width: 320, height: 240 };
+const DQBUF = 0x5611;
 
 describe.each(['freebsd', 'netbsd', 'openbsd'])('a webcam on %s', (system) => {
   test.each([undefined, 'read'])(
@@ -101,4 +102,101 @@ test("OpenBSD's sysctl is named, its matrix is used, and its rate takes before a
   const { card, device } = await stepped({ system: 'openbsd' }, null);
   expect(await device.setFps(15)).toBe(15);
   expect((await during(card, 1, device.read())).colorSpace.matrix).toBe('bt601');
+});
+
+test('on NetBSD, whose kqueue calls a camera readable at all times, a second takes at most 300 dequeues', async () => {
+  const card = mockCard({ system: 'netbsd' });
+  const device = await closing(open(card.path));
+  await device.setMode({ ...SMALL, fps: 30 });
+  expect(await sequencesOf(device.captureFrames({ count: 30 }))).toHaveLength(30);
+  expect(card.trace.filter(({ request }) => (request & 0xffff) === DQBUF).length).toBeLessThanOrEqual(300);
+});
+
+describe.each(['netbsd', 'openbsd'])('a webcam that is open twice on %s', (system) => {
+  async function openTwice(options) {
+    const card = mockCard({ system });
+    const devices = await Promise.all([0, 1].map(() => closing(open(card.path, options))));
+    return { card, devices };
+  }
+
+  test('gives each a picture in turn, in the mode that was set last', async () => {
+    const { card, devices } = await openTwice();
+    await devices[1].setMode({ width: 1280, height: 720 });
+    await devices[0].setMode(SMALL);
+    for (const device of [...devices, ...devices]) expect(await device.read()).toMatchObject(SMALL);
+    expect(card.state.openFiles).toBe(1);
+    await devices[0].close();
+    expectBars(await devices[1].read());
+  });
+
+  test.each(['mmap', 'read'])(
+    'tells the second that it is busy, and the first goes on, by %s',
+    async (io) => {
+      const { devices } = await openTwice({ io });
+      await devices[0].setMode(SMALL);
+      const frames = devices[0].captureFrames();
+      await frames.next();
+      await expect(devices[1].read()).rejects.toEqual(withCode('ERR_DEVICE_BUSY'));
+      await expect(devices[1].setMode({ width: 640 })).rejects.toEqual(withCode('ERR_DEVICE_BUSY'));
+      await devices[1].close();
+      for (let count = 0; count < 10; count++) expectBars(await nextFrame(frames));
+    },
+  );
+});
+
+describe("NetBSD's choice of a size", () => {
+  const sizes = [
+    [640, 480],
+    [320, 176],
+    [320, 240],
+    [160, 120],
+  ].map(([columns, rows]) => ({ columns, rows }));
+
+  test('leaves in the list only the sizes that can be set', async () => {
+    const { device } = await stepped({ system: 'netbsd', sizes, formats: ['yuyv422'] }, null);
+    const modes = await device.listModes();
+    expect(modes.map(({ width, height }) => `${width}x${height}`)).toEqual(['640x480', '320x176', '160x120']);
+    for (const mode of modes)
+      expect(await device.setMode(mode, { exact: true })).toMatchObject({ height: mode.height });
+  });
+
+  test('gives the smallest for one that is smaller still', async () => {
+    const { device } = await stepped({ system: 'netbsd', sizes }, null);
+    expect(await device.setGeometry({ columns: 64, rows: 200 })).toMatchObject({
+      columns: 160,
+      rows: 120,
+      adjusted: true,
+    });
+  });
+
+  test('states a rate only for the mode in use, and another can still be asked for', async () => {
+    const { device } = await stepped({ system: 'netbsd', sizes, formats: ['yuyv422'] }, null);
+    expect((await device.listModes()).map(({ fps }) => fps)).toEqual([30, undefined, undefined]);
+    const mode = { width: 160, height: 120, fps: 15 };
+    expect(await device.setMode(mode, { exact: true })).toMatchObject(mode);
+  });
+});
+
+test('on OpenBSD, a capture by read() leaves the camera off, and the next has no old pictures', async () => {
+  const card = mockCard({ system: 'openbsd', clock: 'manual' });
+  const device = await closing(open(card.path, { io: 'read' }));
+  await during(card, 1, device.read());
+  await card.step(10);
+  expect(card.state.capturing).toBe(false);
+  const frames = await during(card, 3, device.createReadStream({ format: 'frames', count: 3 }).toArray());
+  expect(frames.map(readFrameNumber)).toEqual([0, 1, 2]);
+});
+
+test('on OpenBSD, which numbers no frame, those that find no buffer are counted by their times', async () => {
+  const { card, device } = await stepped({ system: 'openbsd' }, { ...SMALL, frames: 4 });
+  const seen = [];
+  const capture = (async () => {
+    for await (const frame of device.captureFrames({ count: 12 }))
+      seen.push([frame.sequence, readFrameNumber(frame)]);
+  })();
+  await card.step(4);
+  await card.step(22, { blocked: true });
+  await during(card, 8, capture);
+  expect(seen.map(([sequence]) => sequence)).toEqual(seen.map(([, number]) => number));
+  expect((await device.getCounts()).framesDropped).toBeGreaterThanOrEqual(18);
 });

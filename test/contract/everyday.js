@@ -39,7 +39,8 @@ export function everydayContract(rig) {
       );
       expect(await device.setMode(mode, { exact: true })).toMatchObject({
         ...mode,
-        fps: mode.fps && expect.closeTo(mode.fps, 0),
+        // NetBSD knows a mode's rate only once it is set.
+        fps: mode.fps ? expect.closeTo(mode.fps, 0) : rig.noRate ? undefined : expect.any(Number),
       });
       expect(await device.applySettings(saved)).toEqual(saved);
     });

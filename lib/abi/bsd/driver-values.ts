@@ -15,6 +15,8 @@ export const TUNER_STATUS = {
 };
 
 export const TV_UNIT_HZ = 62_500;
+/** How far the intermediate frequency of NTSC tuners, 45.75 MHz, lies above the others' 38.9, in those units. */
+export const IF_DIFFERENCE = 110;
 export const RADIO_UNIT_HZ = 10_000;
 export const RADIO = { min: 8750, max: 10_800, step: 5 };
 

@@ -123,7 +123,7 @@ function ranked(modes: readonly Mode[], wanted: Partial<Mode>, near: Mode): Mode
 }
 
 const isExactly = (mode: Mode, { width = mode.width, height = mode.height, fps }: Partial<Mode>): boolean =>
-  mode.width === width && mode.height === height && rateApart(mode.fps, fps) === 0;
+  mode.width === width && mode.height === height && !(fps && !mode.fps) && rateApart(mode.fps, fps) === 0;
 
 export function describeMode({ width, height, format, fps }: Partial<Mode>): string {
   const size = (width ?? height) && `${width ?? 'any'}x${height ?? 'any'}`;
@@ -160,7 +160,9 @@ export async function applyMode(driver: Driver, wanted: Partial<Mode>, exact: bo
       { path },
     );
   };
-  const best = exact ? modes.find((mode) => isExactly(mode, wanted)) : modes[0];
+  // Where a mode has no listed rate, only asking tells whether the wanted one can be had.
+  const hoped = modes.map((mode) => ({ ...mode, fps: mode.fps ?? wanted.fps }));
+  const best = exact ? hoped.find((mode) => isExactly(mode, wanted)) : hoped[0];
   if (!best) throw refusal();
   try {
     const granted = await enter(driver, best);

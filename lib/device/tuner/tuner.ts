@@ -68,7 +68,7 @@ export class Tuner {
     return this.#getDriver();
   }
 
-  /** The name of the channel set. Until one is chosen it is bktr's own, or on V4L2 the usual one for the norm. */
+  /** The name of the channel set. Until one is chosen it is the usual one for the norm, or bktr's own if no norm was set. */
   getChannelSet(): Promise<string> {
     return this.#lifetime.run(async () => (await this.#channelSet()).name);
   }

@@ -67,6 +67,6 @@ export class BktrDriver extends BsdDriver {
       y_size: height,
     });
     this.area = { left, top, width, height };
-    this.geometry = fit(this.geometry, this.area);
+    this.geometry = fit(this.geometry, this.scaling);
   }
 }

@@ -5,7 +5,7 @@ import type { ValueOf } from '../../abi/types.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { type Family, setGeo } from '../bsd/family.js';
 import type { DeviceNode } from '../node.js';
-import { NORMS, type Norm } from '../types.js';
+import { has525Lines, NORMS, type Norm } from '../types.js';
 
 type Entry = ValueOf<typeof meteor_pixfmt>;
 
@@ -51,6 +51,10 @@ export async function bktrFamily(node: DeviceNode): Promise<Family> {
     norms: BKTR_NORMS,
     formats: [...offers.keys()].filter((format) => format !== undefined),
     fields: { both: 'top-first', odd: 'top', even: 'bottom' },
+    // build_dma_prog: the scaler's registers overflow beyond 17 to 1, and a line has more samples than pixels.
+    leastSize: (norm) => (has525Lines(norm) ? { columns: 44, rows: 30 } : { columns: 56, rows: 34 }),
+    // set_fps.
+    dropsByField: true,
 
     async readNorm() {
       const code = (await node.call(BSD.BT848GFMT)) & C.BT848_IFORM_FORMAT;

@@ -1,9 +1,16 @@
 import * as C from '../../abi/bsd/constants.js';
-import { RADIO, RADIO_UNIT_HZ, TUNER_STATUS, TV_UNIT_HZ } from '../../abi/bsd/driver-values.js';
+import {
+  IF_DIFFERENCE,
+  RADIO,
+  RADIO_UNIT_HZ,
+  TUNER_STATUS,
+  TV_UNIT_HZ,
+} from '../../abi/bsd/driver-values.js';
 import { BSD } from '../../abi/bsd/requests.js';
 import { hasErrno } from '../../base/errors.js';
 import type { Band, TunerDriver, TunerStatus, Tuning } from '../accessories.js';
 import type { BsdInputs } from '../bsd/inputs.js';
+import { has525Lines, type Norm } from '../types.js';
 import type { TunerNode } from './tuner-node.js';
 
 /** The driver checks no range for television. This one spans all channel sets. */
@@ -16,17 +23,28 @@ const FM: Band = Object.freeze({
 });
 const AFC_REACH_HZ = 80 * TV_UNIT_HZ;
 const SOURCE_MASK = 0x7f;
+/** The channel sets that go with each kind of norm, the usual one first. */
+const AMERICAN_SETS = [C.CHNLSET_NABCST, C.CHNLSET_CABLEIRC, C.CHNLSET_CABLEHRC];
+const JAPANESE_SETS = [C.CHNLSET_JPNBCST, C.CHNLSET_JPNCABLE];
+const OTHER_SETS = [C.CHNLSET_WEUROPE, C.CHNLSET_XUSSR, C.CHNLSET_AUSTRALIA, C.CHNLSET_FRANCE];
 
 /** Always tunes by frequency, since the driver's channel tables have errors and gaps. */
 export class BktrTuner implements TunerDriver {
-  #last: Tuning | undefined;
+  /** Our last tuning, and the number that the driver remembers for it. */
+  #last: (Tuning & { readonly number: number }) | undefined;
+  #isSetChosen = false;
+  /** A norm that the driver's channel set has yet to follow. That waits until the tuner node is needed. */
+  #newNorm: Norm | undefined;
 
   constructor(
     private readonly node: TunerNode,
     private readonly video: BsdInputs | undefined,
   ) {
-    // FreeBSD takes the intermediate frequency from the norm, at the moment of tuning.
-    if (node.system === 'freebsd') video?.normListeners.push(() => this.retune(TV));
+    // The intermediate frequency is added at the moment of tuning.
+    video?.normListeners.push(() => {
+      this.#newNorm = video.norm;
+      return this.retune(TV);
+    });
   }
 
   async listBands(): Promise<Band[]> {
@@ -36,14 +54,11 @@ export class BktrTuner implements TunerDriver {
   /** Radio and television share one remembered number, each in its own unit. */
   async getTuning(): Promise<Tuning> {
     const number = await this.node.call(BSD.TVTUNER_GETFREQ);
-    // FreeBSD's MT2032 remembers nothing.
-    if (number === 0) return this.#last ?? { band: TV, frequency: undefined };
+    // FreeBSD's MT2032 remembers nothing, and always answers 0.
+    if (number === this.#last?.number) return this.#last;
+    if (number === 0) return { band: TV, frequency: undefined };
     const couldBeRadio = number >= RADIO.min && number <= RADIO.max;
-    const isOurs =
-      this.#last?.frequency === number * RADIO_UNIT_HZ || this.#last?.frequency === number * TV_UNIT_HZ;
-    const isRadio =
-      couldBeRadio &&
-      (isOurs ? this.#last?.band === FM : !((await this.#statusByte()) & TUNER_STATUS.tvMode));
+    const isRadio = couldBeRadio && !((await this.#statusByte()) & TUNER_STATUS.tvMode);
     return isRadio
       ? { band: FM, frequency: number * RADIO_UNIT_HZ }
       : { band: TV, frequency: number * TV_UNIT_HZ };
@@ -56,14 +71,23 @@ export class BktrTuner implements TunerDriver {
     const node = await this.node.open();
     const noTuner = (): Error =>
       node.unsupported(`did not tune. The card has no ${band === FM ? 'FM radio' : 'tuner'}.`);
-    await node.call(request, frequency / unit).catch((error: unknown) => {
-      throw hasErrno(error, 'EINVAL') ? noTuner() : error;
-    });
+    const send = async (shift: number): Promise<number> => {
+      await node.call(request, frequency / unit + shift).catch((error: unknown) => {
+        throw hasErrno(error, 'EINVAL') ? noTuner() : error;
+      });
+      return node.call(BSD.TVTUNER_GETFREQ);
+    };
+    await this.#followNorm();
+    // FreeBSD's tv_freq takes PAL-M for a European norm. Its MT2032 goes another way, and needs no such help.
+    const shift =
+      band === TV && this.node.system === 'freebsd' && this.video?.norm === 'pal-m' ? IF_DIFFERENCE : 0;
+    const number = await send(shift);
+    if (shift && number === 0) await send(0);
+    const reached = number && (number - shift) * unit;
     // NetBSD and OpenBSD report success and change nothing.
-    const reached = (await node.call(BSD.TVTUNER_GETFREQ)) * unit;
     if (this.node.system !== 'freebsd' && Math.abs(reached - frequency) > AFC_REACH_HZ) throw noTuner();
-    if (band !== (this.#last?.band ?? TV)) await this.#routeSound(band);
-    this.#last = { band, frequency: reached || frequency };
+    if (band !== this.#last?.band) await this.#routeSound(band);
+    this.#last = { band, frequency: reached || frequency, number };
   }
 
   /** For settings that act only while tuning. */
@@ -98,13 +122,26 @@ export class BktrTuner implements TunerDriver {
     await this.node.call(BSD.RADIO_SETMODE, enabled ? mode | flag : mode & ~flag);
   }
 
-  getChannelSet(): Promise<number> {
+  async getChannelSet(): Promise<number> {
+    await this.#followNorm();
     return this.node.call(BSD.TVTUNER_GETTYPE);
   }
 
   /** NetBSD and OpenBSD take the intermediate frequency from it. */
   async useChannelSet(number: number): Promise<void> {
     await this.node.call(BSD.TVTUNER_SETTYPE, number);
+    this.#isSetChosen = true;
+  }
+
+  /** A set that an earlier program left stays, if it suits the norm. */
+  async #followNorm(): Promise<void> {
+    const norm = this.#newNorm;
+    if (!norm || this.#isSetChosen) return;
+    const sets: readonly number[] =
+      norm === 'ntsc-j' ? JAPANESE_SETS : has525Lines(norm) ? AMERICAN_SETS : OTHER_SETS;
+    if (!sets.includes(await this.node.call(BSD.TVTUNER_GETTYPE)))
+      await this.node.call(BSD.TVTUNER_SETTYPE, sets[0]);
+    this.#newNorm = undefined;
   }
 
   async #statusByte(): Promise<number> {

@@ -78,7 +78,7 @@ export function sharedCard(node: DeviceNode): VbiCard {
   const inputs = new StatedInputs(node, tuner, videoPath);
   const carrier: Carrier = {
     silenceHint: {
-      problem: `VBI flows only while ${videoPath} captures in an RGB format. Start such a capture.`,
+      problem: `VBI flows only while ${videoPath} captures in an RGB format. Start such a capture, or start it again if it began before this node was opened.`,
       cure: 'standalone-vbi',
     },
     norm: () => openCards.get(videoPath)?.inputs.norm,

@@ -23,7 +23,7 @@ import {
   type SizeInfo,
 } from '../types.js';
 import { bsdInfo, type Family } from './family.js';
-import { fit, fullArea, sizesFor } from './fit.js';
+import { fit, fullArea, type Scaling, scalingOf, sizesFor } from './fit.js';
 import { BsdInputs } from './inputs.js';
 import type { Setup } from './setup.js';
 import { SignalSource } from './signal-source.js';
@@ -59,6 +59,10 @@ export abstract class BsdDriver implements Driver {
     };
   }
 
+  protected get scaling(): Scaling {
+    return scalingOf(this.area, this.inputs.norm, this.family);
+  }
+
   now(): number {
     return this.node.kernel.now();
   }
@@ -68,7 +72,7 @@ export abstract class BsdDriver implements Driver {
   }
 
   async listSizes(oformat: PixelFormat): Promise<SizeInfo[]> {
-    return [sizesFor({ ...this.geometry, oformat: canonicalFormat(oformat) }, this.area)];
+    return [sizesFor({ ...this.geometry, oformat: canonicalFormat(oformat) }, this.scaling)];
   }
 
   async listRates(): Promise<RateInfo[]> {
@@ -81,7 +85,7 @@ export abstract class BsdDriver implements Driver {
 
   async tryGeometry(changes: Partial<Geometry>): Promise<Geometry> {
     const wanted = { ...this.geometry, ...changes };
-    return fit({ ...wanted, oformat: canonicalFormat(wanted.oformat) }, this.area);
+    return fit({ ...wanted, oformat: canonicalFormat(wanted.oformat) }, this.scaling);
   }
 
   async setGeometry(changes: Partial<Geometry>): Promise<Geometry> {
@@ -117,10 +121,9 @@ export abstract class BsdDriver implements Driver {
   async prepare({ mode, slots }: CaptureRequest): Promise<FrameSource> {
     // Sent before each capture: the card keeps the last program's geometry.
     await this.family.writeGeometry(this.geometry);
-    const setup = await this.map((bytes) => bytes);
-    return mode === 'single'
-      ? new SingleSource(setup)
-      : new SignalSource(setup, slots, this.family.api === 'bktr');
+    if (mode === 'single') return new SingleSource(await this.map((bytes) => bytes));
+    const step = await this.#sendRate();
+    return new SignalSource(await this.map((bytes) => bytes), slots, this.family.api === 'bktr', step);
   }
 
   close(): Promise<void> {
@@ -135,6 +138,19 @@ export abstract class BsdDriver implements Driver {
     return { node: this.node, mapping, layout, field: this.family.fields[fields] };
   }
 
+  /**
+   * Returns of how many frames one is to be kept. A card that drops by field gives the mean of the rate that it is
+   * sent and the full one, so never less than half. It is run at a multiple of the wanted rate.
+   */
+  async #sendRate(): Promise<number> {
+    if (!this.family.dropsByField || this.#fps === Infinity) return 1;
+    const full = Math.round(frameRateOf(this.inputs.norm));
+    const hasOneField = this.geometry.fields !== 'both';
+    const step = hasOneField ? Math.floor(full / this.#fps) : 1;
+    await this.node.call(BSD.METEORSFPS, hasOneField ? 2 * step * this.#fps - full : this.#fps);
+    return step;
+  }
+
   /** The driver adjusts neither the size nor the rate to a new norm. */
   async #followNorm(): Promise<void> {
     const full = fullArea(this.inputs.norm);
@@ -144,7 +160,7 @@ export abstract class BsdDriver implements Driver {
       this.area = this.#full = full;
       this.geometry = fit(
         { ...this.geometry, ...(wasFull && { columns: full.width, rows: full.height }) },
-        full,
+        this.scaling,
       );
     }
     await this.setFps(this.#fps);

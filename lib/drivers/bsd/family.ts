@@ -15,6 +15,10 @@ export interface Family {
   readonly formats: readonly PixelFormat[];
   /** What a frame holds for each choice of fields. */
   readonly fields: Readonly<Record<Geometry['fields'], Field>>;
+  /** The smallest size to which the whole picture of a norm can be scaled, where the scaler has such a limit. */
+  leastSize?(norm: Norm): Pick<Geometry, 'columns' | 'rows'>;
+  /** Whether, with one field, the card drops only half of the frames that a rate asks it to. */
+  readonly dropsByField?: true;
   /** The norm in which opening has left the card. */
   readNorm(): Promise<Norm>;
   writeNorm(norm: Norm): Promise<void>;

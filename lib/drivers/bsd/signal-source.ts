@@ -18,11 +18,14 @@ export class SignalSource implements FrameSource {
   #sink: FrameSink | undefined;
   #pump: Pump | undefined;
   #halting: Promise<void> | undefined;
+  #firstNumber: number | undefined;
 
   constructor(
     private readonly setup: Setup,
     readonly slots: number,
     private readonly canStopSignals: boolean,
+    /** Of so many of the card's frames, one is kept. The others get no number. */
+    private readonly step: number,
   ) {
     this.layout = setup.layout;
   }
@@ -63,8 +66,15 @@ export class SignalSource implements FrameSource {
     if (this.canStopSignals) await stopSignals(node);
   }
 
-  #accept(slot: number | undefined, sequence: number, timestamp: number): void {
+  #accept(slot: number | undefined, number: number, timestamp: number): void {
     const pump = this.#pump as Pump;
+    this.#firstNumber ??= number;
+    const passed = (number - this.#firstNumber) >>> 0;
+    if (passed % this.step !== 0) {
+      if (slot !== undefined) pump.free(slot);
+      return;
+    }
+    const sequence = (this.#firstNumber + passed / this.step) >>> 0;
     if (slot === undefined) {
       this.#sink?.lose(sequence);
       return;

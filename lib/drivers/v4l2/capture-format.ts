@@ -1,8 +1,9 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { describeFormat } from '../../pixel/formats.js';
 import { layoutBytes } from '../../pixel/layout.js';
-import { type Geometry, has525Lines, type Norm, rowsOf } from '../types.js';
-import { getFps, setFps } from './modes.js';
+import { type Geometry, has525Lines, type Norm, rowsOf, type SizeInfo } from '../types.js';
+import { getFps, listSizes, setFps } from './modes.js';
 import { getNorm } from './norms.js';
 import type { Payload } from './payload.js';
 import { geometryOf, type Picture, PictureFormat } from './picture-format.js';
@@ -27,9 +28,23 @@ export class CaptureFormat extends PictureFormat {
   /** The picture that was last set. */
   #kept: Picture | undefined;
 
+  /** Those that can be set. */
+  async listSizes(pixelformat: number): Promise<SizeInfo[]> {
+    const listed = await listSizes(this.node, pixelformat);
+    if (!this.node.quirks.roundsSizeDown) return listed;
+    const sizes: SizeInfo[] = [];
+    for (const size of listed) {
+      const pix = size.type === 'discrete' && { pixelformat, width: size.columns, height: size.rows };
+      const offer = pix && (await this.node.ask(VIDIOC.TRY_FMT, { type: this.type, fmt: { pix } }));
+      if (!offer || (offer.fmt.pix.width === pix.width && offer.fmt.pix.height === pix.height))
+        sizes.push(size);
+    }
+    return sizes;
+  }
+
   /** A single field, which another program may have chosen, gives way to both where the rows need them. */
   override async changed(changes: Partial<Geometry>): Promise<Picture> {
-    const wanted = await super.changed(changes);
+    const wanted = await this.#noSmallerThanOffered(await super.changed(changes));
     const norm = changes.rows && !changes.fields && isOneField(wanted) ? await getNorm(this.node) : undefined;
     return norm && wanted.height > rowsFor(wanted, norm)
       ? { ...wanted, field: V4L2.FIELD_INTERLACED }
@@ -38,6 +53,7 @@ export class CaptureFormat extends PictureFormat {
 
   /** Keeps the rate, which uvcvideo and others reset with each format, and avoids a size whose layout is unsound. */
   override async set(wanted: Picture): Promise<Picture> {
+    this.node.expectNoOtherCapture(VIDIOC.S_FMT.name);
     const before = await getFps(this.node, this.type);
     let picture = await this.#setAndGet(wanted);
     for (const [across, down] of ALIGNMENTS) {
@@ -51,6 +67,7 @@ export class CaptureFormat extends PictureFormat {
   }
 
   async setFps(fps: number): Promise<void> {
+    this.node.expectNoOtherCapture(VIDIOC.S_PARM.name);
     if (this.node.quirks.rateNeedsFormat) await super.set(await this.get());
     await setFps(this.node, this.type, fps);
     this.#rate = { wanted: fps, granted: await getFps(this.node, this.type) };
@@ -98,7 +115,7 @@ export class CaptureFormat extends PictureFormat {
   async #setAndGet(wanted: Picture): Promise<Picture> {
     await super.set(wanted);
     const picture = await this.get();
-    if (!this.#kept && this.node.quirks.forgetsFormat) this.node.keep(() => this.#restore());
+    if (this.node.quirks.forgetsFormat) this.node.keep('format', () => this.#restore());
     this.#kept = picture;
     return picture;
   }
@@ -108,6 +125,15 @@ export class CaptureFormat extends PictureFormat {
     const [kept, now] = [this.#kept as Picture, await this.get()];
     if (now.width !== kept.width || now.height !== kept.height || now.pixelformat !== kept.pixelformat)
       await this.set(kept);
+  }
+
+  /** A driver that rounds down refuses a size which is below all of its own. */
+  async #noSmallerThanOffered(wanted: Picture): Promise<Picture> {
+    if (!this.node.quirks.roundsSizeDown) return wanted;
+    const sizes = (await listSizes(this.node, wanted.pixelformat)).filter((size) => size.type === 'discrete');
+    if (sizes.some(({ columns, rows }) => columns <= wanted.width && rows <= wanted.height)) return wanted;
+    const [least] = sizes.toSorted((a, b) => a.columns * a.rows - b.columns * b.rows);
+    return least ? { ...wanted, width: least.columns, height: least.rows } : wanted;
   }
 
   /** An input with no signal may have no format. */

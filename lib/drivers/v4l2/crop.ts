@@ -22,7 +22,7 @@ export class V4l2Crop implements CropDriver {
     private readonly node: DeviceNode,
     private readonly format: CaptureFormat,
   ) {
-    node.keep(() => this.#restore());
+    node.keep('crop', () => this.#restore());
   }
 
   async getBounds(): Promise<Rectangle | undefined> {

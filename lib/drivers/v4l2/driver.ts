@@ -1,6 +1,7 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { Advice } from '../../base/cures.js';
 import type { PixelFormat } from '../../pixel/formats.js';
+import { canonicalFormat } from '../../pixel/fourcc.js';
 import type { Accessories } from '../accessories.js';
 import { type CaptureRequest, DEFAULT_FRAMES, type Driver, type FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
@@ -25,9 +26,10 @@ import {
   wrongNode,
 } from './capabilities.js';
 import { CaptureFormat } from './capture-format.js';
+import { ClaimedSource } from './claimed-source.js';
 import { V4l2Crop } from './crop.js';
 import { DigitalSource } from './digital-source.js';
-import { getFps, listRates, listSizes } from './modes.js';
+import { getFps, listRates } from './modes.js';
 import { alternates, geometryOf, isWovenHere } from './picture-format.js';
 import { prepareSource } from './source.js';
 import { V4l2Timings } from './timings.js';
@@ -90,7 +92,7 @@ export class V4l2Driver implements Driver {
   }
 
   async listSizes(format: PixelFormat): Promise<SizeInfo[]> {
-    const sizes = await listSizes(this.node, await this.#picture.fourccOf(format));
+    const sizes = await this.#picture.listSizes(await this.#picture.fourccOf(format));
     if (sizes.length > 0) return sizes;
     // TV cards often list nothing, but do adjust a size to their limits.
     const least = await this.tryGeometry({ oformat: format, columns: 1, rows: 1 });
@@ -109,12 +111,15 @@ export class V4l2Driver implements Driver {
 
   async listRates(format: PixelFormat, columns: number, rows: number): Promise<RateInfo[]> {
     const rates = await listRates(this.node, await this.#picture.fourccOf(format), columns, rows);
+    if (rates.length > 0) return rates;
     // TV cards and HDMI receivers list none, and run at their source's.
-    const fps =
-      rates.length === 0
-        ? await (this.node.quirks.ratesAreBogus ? this.getFps() : this.#sourceFps())
-        : undefined;
-    return fps ? [{ type: 'discrete', fps }] : rates;
+    let fps = await this.#sourceFps();
+    if (this.node.quirks.ratesAreBogus) {
+      const now = await this.getGeometry();
+      const isInUse = now.oformat === canonicalFormat(format) && now.columns === columns && now.rows === rows;
+      if (isInUse) fps = await this.getFps();
+    }
+    return fps ? [{ type: 'discrete', fps }] : [];
   }
 
   async getGeometry(): Promise<Geometry> {
@@ -161,7 +166,15 @@ export class V4l2Driver implements Driver {
     return { fifoErrors: 0, dmaErrors: 0 };
   }
 
-  async prepare({ mode, slots, hiwat }: CaptureRequest): Promise<FrameSource> {
+  prepare(request: CaptureRequest): Promise<FrameSource> {
+    return ClaimedSource.prepare(this.node, () => this.#prepare(request));
+  }
+
+  close(): Promise<void> {
+    return this.node.close();
+  }
+
+  async #prepare({ mode, slots, hiwat }: CaptureRequest): Promise<FrameSource> {
     const { node, streams } = this;
     await node.restore();
     await this.timings.catchUp();
@@ -182,10 +195,6 @@ export class V4l2Driver implements Driver {
     if (isWovenHere(picture)) source = new WovenSource(source, norm && has525Lines(norm) ? 'bottom' : 'top');
     if (mode === 'ring') this.#frames = Math.min(this.#frames, source.slots);
     return isDigital ? new DigitalSource(source, node, this.timings) : source;
-  }
-
-  close(): Promise<void> {
-    return this.node.close();
   }
 
   async #sourceFps(): Promise<number | undefined> {

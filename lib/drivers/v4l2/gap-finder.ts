@@ -14,7 +14,10 @@ export class GapFinder {
   #timestamp: number | undefined;
   #uncounted = 0;
 
-  constructor(private readonly statedFps: number | undefined) {}
+  constructor(
+    private readonly statedFps: number | undefined,
+    private readonly driverNumbersNothing = false,
+  ) {}
 
   /** The driver's number, with the frames that it has failed to count. `queuedAt` is when it got this buffer. */
   renumber(sequence: number, timestamp: number, queuedAt: number): number {
@@ -23,6 +26,7 @@ export class GapFinder {
       if (queuedAt > previous) this.#uncounted += this.#missed(timestamp - previous, queuedAt - previous);
       else this.#intervals[this.#steadyFrames++ % REMEMBERED] = timestamp - previous;
     }
+    if (previous !== undefined && this.driverNumbersNothing && sequence === this.#sequence) this.#uncounted++;
     this.#sequence = sequence;
     this.#timestamp = timestamp;
     return (sequence + this.#uncounted) >>> 0;

@@ -75,7 +75,7 @@ export class LoopbackSource implements FrameSource {
       else this.#sink?.lose(stamp.sequence);
     }
     // Afresh each time: a watch that began while a frame was waiting is never woken again (v4l2_loopback_poll).
-    if (this.#sink && !this.#mapping) this.node.file.watch('readable', () => this.#drain(BACKLOG));
+    if (this.#sink && !this.#mapping) this.node.watchReadable(() => this.#drain(BACKLOG));
   }
 
   #take(): Taken {

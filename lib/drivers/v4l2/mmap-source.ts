@@ -43,7 +43,7 @@ export class MmapSource implements FrameSource {
     this.#memories = queue.buffers.map((_, index) => this.#memoryOf(index));
     this.#queuedAt = queue.buffers.map(() => 0);
     this.#queuedCount = this.slots;
-    this.#gaps = new GapFinder(payload.fps);
+    this.#gaps = new GapFinder(payload.fps, node.quirks.numbersNothing);
     this.#time = new Timekeeper(node.kernel.now());
   }
 
@@ -104,11 +104,14 @@ export class MmapSource implements FrameSource {
 
   #accept(sink: FrameSink): void {
     const { index, flags, field, sequence: counted, timestamp: stamped } = this.queue.argument.read();
-    // NetBSD stamps buffers with the time of day.
     const isMonotonic = (flags & BUF_FLAG_TIMESTAMP_MASK) === BUF_FLAG_TIMESTAMP_MONOTONIC;
-    const timestamp = this.#time.timeOf(isMonotonic ? stamped : undefined, this.node.kernel.now());
+    const { kernel } = this.node;
+    const now = kernel.now();
+    // NetBSD and older OpenBSD stamp buffers with the time of day.
+    const claimed = isMonotonic ? stamped : stamped - kernel.timeOfDay() + now;
+    const timestamp = this.#time.timeOf(claimed, now);
     const queuedAt = this.#queuedAt[index];
-    const sequence = this.#gaps.renumber(counted, timestamp, (isMonotonic && queuedAt) || 0);
+    const sequence = this.#gaps.renumber(counted, timestamp, (timestamp === claimed && queuedAt) || 0);
     // A faulty driver can name a buffer that it does not have.
     const memory = queuedAt === undefined ? undefined : this.#memories[index];
     if (memory) {
@@ -164,7 +167,7 @@ export class MmapSource implements FrameSource {
     const wanted = this.#sink !== undefined && this.#queuedCount > Math.max(0, this.slots - this.pauseAt);
     if (wanted === this.#watching) return;
     this.#watching = wanted;
-    if (wanted) this.node.file.watch('readable', this.#drain);
+    if (wanted) this.node.watchReadable(this.#drain);
     else this.node.file.unwatch('readable');
   }
 }

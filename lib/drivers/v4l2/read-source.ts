@@ -1,6 +1,7 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { hasCode } from '../../base/errors.js';
+import { ignore } from '../../base/serial.js';
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { FrameSink, FrameSource } from '../driver.js';
 import { extentOf, lentCopy } from '../lent-memory.js';
@@ -31,7 +32,8 @@ export class ReadSource implements FrameSource {
 
   async start(sink: FrameSink): Promise<void> {
     // Only closing a descriptor ends read() mode, so the capture gets its own where the driver allows two.
-    if (!this.node.quirks.needsFreshDescriptor)
+    const { needsFreshDescriptor, hasOneOpener } = this.node.quirks;
+    if (!needsFreshDescriptor && !hasOneOpener)
       this.#own = await this.node.reopen().catch((error: unknown) => {
         if (hasCode(error, 'ERR_DEVICE_BUSY')) return undefined;
         throw error;
@@ -54,6 +56,8 @@ export class ReadSource implements FrameSource {
 
   async free(): Promise<void> {
     if (this.node.quirks.needsFreshDescriptor) await renewDescriptor(this.node, V4L2.BUF_TYPE_VIDEO_CAPTURE);
+    else if (this.node.quirks.freesOnStreamOff)
+      await this.node.call(VIDIOC.STREAMOFF, V4L2.BUF_TYPE_VIDEO_CAPTURE).catch(ignore);
     await this.#own?.close();
   }
 

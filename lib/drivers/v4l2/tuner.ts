@@ -33,7 +33,7 @@ export class V4l2Tuner implements TunerDriver {
     private readonly type: number,
     readonly capability: number,
   ) {
-    node.keep(() => this.#wake());
+    node.keep('tuning', () => this.#wake());
   }
 
   async listBands(): Promise<Band[]> {

@@ -81,9 +81,12 @@ export class NativeFile implements KernelFile {
     return (sys().poll(this.descriptor, POLL_EVENTS[readiness]) & POLL_EVENTS[readiness]) !== 0;
   }
 
-  watch(readiness: Readiness, listener: WatchListener): void {
+  watch(readiness: Readiness, listener: WatchListener, byTimer = false): void {
     this.unwatch(readiness);
-    this.#watches.set(readiness, new Watch(this.descriptor, this.gate, POLL_EVENTS[readiness], listener));
+    this.#watches.set(
+      readiness,
+      new Watch(this.descriptor, this.gate, POLL_EVENTS[readiness], listener, byTimer),
+    );
   }
 
   unwatch(readiness: Readiness): void {

@@ -13,6 +13,7 @@ export const nativeKernel: Kernel = {
   system: process.platform,
   arch: process.arch,
   now: monotonicNow,
+  timeOfDay: () => Date.now() * 1000,
   originOf,
 
   get lendsMemory(): boolean {

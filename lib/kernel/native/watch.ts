@@ -17,11 +17,11 @@ export class Watch implements GateMember {
     private readonly gate: Gate,
     private readonly events: number,
     private readonly listener: WatchListener,
+    byTimer: boolean,
   ) {
     // libuv first tries a descriptor by polling it for input, which starts read() mode on an idle V4L2 node.
     const isForEvents = events === POLL_EVENTS.priority;
-    this.#watcher = isForEvents ? undefined : sys().createWatcher(descriptor, this.#report);
-    // NetBSD's video(4) answers poll but not kqueue, which is all that the event loop has there.
+    this.#watcher = isForEvents || byTimer ? undefined : sys().createWatcher(descriptor, this.#report);
     if (!this.#watcher)
       this.#timer = setInterval(
         () => this.#sample(),

@@ -7,11 +7,19 @@ import type { Dispatch } from '../core/dispatch.js';
 import { BktrFormats } from './bktr-formats.js';
 import { BktrTuner } from './bktr-tuner.js';
 import type { VbiTap } from './bktr-vbi.js';
-import { BsdCard } from './card.js';
+import { BsdCard, type Mode } from './card.js';
 
 const DEFAULT_PAGES = 868;
 const SINGLE_CAPTURE_MS = 1000;
 const NORMS_OF_525_LINES = [C.BT848_IFORM_F_NTSCM, C.BT848_IFORM_F_NTSCJ, C.BT848_IFORM_F_PALM];
+const NORMS_WITH_VBI = [C.BT848_IFORM_F_PALBDGHI, C.BT848_IFORM_F_SECAM];
+/** The scaler's registers hold no greater ratio. */
+const MOST_REDUCTION = 17;
+/** The picture in square pixels, and the samples that the chip takes for each of those. */
+const PICTURES = {
+  525: { x_size: 640, y_size: 480, samples: 910 / 780 },
+  625: { x_size: 768, y_size: 576, samples: 1135 / 944 },
+};
 const INPUTS = [
   C.METEOR_INPUT_DEV0,
   C.METEOR_INPUT_DEV1,
@@ -36,6 +44,7 @@ export class BktrCard extends BsdCard {
   #reportedNorm: number = C.METEOR_FMT_AUTOMODE;
   #area = { x_offset: 0, y_offset: 0, x_size: 0, y_size: 0 };
   #clearsBuffer = 0;
+  #samplesVbi = false;
 
   constructor(board: Board) {
     super(board, 'bktr0', DEFAULT_PAGES);
@@ -61,15 +70,48 @@ export class BktrCard extends BsdCard {
     return this.geometry.columns * this.geometry.rows * this.#formats.bytesPerPixel;
   }
 
+  /** build_dma_prog decides at the start whether a capture takes VBI too. */
+  protected override start(mode: Mode): Errno | undefined {
+    if (this.mode === 'idle')
+      this.#samplesVbi =
+        this.#formats.isRgb && (this.#vbiTaps.size > 0 || NORMS_WITH_VBI.includes(this.#chipNorm));
+    return super.start(mode);
+  }
+
+  /** set_fps drops half as many frames when there is one field. NetBSD's rgb_vbi_prog takes two frames for one. */
+  protected override rate(): number {
+    const rate = super.rate(this.#hasOneField ? (this.fullRate + this.fps) / 2 : this.fps);
+    return this.#samplesVbi && this.board.abi.system === 'netbsd' ? rate / 2 : rate;
+  }
+
+  protected override shoot(number: number): void {
+    super.shoot(number);
+    const { columns, rows } = this.geometry;
+    const picture = PICTURES[this.has525Lines ? 525 : 625];
+    const { x_size, y_size } = this.#area.x_size > 0 ? this.#area : picture;
+    const lines = this.#hasOneField ? y_size / 2 : y_size;
+    const { stride = 0, length = 0 } = this.layout().planes[0] ?? {};
+    // A scaler that has overflowed shows a sliver, which is here the picture's corner.
+    if (Math.max((x_size * picture.samples) / columns, lines / rows) > MOST_REDUCTION)
+      this.memory.fill(Buffer.from(this.memory.subarray(0, 4)), 0, length);
+    // DMA writes whole words, and leaves out the odd bytes at the end of a row.
+    for (let end = stride; end <= length; end += stride) this.memory.fill(0xff, end - (stride % 4), end);
+  }
+
+  get #hasOneField(): boolean {
+    return (this.geometry.oformat & C.METEOR_GEO_FIELD_MASK) !== 0;
+  }
+
   protected override frameEnded(): void {
     this.#formats.captured();
-    if (this.#formats.isRgb) for (const tap of this.#vbiTaps) tap(this.has525Lines ? 525 : 625);
+    if (this.#samplesVbi) for (const tap of this.#vbiTaps) tap(this.has525Lines ? 525 : 625);
   }
 
   protected resetOnOpen(): void {
     this.#setChipNorm(C.BT848_IFORM_F_NTSCM);
     this.fps = this.fullRate;
     this.#formats.reset();
+    this.#area = { x_offset: 0, y_offset: 0, x_size: 0, y_size: 0 };
     this.board.camera.colorBars = false;
   }
 

@@ -1,5 +1,11 @@
 import * as C from '../../abi/bsd/constants.js';
-import { RADIO, RADIO_UNIT_HZ, TUNER_STATUS, TV_UNIT_HZ } from '../../abi/bsd/driver-values.js';
+import {
+  IF_DIFFERENCE,
+  RADIO,
+  RADIO_UNIT_HZ,
+  TUNER_STATUS,
+  TV_UNIT_HZ,
+} from '../../abi/bsd/driver-values.js';
 import { BSD } from '../../abi/bsd/requests.js';
 import type { Errno } from '../../kernel/kernel.js';
 import type { Board, Opener, OpenNode } from '../core/board.js';
@@ -14,8 +20,6 @@ const SETS_WITH_NTSC_IF = [
   C.CHNLSET_JPNBCST,
   C.CHNLSET_JPNCABLE,
 ];
-/** Between the two intermediate frequencies, 45.75 and 38.9 MHz. */
-const IF_DIFFERENCE_HZ = 6_850_000;
 
 export interface VideoSide {
   isNtsc(): boolean;
@@ -111,7 +115,7 @@ export class BktrTuner {
     const assumesNtsc =
       abi.system === 'freebsd' ? this.video.isNtsc() : SETS_WITH_NTSC_IF.includes(this.#set);
     const isNtsc = settings.tuner === true ? assumesNtsc : settings.tuner === 'ntsc';
-    const error = (Number(assumesNtsc) - Number(isNtsc)) * IF_DIFFERENCE_HZ;
+    const error = (Number(assumesNtsc) - Number(isNtsc)) * IF_DIFFERENCE * TV_UNIT_HZ;
     antenna.tune(sixteenths * TV_UNIT_HZ + error, 'tv');
     const correction = this.#afc ? Math.round((antenna.offset ?? 0) / TV_UNIT_HZ) : 0;
     this.#frequency = sixteenths - correction;

@@ -10,7 +10,7 @@ import { Dispatch } from '../core/dispatch.js';
 import { PictureRegisters } from './picture-registers.js';
 
 export type Geomet = ValueOf<typeof meteor_geomet>;
-type Mode = 'idle' | 'single' | 'continuous' | 'ring';
+export type Mode = 'idle' | 'single' | 'continuous' | 'ring';
 
 const MAX_ALLOCATION = 64 * 2 ** 20;
 /** What a mapping shows once the driver has freed the memory under it. */
@@ -61,12 +61,17 @@ export abstract class BsdCard {
     return bytesOf(this.geometry);
   }
 
+  /** The frames a second of the capture that is starting. */
+  protected rate(fps: number = this.fps): number {
+    const isSlowed = this.mode !== 'single' && fps > 0 && fps < this.fullRate;
+    return isSlowed ? fps : this.has525Lines ? 30000 / 1001 : 25;
+  }
+
   protected start(mode: Mode): Errno | undefined {
     if (this.mode !== 'idle') return 'EIO';
     this.board.settings.pictures?.check(this.layout());
-    const isSlowed = mode !== 'single' && this.fps > 0 && this.fps < this.fullRate;
     this.mode = mode;
-    this.board.clock.fps = isSlowed ? this.fps : this.has525Lines ? 30000 / 1001 : 25;
+    this.board.clock.fps = this.rate();
     this.board.clock.listen(this.#tick);
     return undefined;
   }
@@ -107,13 +112,17 @@ export abstract class BsdCard {
     return this.memory;
   }
 
+  protected shoot(number: number): void {
+    this.board.camera.shoot(this.layout(), [this.target()], number);
+  }
+
   protected frameEnded(): void {}
 
   readonly #tick = (timestamp: number): void => {
     const { board } = this;
     if (board.faults.nextFrame()) return;
     const number = this.counts.frames_captured;
-    board.camera.shoot(this.layout(), [this.target()], number);
+    this.shoot(number);
     this.counts.frames_captured = (number + 1) >>> 0;
     this.frameEnded();
     if (this.mode === 'single') this.stop();

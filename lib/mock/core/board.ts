@@ -43,6 +43,8 @@ export interface OpenNode {
   poll?(readiness: Readiness): boolean | 'failed';
   /** A watch that begins while the node is ready hears nothing once that has passed. */
   readonly forgetsWatch?: boolean;
+  /** The event loop's kqueue calls it readable at all times. Only poll(2) tells the truth. */
+  readonly foolsEventLoop?: boolean;
   close?(): void;
 }
 
@@ -82,6 +84,8 @@ export class Board {
   plugged = true;
   openFiles = 0;
   pendingCalls = 0;
+  /** The time of day, in microseconds, at which the clock stood at 0. */
+  readonly #epoch: number;
 
   /** `name` is the folder of its nodes too. */
   constructor(
@@ -90,6 +94,7 @@ export class Board {
   ) {
     this.abi = abiOf(settings);
     this.clock = new Clock(settings.clock === 'manual');
+    this.#epoch = Date.now() * 1000 - this.clock.now();
     this.camera = new Camera(settings);
     this.antenna = new Antenna(settings.stations);
   }
@@ -102,6 +107,10 @@ export class Board {
     Object.assign(this.sound, FIRST_SOUND);
     Object.assign(this.camera.look, NEUTRAL);
     this.camera.colorBars = false;
+  }
+
+  timeOfDayAt(time: number): number {
+    return this.#epoch + time;
   }
 
   /** The path of a node, from the name that it has on a new card. */

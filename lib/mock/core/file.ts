@@ -22,6 +22,7 @@ const UNPLUG_ERRNOS = { linux: 'ENODEV', freebsd: 'ENXIO', netbsd: 'EBADF', open
 interface MockWatch {
   readonly listener: (failed: boolean) => void;
   readonly beganReady: boolean;
+  readonly isFooled: boolean;
   isDue: boolean;
 }
 
@@ -110,8 +111,9 @@ export class MockFile implements KernelFile, Opener {
     return this.#poll(readiness) === true;
   }
 
-  watch(readiness: Readiness, listener: (failed: boolean) => void): void {
-    this.#watches.set(readiness, { listener, beganReady: this.isReady(readiness), isDue: false });
+  watch(readiness: Readiness, listener: (failed: boolean) => void, byTimer = false): void {
+    const isFooled = readiness === 'readable' && !byTimer && this.#node.foolsEventLoop === true;
+    this.#watches.set(readiness, { listener, beganReady: this.isReady(readiness), isFooled, isDue: false });
     this.#checkSoon();
   }
 
@@ -173,7 +175,7 @@ export class MockFile implements KernelFile, Opener {
   readonly #checkSoon = (isAgain = false): void => {
     for (const [readiness, watch] of this.#watches) {
       if (watch.isDue) continue;
-      if (this.#poll(readiness)) {
+      if (this.#poll(readiness) || watch.isFooled) {
         watch.isDue = true;
         this.board.defer(() => this.#report(readiness, watch), isAgain);
       } else if (watch.beganReady && this.#node.forgetsWatch) this.unwatch(readiness);
@@ -182,7 +184,7 @@ export class MockFile implements KernelFile, Opener {
 
   #report(readiness: Readiness, watch: MockWatch): void {
     watch.isDue = false;
-    const state = this.#watches.get(readiness) === watch && this.#poll(readiness);
+    const state = this.#watches.get(readiness) === watch && (this.#poll(readiness) || watch.isFooled);
     if (state === 'failed') this.unwatch(readiness);
     if (state) watch.listener(state === 'failed');
     this.#checkSoon(true);

@@ -24,6 +24,10 @@ export class MockKernel implements Kernel {
     return this.board.clock.now();
   }
 
+  timeOfDay(): number {
+    return this.board.timeOfDayAt(this.now());
+  }
+
   async resolve(path: string): Promise<string> {
     this.#find(path);
     return path;

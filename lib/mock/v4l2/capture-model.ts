@@ -6,7 +6,7 @@ import type { Dispatch } from '../core/dispatch.js';
 import type { FrameFault } from '../core/faults.js';
 import { type Filled, PAGE, QueueModel, type QueueRules } from './queue-model.js';
 
-export interface CaptureRules extends Omit<QueueRules, 'start' | 'stop'> {
+export interface CaptureRules extends Omit<QueueRules, 'start' | 'stop' | 'endReading'> {
   /** False holds back every frame. */
   isLocked?(): boolean;
   field(): number;
@@ -34,6 +34,10 @@ export class CaptureModel {
   readonly queue: QueueModel;
   #reader: Opener | undefined;
   #unread: Buffer[] = [];
+  /** On NetBSD and OpenBSD the driver cannot tell descriptors apart, and hears only of the last close. */
+  readonly #hasOneOpener: boolean;
+  #firstOpener: Opener | undefined;
+  #openCount = 0;
   #number = 0;
   #filledCount = 0;
 
@@ -41,10 +45,12 @@ export class CaptureModel {
     private readonly board: Board,
     private readonly rules: CaptureRules,
   ) {
+    this.#hasOneOpener = board.abi.system === 'netbsd' || board.abi.system === 'openbsd';
     this.queue = new QueueModel(board, {
       ...rules,
       start: () => this.#start(),
       stop: () => board.clock.forget(this.#tick),
+      endReading: () => this.#endReading(),
     });
   }
 
@@ -52,7 +58,9 @@ export class CaptureModel {
     return (this.queue.owner ?? this.#reader) !== undefined;
   }
 
-  open(requests: Dispatch, opener: Opener): OpenNode {
+  open(requests: Dispatch, descriptor: Opener): OpenNode {
+    if (this.#openCount++ === 0) this.#firstOpener = descriptor;
+    const opener = this.#hasOneOpener ? (this.#firstOpener as Opener) : descriptor;
     if (this.board.settings.streaming) this.queue.serve(requests, opener);
     const remembered = new Map<string, Buffer>();
     const mmap = (offset: number, length: number): Buffer | Errno => {
@@ -67,13 +75,18 @@ export class CaptureModel {
       mmap,
       read: (length) => this.#read(length, opener),
       poll: () => (this.#reader === opener ? this.#unread.length > 0 : this.queue.poll()),
+      foolsEventLoop: this.board.abi.system === 'netbsd',
       close: () => {
+        if (--this.#openCount > 0 && this.#hasOneOpener) return;
         this.queue.release(opener);
-        if (this.#reader !== opener) return;
-        this.#reader = undefined;
-        this.board.clock.forget(this.#tick);
+        if (this.#reader === opener) this.#endReading();
       },
     };
+  }
+
+  #endReading(): void {
+    this.#reader = undefined;
+    this.board.clock.forget(this.#tick);
   }
 
   #read(length: number, opener: Opener): Buffer | Errno {
@@ -133,8 +146,11 @@ export class CaptureModel {
 
   #keepForRead(number: number, fault: FrameFault | undefined): void {
     const isStream = this.board.settings.formats.every(isByteStream);
-    if (this.#unread.length >= READ_BACKLOG[isStream ? 'stream' : 'frames']) return;
+    // OpenBSD counts the frames that are unread, and has one buffer for them all.
+    const hasOneBuffer = this.board.abi.system === 'openbsd';
+    if (this.#unread.length >= READ_BACKLOG[isStream || hasOneBuffer ? 'stream' : 'frames']) return;
     const bytes = Buffer.alloc(this.rules.blockSizes()[0] ?? 0);
     this.#unread.push(bytes.subarray(0, spoiledLength(fault, this.rules.fill([bytes], number)[0] ?? 0)));
+    if (hasOneBuffer) this.#unread.fill(this.#unread.at(-1) as Buffer);
   }
 }

@@ -34,6 +34,7 @@ export class V4l2Card {
         formats,
         refusal: () => (this.#video.isBusy ? 'EBUSY' : undefined),
         fit: (wanted) => scaler.fit(wanted),
+        declines: (wanted) => source.kind === 'camera' && !scaler.cameraSizeFor(wanted),
         wasSet: () => scaler.formatWasSet(),
       },
       scaler.reset(),

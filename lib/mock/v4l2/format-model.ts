@@ -28,6 +28,8 @@ export interface FormatRules {
   readonly formats: readonly PixelFormat[];
   /** The nearest size and field that the card can do. */
   fit(wanted: Choice): Choice;
+  /** Whether it refuses such a size, where it should adjust it. */
+  declines?(wanted: Size): boolean;
   /** Why the format cannot change now, if it cannot. */
   refusal(): Errno | undefined;
   /** For a node with more than one queue: the formats of each, none where it has no picture. */
@@ -108,10 +110,11 @@ export class FormatModel {
         describeFormat(format)?.model === 'compressed' || isByteStream(format) ? V4L2.FMT_FLAG_COMPRESSED : 0;
       return { pixelformat: this.fourcc(format), description: format, flags };
     });
+    const takes = ({ type, fmt }: RawFormat): boolean => has(type) && !rules.declines?.(fmt.pix);
     requests.on(VIDIOC.G_FMT, ({ type }) => (has(type) ? this.#answer(this.choice) : 'EINVAL'));
-    requests.on(VIDIOC.TRY_FMT, (raw) => (has(raw.type) ? this.#answer(this.#fit(raw)) : 'EINVAL'));
+    requests.on(VIDIOC.TRY_FMT, (raw) => (takes(raw) ? this.#answer(this.#fit(raw)) : 'EINVAL'));
     requests.on(VIDIOC.S_FMT, (raw) => {
-      const refusal = has(raw.type) ? (denial ?? rules.refusal()) : 'EINVAL';
+      const refusal = takes(raw) ? (denial ?? rules.refusal()) : 'EINVAL';
       if (refusal) return refusal;
       this.choice = this.#fit(raw);
       rules.wasSet?.();

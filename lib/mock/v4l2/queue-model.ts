@@ -29,6 +29,8 @@ export interface QueueRules {
   refusal?(request: 'buffers' | 'start'): Errno | undefined;
   start(): void;
   stop(): void;
+  /** On OpenBSD, STREAMOFF ends a capture by read() too. */
+  endReading?(): void;
 }
 
 /** The buffers of one node and their states, after Linux's videobuf2, with the BSDs' differences. */
@@ -103,7 +105,12 @@ export class QueueModel {
       this.streaming = true;
       return this.rules.start();
     });
-    requests.on(VIDIOC.STREAMOFF, (type) => check(type) ?? (isOpenBsd ? this.release(opener) : this.#stop()));
+    requests.on(VIDIOC.STREAMOFF, (type) => {
+      const refusal = check(type);
+      if (refusal || !isOpenBsd) return refusal ?? this.#stop();
+      this.rules.endReading?.();
+      return this.release(opener);
+    });
   }
 
   /** NetBSD has no way to free buffers but the last close. */
@@ -138,10 +145,11 @@ export class QueueModel {
     argument: IoctlArgument,
   ): Answer<RawBuffer> {
     const { abi } = this.board;
-    const isWallClock = abi.system === 'netbsd';
-    const time = isWallClock ? Date.now() * 1000 : timestamp;
+    const isWallClock = abi.system === 'netbsd' || abi.system === 'openbsd';
+    const time = isWallClock ? this.board.timeOfDayAt(timestamp) : timestamp;
     const common: Input<RawBuffer> = {
       ...rest,
+      ...(abi.system === 'openbsd' && { sequence: 0 }),
       flags: flags | (isWallClock ? 0 : V4L2.BUF_FLAG_TIMESTAMP_MONOTONIC),
       timestamp: { tv_sec: Math.floor(time / 1e6), tv_usec: time % 1e6 },
     };

@@ -57,16 +57,24 @@ export class ScalerModel {
     if (this.board.settings.profile.forgetsRate) this.#cameraFps = DEFAULT_FPS;
   }
 
+  cameraSizeFor(wanted: Size): Size | undefined {
+    const distance = ({ width, height }: Size): number =>
+      Math.abs(width - wanted.width) + Math.abs(height - wanted.height);
+    if (this.board.abi.system !== 'netbsd') return nearest(this.cameraSizes, distance);
+    // uvideo_stream_guess_format: of those that are no larger, a later one wins only if both its sides are longer.
+    const fitting = this.cameraSizes.filter(
+      ({ width, height }) => width <= wanted.width && height <= wanted.height,
+    );
+    return fitting.reduce<Size | undefined>(
+      (best, size) => (!best || (size.width > best.width && size.height > best.height) ? size : best),
+      undefined,
+    );
+  }
+
   fit(wanted: Choice): Choice {
     const { kind, full, hdmi } = this.source;
     const { scaler, staleSize } = this.board.settings.profile;
-    if (kind === 'camera') {
-      const size = nearest(
-        this.cameraSizes,
-        ({ width, height }) => Math.abs(width - wanted.width) + Math.abs(height - wanted.height),
-      );
-      return { ...wanted, ...size, field: V4L2.FIELD_NONE };
-    }
+    if (kind === 'camera') return { ...wanted, ...this.cameraSizeFor(wanted), field: V4L2.FIELD_NONE };
     const isChosen = wanted.field === V4L2.FIELD_TOP || wanted.field === V4L2.FIELD_BOTTOM;
     const digital = hdmi.picture.interlaced ? V4L2.FIELD_ALTERNATE : V4L2.FIELD_NONE;
     const field =
