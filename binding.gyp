@@ -5,6 +5,7 @@
       "sources": [
         "native/addon.cc",
         "native/sys/calls.cc",
+        "native/sys/descriptor.cc",
         "native/sys/device-thread.cc",
         "native/sys/ioctl-call.cc",
         "native/sys/pump.cc",

@@ -19,6 +19,20 @@ const onDevice = {
   experimental: { viteModuleRunner: false, nodeLoader: false },
 };
 
+const LIBRARIES = '/usr/lib/x86_64-linux-gnu';
+const layerProject = (name, files, env) => ({
+  test: {
+    name,
+    include: [`test/kernel/layers/${files}.test.js`],
+    env: { XDG_RUNTIME_DIR: '/run', LIBCAMERA_LOG_LEVELS: 'IPAModule:FATAL,*:ERROR', ...env },
+    ...onDevice,
+    // A layer is loaded when its process starts.
+    isolate: true,
+  },
+});
+const underLayer = (name, library) =>
+  layerProject(name, 'contract', { LAYER: name, LD_PRELOAD: `${LIBRARIES}/${library}` });
+
 const suites = {
   // Needs only Node and a compiler.
   unit: {
@@ -36,7 +50,18 @@ const suites = {
   // Needs outside programs and libraries.
   reference: { include: ['test/reference/**/*.test.js'], maxWorkers: 2, alias, ...slow },
   // Needs the guest's real drivers.
-  kernel: { include: ['test/kernel/**/*.test.js'], ...onDevice },
+  kernel: { include: ['test/kernel/*.test.js'], ...onDevice },
+  // Needs the guest with libcamera and PipeWire.
+  layers: {
+    fileParallelism: false,
+    projects: [
+      underLayer('libcamera', 'libcamera/v4l2-compat.so'),
+      underLayer('PipeWire', 'pipewire-0.3/v4l2/libpw-v4l2.so'),
+      layerProject('programs', '{programs,media-controller}'),
+    ],
+  },
+  // Needs the guest with a steady clock.
+  sticks: { include: ['test/kernel/sticks/*.test.js'], ...onDevice },
   // Needs the user's own card.
   hardware: { include: ['test/hardware/**/*.test.js'], ...onDevice },
 };

@@ -15,6 +15,15 @@ const SLOW = 0.8;
 
 const sizeOf = ({ width, height, format }: Frame): Finding => ({ detail: `${width}x${height} ${format}` });
 
+async function lookAtSignal(device: Device): Promise<Finding> {
+  const { signal, signalUnknown } = await device.getStatus();
+  if (signal && !signalUnknown) return { detail: (await device.getInput()).name };
+  const detail = signalUnknown
+    ? 'The driver cannot tell whether the input has one. Look at a picture.'
+    : 'The input has none. Check its cable, or choose another input.';
+  return { status: 'warning', detail };
+}
+
 async function lostFrames(device: Device): Promise<number> {
   const { framesDropped, framesSkipped } = await device.getCounts();
   return framesDropped - framesSkipped;
@@ -71,15 +80,7 @@ export async function examineCaptures(
   wait: WaitOptions,
   all: boolean,
 ): Promise<void> {
-  const noSignal = {
-    status: 'warning',
-    detail: 'The input has none. Check its cable, or choose another input.',
-  } as const;
-  await examine(
-    'signal',
-    async () => ((await device.getStatus()).signal ? { detail: (await device.getInput()).name } : noSignal),
-    'warning',
-  );
+  await examine('signal', () => lookAtSignal(device), 'warning');
   // A device that gives no still would only time out again and again.
   if (!(await examine('read()', async () => sizeOf(await device.read(wait))))) return;
   await examine('captureSingle()', async () => sizeOf(await device.captureSingle(wait)));

@@ -41,6 +41,8 @@ export interface TunerDriver {
   /** The CHNLSET number of the set to start with. */
   getChannelSet(): Promise<number>;
   useChannelSet?(number: number): Promise<void>;
+  /** Switches to the tuner's input, where only that shows its signal. Resolves to the function that switches back. */
+  borrowInput?(): Promise<(() => Promise<unknown>) | undefined>;
   /** To the next station before the band's edge. Undefined where the hardware cannot. */
   seek?(upward: boolean, signal: AbortSignal): Promise<boolean | undefined>;
   /** Resolves to the function that ends the flow of blocks, or to undefined where the tuner has no RDS. */

@@ -176,6 +176,9 @@ export class DeviceNode {
   async send(request: Request<unknown>, argument: IoctlArgument): Promise<void> {
     const number = requestNumber(request, this.abi);
     if (this.#opened.renewal) await this.#opened.renewal;
+    // Once the camera has gone, PipeWire's layer follows a null pointer in most requests, and libcamera aborts at
+    // STREAMOFF. Closing frees the buffers all the same.
+    if (this.quirks.layer) await this.expectPresent(request.name);
     let errno = await this.file.ioctl(number, argument);
     for (let tries = 0; errno === 'EINTR' && tries < MAX_RETRIES; tries++) {
       errno = await this.file.ioctl(number, argument);
@@ -186,6 +189,10 @@ export class DeviceNode {
         request.name.startsWith('VIDIOC_') ? await this.#meaningOf(errno) : errno,
         request.name,
       );
+  }
+
+  async expectPresent(syscall: string): Promise<void> {
+    if (!(await this.#answers())) throw this.error('ENODEV', syscall);
   }
 
   /** Closes the descriptor and opens another in its place, then sends it `setUp`. Other requests wait meanwhile. */
@@ -281,6 +288,8 @@ export class DeviceNode {
 
   /** Whether a V4L2 device is still behind the descriptor. */
   async #answers(): Promise<boolean> {
+    // libcamera answers from its memory.
+    if (this.quirks.layer === 'libcamera') return this.kernel.vouchesFor(this.path);
     const blocks = [encode(VIDIOC.QUERYCAP.type, undefined, this.abi)];
     if (this.#opened.renewal) await this.#opened.renewal;
     const errno = await this.file.ioctl(requestNumber(VIDIOC.QUERYCAP, this.abi), { blocks, links: [] });

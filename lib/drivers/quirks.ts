@@ -1,7 +1,8 @@
 /** Where a driver, or a system's V4L2, departs from the specification in a way that no general rule covers. */
 import type { Advice } from '../base/cures.js';
 import type { CaptureErrorCode } from '../base/errors.js';
-import type { Errno } from '../kernel/kernel.js';
+import type { Errno, V4l2Layer } from '../kernel/kernel.js';
+import { PIPELINE_ADVICE } from './pipeline-advice.js';
 
 /** What a failed request really means. */
 export interface Explanation {
@@ -16,6 +17,19 @@ export interface Quirks {
   readonly fieldOrder?: 'top-first' | 'bottom-first';
   /** One program feeds the node, and all who open it share its buffers. See v4l2/loopback.ts. */
   readonly isLoopback?: true;
+  /**
+   * The node is a camera of libcamera's or PipeWire's layer. It has no rate to set or to believe, and says nothing of
+   * an unplug unless it is asked. See v4l2/layer-source.ts.
+   */
+  readonly layer?: V4l2Layer;
+  /** An input's status is never filled in, so it always seems to have a signal. */
+  readonly lacksInputStatus?: true;
+  /** The tuner's signal is the decoder's, which sees only the current input. */
+  readonly measuresCurrentInput?: true;
+  /** A buffer that is queued while the driver has none is filled from the middle of a picture. */
+  readonly resumesInMidFrame?: true;
+  /** A write reaches the device, but the kernel takes it for a failure: it keeps the default, and sends no event. */
+  readonly forgetsControls?: true;
   /** The node is one stage of a pipeline, and gives nothing until the others are set up. */
   readonly needsPipeline?: true;
   /** Opening or closing any descriptor undoes a part of the set-up. */
@@ -59,9 +73,6 @@ export interface Quirks {
   readonly silenceHint?: Advice;
 }
 
-export const PIPELINE_ADVICE =
-  'the node is one stage of a pipeline. Set that up with media-ctl, or use the camera through libcamera.';
-
 /** Those of any node with V4L2_CAP_IO_MC. video_device_pipeline_start finds the links or their formats wrong. */
 export const PIPELINE_STAGE: Quirks = {
   needsPipeline: true,
@@ -74,25 +85,34 @@ export const PIPELINE_STAGE: Quirks = {
   silenceHint: { problem: PIPELINE_ADVICE },
 };
 
+export const NO_PRODUCER =
+  'this virtual camera has no picture yet. Start the producer that writes to it first.';
+
 const TOP_FIRST: Quirks = { fieldOrder: 'top-first' };
+/** Each one's g_tuner reads the decoder's lock. */
+const TV_CARD: Quirks = { ...TOP_FIRST, measuresCurrentInput: true };
 
 /** By the name that VIDIOC_QUERYCAP gives. */
 export const DRIVER_QUIRKS: ReadonlyMap<string, Quirks> = new Map<string, Quirks>([
   // bttv_risc_init_main: a frame's program runs the top field's slot, and then the bottom one's.
-  ['bttv', TOP_FIRST],
+  ['bttv', TV_CARD],
   // cx88_risc_buffer: the same.
-  ['cx8800', TOP_FIRST],
-  // finish_field_prepare_next: the top field starts a new buffer.
-  ['em28xx', TOP_FIRST],
-  // stk1160_process_isoc: the odd field starts a new buffer, and stk1160_copy_video puts it on top.
-  ['stk1160', TOP_FIRST],
+  ['cx8800', TV_CARD],
+  // finish_field_prepare_next: the top field starts a new buffer. vidioc_enum_input.
+  ['em28xx', { ...TV_CARD, lacksInputStatus: true }],
+  // stk1160_process_isoc: the odd field starts a new buffer, and stk1160_copy_video puts it on top. vidioc_enum_input.
+  ['stk1160', { ...TOP_FIRST, lacksInputStatus: true }],
   // cx231xx_is_buffer_done: field 2 ends a buffer, and cx231xx_do_copy puts it below.
   ['cx231xx', TOP_FIRST],
-  // usbtv_image_chunk: the odd field ends a buffer, and usbtv_chunk_to_vbuf puts it on top.
-  ['usbtv', { fieldOrder: 'bottom-first' }],
+  // usbtv_image_chunk: the odd field ends a buffer, and usbtv_chunk_to_vbuf puts it on top. It goes on with
+  // whichever chunk comes next once it has a buffer again. usbtv_enum_input. usbtv_s_ctrl returns a length.
+  [
+    'usbtv',
+    { fieldOrder: 'bottom-first', resumesInMidFrame: true, forgetsControls: true, lacksInputStatus: true },
+  ],
   // saa7134_irq_video_done waits for the top field first. video_open resets the crop, and video_release puts
   // the tuner to sleep.
-  ['saa7134', { ...TOP_FIRST, resetsOnOpen: true }],
+  ['saa7134', { ...TV_CARD, resetsOnOpen: true }],
   // vidioc_g_fmt_vid_cap: with no signal it has no format.
   [
     'hdpvr',
@@ -108,7 +128,11 @@ export const DRIVER_QUIRKS: ReadonlyMap<string, Quirks> = new Map<string, Quirks
   // A Raspberry Pi's image processors take their pictures from memory, and have neither M2M nor IO_MC to show it.
   ['bcm2835-isp', PIPELINE_STAGE],
   ['pispbe', PIPELINE_STAGE],
-  // vidioc_g_fmt_cap: with no producer it has no format.
+  // V4L2CameraProxy: version 0.3 has no S_PARM, and 0.7 echoes whatever it is sent.
+  ['libcamera', { layer: 'libcamera' }],
+  // pipewire-v4l2.c: vidioc_s_parm does nothing, and vidioc_g_parm gives the rate of the first format.
+  ['PipeWire', { layer: 'pipewire' }],
+  // Up to 0.12, vidioc_g_fmt_cap has no format while there is no producer.
   [
     'v4l2 loopback',
     {
@@ -117,7 +141,7 @@ export const DRIVER_QUIRKS: ReadonlyMap<string, Quirks> = new Map<string, Quirks
         request: 'VIDIOC_G_FMT',
         errnos: ['EINVAL'],
         code: 'ERR_NO_SIGNAL',
-        advice: 'this virtual camera has no picture yet. Start the producer that writes to it first.',
+        advice: NO_PRODUCER,
       },
       silenceHint: {
         problem: "this virtual camera's producer has stopped writing.",
@@ -180,5 +204,5 @@ export const SYSTEM_QUIRKS: Readonly<Partial<Record<string, Quirks>>> = {
   },
 };
 
-/** /dev has their nodes whether or not a device is there. */
-export const hasStaticNodes = (system: string): boolean => system === 'netbsd' || system === 'openbsd';
+/** Whether each frame is copied out of the driver's buffer at once, so that a ring needs none of those. */
+export const copiesFrames = ({ isLoopback, layer }: Quirks): boolean => Boolean(isLoopback ?? layer);

@@ -117,6 +117,8 @@ export type { Rectangle };
 /** The state of the current input. What the card cannot tell is undefined. */
 export interface Status {
   readonly signal: boolean;
+  /** Set where the card cannot tell whether it has a signal. `signal` is then true. */
+  readonly signalUnknown?: true;
   readonly color: boolean | undefined;
   /** Fields a second on an analogue input: 50 or 60. */
   readonly fieldRate: 50 | 60 | undefined;

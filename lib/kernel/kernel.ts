@@ -3,6 +3,9 @@
 /** An error number by name, since the numbers differ between systems. */
 export type Errno = `E${string}`;
 
+/** A library that stands between this process and the kernel, and makes its own cameras pass for V4L2 nodes. */
+export type V4l2Layer = 'libcamera' | 'pipewire';
+
 export interface Kernel {
   /** Spelt as `process.platform` and `process.arch`. */
   readonly system: string;
@@ -19,6 +22,8 @@ export interface Kernel {
   listNodes(): Promise<string[]>;
   /** What the system knows of the hardware behind a node, without opening it. */
   originOf(path: string): Promise<NodeOrigin>;
+  /** Whether the system says that a device is behind a node. Where /dev is static, often only opening it tells. */
+  vouchesFor(path: string): Promise<boolean>;
   open(path: string, mode: OpenMode): Promise<KernelFile>;
 }
 
@@ -82,6 +87,11 @@ export interface KernelFile {
   unwatch(readiness: Readiness): void;
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump;
+  /**
+   * Names a request, with an int, to issue before the file closes, even if its thread or the process just ends.
+   * A device that has been unplugged does not get it.
+   */
+  setLastRequest(request: number, argument: number): Promise<void>;
   close(): Promise<void>;
 }
 

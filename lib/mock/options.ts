@@ -132,11 +132,12 @@ function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pic
   return ownPictures(typeof pictures === 'function' ? pictures : expectList('pictures', pictures));
 }
 
-function profileOf({ like, loopback }: MockCardOptions, api: MockSettings['api']): Profile {
+function profileOf({ like, loopback, tuner }: MockCardOptions, api: MockSettings['api']): Profile {
   if (like === undefined)
     return loopback ? { ...PROFILES.v4l2loopback, card: PLAIN_PROFILE.card } : PLAIN_PROFILE;
   if (api !== 'v4l2') throw badValue('api', "'v4l2' together with like", api);
-  return PROFILES[expectOneOf('like', like, Object.keys(PROFILES) as MockProfile[])];
+  const profile = PROFILES[expectOneOf('like', like, Object.keys(PROFILES) as MockProfile[])];
+  return tuner && profile.inputsWithTuner ? { ...profile, inputs: profile.inputsWithTuner } : profile;
 }
 
 export function mockSettings(options: MockCardOptions | undefined): MockSettings {
@@ -153,7 +154,7 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
     formats: profile.formats,
     streaming: profile.io !== 'read',
     // v4l2loopback's own default.
-    ...(given.like === 'v4l2loopback' && { maxBuffers: 2 }),
+    ...(given.like?.startsWith('v4l2loopback') && { maxBuffers: 2 }),
     ...(given.system === 'netbsd' && { sizes: NETBSD_SIZES }),
     ...defined,
     pictures: pictureSource(given.pictures),

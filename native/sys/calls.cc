@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <unistd.h>
 
 #include <cerrno>
 #include <string>
@@ -31,9 +32,9 @@ Napi::Value Post(const Napi::CallbackInfo& info, DeviceThread::Work work) {
   return Handle::Get<DeviceThread>(info[0])->Post(info.Env(), std::move(work));
 }
 
-// () => thread
+// (takesTurns) => thread
 Napi::Value StartThread(const Napi::CallbackInfo& info) {
-  return Handle::Wrap(info.Env(), std::make_shared<DeviceThread>(info.Env()));
+  return Handle::Wrap(info.Env(), std::make_shared<DeviceThread>(info.Env(), info[0].ToBoolean()));
 }
 
 // (thread) => void
@@ -95,9 +96,15 @@ Napi::Value Map(const Napi::CallbackInfo& info) {
   const bool writable = info[4].ToBoolean();
   return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), offset, size, writable] {
     const int access = writable ? PROT_READ | PROT_WRITE : PROT_READ;
-    const size_t lead = size == 0 ? 0 : Region::LeadOf(offset);
-    void* start =
-        mmap(nullptr, size + lead, access, MAP_SHARED, descriptor->fd(), static_cast<off_t>(offset - lead));
+    const auto map_with = [&](size_t lead) {
+      return mmap(nullptr, size + lead, access, MAP_SHARED, descriptor->fd(),
+                  static_cast<off_t>(offset - lead));
+    };
+    // The V4L2 layers of libcamera and PipeWire take only the exact offset, and a kernel may take only a
+    // page's.
+    size_t lead = 0;
+    void* start = map_with(lead);
+    if (start == MAP_FAILED && errno == EINVAL && size > 0) start = map_with(lead = Region::LeadOf(offset));
     if (start == MAP_FAILED) return Status(-errno);
     return Wrapped(std::make_shared<Region>(static_cast<uint8_t*>(start) + lead, size, writable));
   });
@@ -111,6 +118,16 @@ Napi::Value Read(const Napi::CallbackInfo& info) {
     if (count < 0) return Status(-errno);
     return [bytes, count](Napi::Env env) { return Napi::Buffer<uint8_t>::Copy(env, bytes->data(), count); };
   });
+}
+
+// (descriptor, request, argument, witness) => void
+void SetLastRequest(const Napi::CallbackInfo& info) {
+  const uint32_t request = ToUint32(info[1]);
+  const auto argument = static_cast<int>(ToUint32(info[2]));
+  if (EncodedSize(request) != sizeof(argument))
+    throw Napi::RangeError::New(info.Env(), "The request takes no int");
+  std::string witness = info[3].As<Napi::String>().Utf8Value();
+  Handle::Get<Descriptor>(info[0])->SetLastRequest(request, argument, std::move(witness));
 }
 
 // (descriptor, events) => the events that hold now
@@ -133,6 +150,7 @@ void ExportCalls(Napi::Env env, Napi::Object exports) {
   exports["prepareIoctl"] = Napi::Function::New<PrepareIoctl>(env);
   exports["mmap"] = Napi::Function::New<Map>(env);
   exports["read"] = Napi::Function::New<Read>(env);
+  exports["setLastRequest"] = Napi::Function::New<SetLastRequest>(env);
   exports["poll"] = Napi::Function::New<Poll>(env);
   exports["dispose"] = Napi::Function::New<Dispose>(env);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <unistd.h>
+#include <cstdint>
+#include <string>
 
 namespace meteorcap::sys {
 
@@ -10,9 +11,13 @@ class Descriptor {
   explicit Descriptor(int fd) : fd_(fd) {}
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor() { close(fd_); }
+  ~Descriptor();
 
   int fd() const { return fd_; }
+
+  // Names an ioctl that takes an int, to issue just before the descriptor closes or the process exits.
+  // It is left out if the file `witness` has gone by then.
+  void SetLastRequest(uint32_t request, int argument, std::string witness) const;
 
  private:
   int fd_;

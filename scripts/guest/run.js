@@ -12,7 +12,7 @@ import { dirname, join } from 'node:path';
 import { shellWords } from '../shell-words.js';
 import { guestImage, layersImage } from './image.js';
 
-const TIME_LIMIT_MINUTES = 45;
+const TIME_LIMIT_MINUTES = 90;
 const PACKAGES = 'qemu-system-x86 busybox-static cpio kmod v4l-utils xz-utils gcc make libelf1';
 
 const share = (tag, path, extra = '') => [

@@ -31,7 +31,7 @@ test('list --watch follows plugging until Ctrl-C', async () => {
 test('info shows inputs, norms, formats, tuner, controls and signal', async () => {
   const { stdout } = await succeed('info -d mock:bktr --norm PAL');
   expect(stdout).toMatch(
-    /Signal +present.*Inputs\n {2}\* 0.*\* pal,.*16x16 to 768x576.*Tuner.*brightness +128/s,
+    /Signal +present.*Inputs\n {2}\* 0.*\* pal,.*56x34 to 768x576.*Tuner.*brightness +128/s,
   );
 });
 

@@ -23,7 +23,7 @@ export function everydayContract(rig) {
       await expect(device.setFps(10)).rejects.toEqual(withCode('ERR_DEVICE_BUSY'));
       await keeper.return();
       // The last one out has stopped it, and the next starts afresh.
-      await device.setFps(60);
+      await (rig.noRate ? device.setGeometry({}) : device.setFps(60));
       const again = await all(device.frames({ count: 1 }));
       await device.close();
       expect([plain.length, small[1].width, chunks.length, again.length]).toEqual([3, 160, 2, 1]);

@@ -8,8 +8,14 @@ const YUYV = { columns: 320, rows: 240, oformat: 'yuyv422' };
 /** What the real drivers share with their profiles, so that one suite holds the two together. */
 export const UVCVIDEO = { geometry: YUYV, bars: true, cameraOnly: true, formats: 1 };
 export const LOOPBACK = { bars: true, cameraOnly: true, formats: 1, noControls: true, shared: true };
-
-const GRABBER = { geometry: YUYV, formats: 1, bothFields: true, radioPath: undefined };
+export const LAYER = { ...UVCVIDEO, noControls: true, noRate: true };
+export const EM28XX = { geometry: YUYV, bars: true, formats: 1, bothFields: true };
+export const USBTV = {
+  ...EM28XX,
+  geometry: { ...YUYV, columns: 720, rows: 480 },
+  palOrder: 'bottom-first',
+  signalUnknown: true,
+};
 
 async function bridgeWithEdid() {
   const card = mockCard({ like: 'tc358743' });
@@ -19,14 +25,18 @@ async function bridgeWithEdid() {
   return card.path;
 }
 
+const VIRTUAL = { ...LOOPBACK, geometry: { ...YUYV, columns: 640, rows: 480 }, radioPath: undefined };
+
 const TRAITS = {
   uvcvideo: { ...UVCVIDEO, radioPath: undefined },
-  v4l2loopback: { ...LOOPBACK, geometry: { ...YUYV, columns: 640, rows: 480 }, radioPath: undefined },
+  libcamera: { ...LAYER, radioPath: undefined },
+  v4l2loopback: VIRTUAL,
+  'v4l2loopback-0.15': { ...VIRTUAL, shared: false },
   bttv: {},
   cx88: {},
   saa7134: {},
-  em28xx: GRABBER,
-  usbtv: { ...GRABBER, geometry: { ...YUYV, columns: 720, rows: 576 }, palOrder: 'bottom-first' },
+  em28xx: { ...EM28XX, radioPath: undefined },
+  usbtv: { ...USBTV, radioPath: undefined },
   ivtv: { geometry: { ...YUYV, oformat: 'fourcc:MPEG' }, bars: false, bothFields: true, byteStream: true },
   tc358743: {
     path: bridgeWithEdid,

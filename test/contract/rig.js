@@ -15,6 +15,9 @@ import { closing, mockCard } from '../support/mock.js';
  *   bothFields whether it cannot give one field alone
  *   palOrder   the field order of its PAL frames, if it is not 'top-first'
  *   noControls whether it lacks brightness, contrast and saturation
+ *   noRate     whether it has no rate to set or to report
+ *   signalUnknown whether it cannot tell if it has a signal
+ *   fixedPicture whether its picture does not follow those controls
  *   shared     whether several programs can capture at once
  *   byteStream whether it gives one stream of bytes, and no frames
  */
@@ -22,7 +25,7 @@ export async function openOn(rig, geometry) {
   const path = await rig.path();
   const device = await closing(open(path, rig.options));
   await device.setGeometry({ ...rig.geometry, frames: 6, ...geometry });
-  await device.setFps(60);
+  if (!rig.noRate) await device.setFps(60);
   return device;
 }
 

@@ -57,11 +57,20 @@ export function setupContract(rig) {
       const fits = (size) =>
         size.columns === columns || (size.columns.min <= columns && columns <= size.columns.max);
       expect((await device.listSizes()).some(fits)).toBe(true);
+      if (rig.noRate) return;
       expect((await device.listRates()).length).toBeGreaterThan(0);
       expect(await device.setFps(15)).toBe(await device.getFps());
     });
 
-    test('the rate survives a change of anything else', async () => {
+    test.runIf(rig.noRate)('a rate is neither made up nor granted', async () => {
+      const device = await openOn(rig);
+      expect([await device.getFps(), await device.listRates()]).toEqual([undefined, []]);
+      await expect(device.setFps(5)).rejects.toEqual(withCode('ERR_UNSUPPORTED'));
+      await expect(device.setMode({ fps: 5 }, { exact: true })).rejects.toEqual(withCode('ERR_UNSUPPORTED'));
+      expect(await device.setMode({ fps: 5 })).toMatchObject({ width: rig.geometry.columns, fps: undefined });
+    });
+
+    test.skipIf(rig.noRate)('the rate survives a change of anything else', async () => {
       const device = await openOn(rig);
       const fps = await device.setFps(10);
       for (const change of [{}, { frames: 3 }, rig.geometry]) {
@@ -136,6 +145,7 @@ export function setupContract(rig) {
     test.runIf(rig.bars)('reports its signal', async () => {
       const device = await openAnalog('pal');
       expect(await device.getStatus()).toMatchObject({ signal: true, fieldRate: 50 });
+      expect((await device.getStatus()).signalUnknown).toBe(rig.signalUnknown);
     });
 
     test.runIf(rig.bothFields)(

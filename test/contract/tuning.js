@@ -195,7 +195,7 @@ export function controlsContract(rig) {
       expect(await controls.get('contrast')).toBe(before);
     });
 
-    test.runIf(rig.bars)('change the picture', async () => {
+    test.runIf(rig.bars && !rig.fixedPicture)('change the picture', async () => {
       // A card with one format has YUYV, in which grey's two chroma levels are equal.
       const device = await openOn(rig, rig.formats === 1 ? {} : { oformat: 'bgr0' });
       await device.controls.set('saturation', 0);

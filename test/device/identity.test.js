@@ -2,7 +2,7 @@ import { listDevices, open, openOutput, openTuner, openVbi } from 'meteorcap';
 import { createMockCard } from 'meteorcap/mock';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { expectRefusal, json, MOCKS_ONLY, meteorcap, succeed } from '../cli/meteorcap.js';
-import { runModule } from '../support/child.js';
+import { run, runModule } from '../support/child.js';
 import { failureOf, withCode } from '../support/frames.js';
 import { closing, mockCard } from '../support/mock.js';
 
@@ -112,11 +112,19 @@ describe('open() with no argument', () => {
     );
   const stage = { like: 'unicam' };
   const idle = { like: 'v4l2loopback', before: [['setSignal', false]] };
+  const infrared = { like: 'uvcvideo', card: 'Infrared', formats: ['gray'] };
   const shut = { before: [['fail', 'open', 'EACCES', { times: 9 }]] };
 
   test.each([
     ['passes over what can give no picture', [stage, idle, shut, { card: 'Porch' }, {}], /^Porch$/],
     ['takes an idle virtual camera last', [stage, idle], /virtual camera/],
+    [
+      'passes over an idle virtual camera of version 0.15',
+      [{ ...idle, like: 'v4l2loopback-0.15' }, { card: 'Porch' }],
+      /^Porch$/,
+    ],
+    ['prefers colour to infrared', [infrared, { like: 'uvcvideo', card: 'Colour' }], /^Colour$/],
+    ['takes infrared before what can give no picture', [idle, shut, infrared], /^Infrared$/],
     ['names a lack of permission', [stage, shut], /permission was denied/],
     ['says what a stage of a pipeline needs', [stage], /No capture device.*media-ctl.*libcamera/],
     ['says that there is none', [], /^No capture device was found\.$/],
@@ -129,6 +137,18 @@ test('a stage of a pipeline is marked, and says what it needs when it fails', as
   const device = await closing(open(mockCard({ like: 'unicam' }).path));
   await expect(device.read()).rejects.toThrow(/media-ctl.*libcamera/);
   expect(device.info.needsPipeline).toBe(true);
+});
+
+test('the command that a stage of a pipeline advises stops short of a secret', async () => {
+  const program = `
+    import { open } from 'meteorcap';
+    import { createMockCard } from 'meteorcap/mock';
+    const camera = await open(createMockCard({ like: 'unicam' }).path);
+    await camera.read().catch(({ message }) => console.log(message));`;
+  const words = ['--input-type=module', '-e', program, 'first', "it's", '--token', 's3cr3t'];
+  const { stdout } = await run(process.execPath, words);
+  expect(stdout).toContain(` first 'it'\\''s' ...". On Debian`);
+  expect(stdout).not.toContain('s3cr3t');
 });
 
 test('list shows ids, -d takes one, and an unknown one is named', async () => {

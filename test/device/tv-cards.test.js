@@ -1,8 +1,9 @@
 // What TV cards and grabbers really do, on the mocks of their drivers.
 import { listDevices, open, openTuner, openVbi } from 'meteorcap';
+import { readFrameNumber } from 'meteorcap/mock';
 import { describe, expect, test } from 'vitest';
 import { json, succeed, workplace } from '../cli/meteorcap.js';
-import { expectBars, nextFrame } from '../support/frames.js';
+import { barsOf, expectBars, nextFrame } from '../support/frames.js';
 import { closing, during, mockCard, stepped } from '../support/mock.js';
 
 const S_STD = 24;
@@ -11,6 +12,7 @@ const FULL = { columns: 720, rows: 576 };
 async function onSocket(like, geometry = FULL) {
   const { card, device } = await stepped({ like, listed: true }, null);
   await device.setInput('svideo');
+  await device.setNorm('pal');
   await device.setGeometry(geometry);
   return { card, device };
 }
@@ -215,4 +217,37 @@ describe("an encoder's stream", () => {
 test.each(['bttv', 'usbtv'])('%s, which lists no rates, has that of its norm', async (like) => {
   const { device } = await onSocket(like);
   expect(await device.listRates()).toEqual([{ type: 'discrete', fps: 25 }]);
+});
+
+test('usbtv loses the first frame after its queue has run empty, which would mix two pictures', async () => {
+  const { card, device } = await stepped({ like: 'usbtv' }, { frames: 2 });
+  const frames = device.captureFrames({ copy: true });
+  await during(card, 1, nextFrame(frames));
+  await card.step(5, { blocked: true });
+  const seen = [];
+  while (seen.length < 3) seen.push(await during(card, 1, nextFrame(frames)));
+  expect(seen.map(readFrameNumber)).toEqual(seen.map(({ sequence }) => sequence));
+  expect((await device.getCounts()).framesDamaged).toBe(1);
+});
+
+test("em28xx's short frames come unflagged, and cannot be told from whole ones", async () => {
+  const { card, device } = await stepped({ like: 'em28xx' });
+  card.spoil('short');
+  const { data } = await during(card, 1, device.read());
+  expect([data.length, data.at(-1), (await device.getCounts()).framesDamaged]).toEqual([320 * 240 * 2, 0, 0]);
+});
+
+test('info and doctor do not claim a signal that usbtv cannot see', async () => {
+  const card = { like: 'usbtv' };
+  expect((await succeed('info', { card })).stdout).toMatch(/Signal +unknown, 60 Hz/);
+  expect((await succeed('doctor', { card })).stdout).toMatch(/note +signal +The driver cannot tell/);
+});
+
+test('on usbtv, whose kernel forgets each control, all that are set reach the picture, and so does a reset', async () => {
+  const { card, device } = await stepped({ like: 'usbtv' }, null);
+  await device.controls.set({ brightness: 160, saturation: 0 });
+  const [luma, ...chroma] = barsOf(await during(card, 1, device.read()))[1];
+  expect([luma > 170, chroma, await device.controls.get('saturation')]).toEqual([true, [128, 128], 0]);
+  await device.controls.reset();
+  expectBars(await during(card, 1, device.read()));
 });

@@ -1,7 +1,7 @@
 // v4l2loopback, on its mock. test/kernel/loopback.test.js has the real driver.
 import { createFrame, open, openOutput, watchDevices } from 'meteorcap';
 import { readFrameNumber } from 'meteorcap/mock';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { failureOf, nextFrame, sequencesOf } from '../support/frames.js';
 import { closing, during, mockCard, stepped } from '../support/mock.js';
 
@@ -125,4 +125,28 @@ test.each([
     read,
     field === read ? [...data] : [2, 2, 1, 1, 2, 2, 1, 1],
   ]);
+});
+
+describe('version 0.15', () => {
+  const NEWER = { ...LOOPBACK, like: 'v4l2loopback-0.15' };
+
+  test('says that it has no producer, though it has a format', async () => {
+    const { card, device } = await stepped(NEWER, null);
+    card.setSignal(false);
+    for (const call of [
+      () => device.read(),
+      () => device.setGeometry({ columns: 64 }),
+      () => device.listFormats(),
+    ])
+      await expect(call()).rejects.toMatchObject({
+        code: 'ERR_NO_SIGNAL',
+        message: expect.stringContaining('Start the producer'),
+      });
+  });
+
+  test('is not kept from other readers by one that has only been set up', async () => {
+    const { card } = await stepped(NEWER, { columns: 96, frames: 4 });
+    const other = await closing(open(card.path));
+    expect((await during(card, 1, other.read())).width).toBe(96);
+  });
 });

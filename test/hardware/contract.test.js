@@ -13,6 +13,23 @@ const { columns, rows, oformat } = await device.setGeometry({
 });
 const { index } = await device.getInput();
 const cameraOnly = !(await device.listInputs()).some(({ kind }) => kind === 'svideo');
+const noRate = (await device.getFps()) === undefined;
+const noControls = !(await device.controls.list()).some(({ name }) => name === 'brightness');
+
+/** What the card does with the fields of PAL. */
+async function fieldTraits() {
+  const norm = await device.getNorm();
+  await device.setInput('svideo');
+  await device.setNorm('pal');
+  const bothFields = (await device.setGeometry({ rows: 240, fields: 'odd' })).fields === 'both';
+  await device.setGeometry({ fields: 'both' });
+  await device.setInput(index);
+  if (norm) await device.setNorm(norm);
+  // usbtv alone sends PAL's bottom field first.
+  return { bothFields, palOrder: device.info.driver === 'usbtv' ? 'bottom-first' : 'top-first' };
+}
+
+const fields = cameraOnly ? {} : await fieldTraits();
 await device.close();
 
 // V4L2 remembers the input that the test before left.
@@ -27,5 +44,8 @@ contract(`${device.info.card} at ${path}`, {
   geometry: { columns, rows, oformat },
   bars: false,
   cameraOnly,
+  noRate,
+  noControls,
+  ...fields,
   topField: device.info.api === 'meteor' ? 'even' : 'odd',
 });

@@ -1,5 +1,5 @@
 import { execFileSync, spawn } from 'node:child_process';
-import { readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { outcomeOf } from '../support/child.js';
 import { BARS_YUV, until } from '../support/frames.js';
@@ -10,12 +10,17 @@ export const SIZE = { columns: 96, rows: 32 };
 const FILM = `${tmpdir()}/numbered.yuyv`;
 const FILM_FRAMES = 1000;
 const FORMAT_FILE = '/sys/class/video4linux/video0/format';
+const STATE_FILE = '/sys/class/video4linux/video0/state';
 
-export function reloadLoopback(...options) {
-  unload('vivid');
-  unload('v4l2loopback');
-  execFileSync('modprobe', ['v4l2loopback', ...options]);
-}
+const reloader =
+  (module) =>
+  (...options) => {
+    for (const name of ['vivid', 'v4l2loopback', 'v4l2loopback15']) unload(name);
+    execFileSync('modprobe', [module, ...options]);
+  };
+
+export const reloadLoopback = reloader('v4l2loopback');
+export const reloadLoopback15 = reloader('v4l2loopback15');
 
 /** Colour bars, with the frame's number in its first two bytes and in its last two. */
 function writeFilm() {
@@ -45,13 +50,19 @@ export function ffmpeg(...args) {
   return { child, done, stop };
 }
 
+/** Version 0.15 has a format before it has a picture, and a file that tells the two apart. */
+const hasPicture = () =>
+  existsSync(STATE_FILE)
+    ? readFileSync(STATE_FILE, 'utf8').startsWith('capture')
+    : readFileSync(FORMAT_FILE, 'utf8') !== '';
+
 /** Resolves once the device has a picture. It does not open the node to find that out. */
 export async function startProducer(fps = 20) {
   writeFilm();
   const size = `${SIZE.columns}x${SIZE.rows}`;
   const input = `-re -stream_loop -1 -f rawvideo -pix_fmt yuyv422 -s ${size} -framerate ${fps} -i ${FILM}`;
   const producer = ffmpeg(...input.split(' '), '-c', 'copy', '-f', 'v4l2', LOOPBACK);
-  await until(() => producer.child.exitCode !== null || readFileSync(FORMAT_FILE, 'utf8') !== '');
+  await until(() => producer.child.exitCode !== null || hasPicture());
   if (producer.child.exitCode !== null) throw new Error((await producer.done).stderr);
   return producer;
 }

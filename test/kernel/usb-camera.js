@@ -7,12 +7,17 @@ import { until } from '../support/frames.js';
 import { unload } from './vivid.js';
 
 const HUB = '/sys/devices/platform/vhci_hcd.0/usb1';
+/** The devices other than the camera. Each has one video node. */
+const SINGLE_NODES = ['sonix', 'em28xx', 'usbtv'];
 
 /** The numbers of the nodes on a port: the camera's, and its metadata's. gspca puts its node under the device. */
 function nodesOn(port) {
   const folders = [`1-${port + 1}:1.0/`, ''].map((face) => `${HUB}/1-${port + 1}/${face}video4linux`);
   const names = folders.filter(existsSync).flatMap((folder) => readdirSync(folder));
-  return names.map((name) => Number(name.slice(5))).sort((a, b) => a - b);
+  return names
+    .filter((name) => name.startsWith('video'))
+    .map((name) => Number(name.slice(5)))
+    .sort((a, b) => a - b);
 }
 
 /** A simulated camera for the real uvcvideo, for the tests of one file. Its orders are listed in its script. */
@@ -31,7 +36,7 @@ export function usbCamera(...modules) {
       await camera.unplug();
       port = wanted;
       await camera.order(`plug ${port} ${serial} ${kind}`);
-      await until(() => existsSync(`/dev/video${nodesOn(port)[kind === 'sonix' ? 0 : 1]}`));
+      await until(() => existsSync(`/dev/video${nodesOn(port)[SINGLE_NODES.includes(kind) ? 0 : 1]}`));
       return `/dev/video${nodesOn(port)[0]}`;
     },
 
@@ -45,7 +50,9 @@ export function usbCamera(...modules) {
   beforeAll(() => {
     unload('vivid');
     execFileSync('modprobe', ['--all', 'vhci-hcd', 'uvcvideo', ...modules]);
-    child = spawn('/usr/bin/python3', ['-B', `${ROOT}/scripts/guest/usb_camera`], {
+    // em28xx gives up on a device that takes 36 ms to answer.
+    const priority = modules.includes('em28xx') ? ['--fifo', '50'] : ['--other', '0'];
+    child = spawn('chrt', [...priority, '/usr/bin/python3', '-B', `${ROOT}/scripts/guest/usb_camera`], {
       stdio: ['pipe', 'pipe', 'inherit'],
     });
     answers = createInterface(child.stdout)[Symbol.asyncIterator]();
@@ -57,9 +64,4 @@ export function usbCamera(...modules) {
   return camera;
 }
 
-/** The count along the top of the camera's picture, from a frame whose pixels start with their brightness. */
-export function cameraCount({ data, planes, width }) {
-  const step = planes[0].stride / width;
-  const bits = Array.from({ length: 16 }, (_, bit) => Number(data[(16 * bit + 8) * step] > 128));
-  return Number.parseInt(bits.join(''), 2);
-}
+export { cameraCount } from './camera-count.js';

@@ -1,5 +1,6 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { NativeFile } from '../../lib/kernel/native/file.ts';
 import { sys } from '../../lib/kernel/native/sys.ts';
 import { runModule } from '../support/child.js';
@@ -50,6 +51,7 @@ test('any arguments to any export give a result or an exception', async () => {
     'prepareIoctl',
     'mmap',
     'read',
+    'setLastRequest',
     'poll',
     'watch',
     'view',
@@ -129,6 +131,18 @@ test('readiness wakes the event loop, but not while a call is inside the driver'
     await asleep;
     console.log(JSON.stringify(events));`;
   expect(await runModule(source)).toEqual(['waited', 'ready', 'EINTR']);
+});
+
+test('a watch by timer stays out of the event loop, which would spin on a node that it calls ready', async () => {
+  const file = await closing(NativeFile.open(scratchPipe(), 'write'));
+  const listener = vi.fn();
+  vi.useFakeTimers({ toFake: ['setInterval'] });
+  onTestFinished(() => vi.useRealTimers());
+  file.watch('writable', listener, true);
+  await sleep(20);
+  vi.advanceTimersByTime(1000);
+  file.unwatch('writable');
+  expect(listener).toHaveBeenCalledTimes(250);
 });
 
 test('a descriptor that the event loop cannot watch is sampled', async () => {

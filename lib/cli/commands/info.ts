@@ -86,7 +86,12 @@ async function videoPart(device: Device): Promise<Part> {
       'Picture',
       `${geometry.columns}x${geometry.rows} ${geometry.oformat}${fps ? ` at ${rounded(fps)} fps` : ''}`,
     ],
-    ['Signal', status.signal ? ['present', ...signal].filter(Boolean).join(', ') : 'none'],
+    [
+      'Signal',
+      status.signal
+        ? [status.signalUnknown ? 'unknown' : 'present', ...signal].filter(Boolean).join(', ')
+        : 'none',
+    ],
     ...(crop ? [['Crop', `${crop.width}x${crop.height}`]] : []),
   ];
   const inputRows = inputs.map(({ index, name, kind }) => [

@@ -1,6 +1,5 @@
 import { ignore } from '../../base/serial.js';
 import { loopbackCaptures } from '../../drivers/attach.js';
-import { hasStaticNodes } from '../../drivers/quirks.js';
 import { type ListedDevice, probe } from './list.js';
 import { candidateNodes, type Location } from './nodes.js';
 
@@ -17,9 +16,15 @@ interface Entry {
   readonly firstSeen: number;
   /** What was announced last, if anything. */
   device?: ListedDevice;
+  /** The camera that the node leads to, where others may lead there too. */
+  camera?: string;
   /** What another look at the node could change. */
   awaits: 'opening' | 'producer' | 'plugging' | undefined;
 }
+
+/** On NetBSD and OpenBSD, and in a container, a camera's node stays when the camera has gone. */
+const mayBeEmpty = async ({ kernel, path }: Location): Promise<boolean> =>
+  /video\d+$/.test(path) && !(await kernel.vouchesFor(path));
 
 /** Compares the nodes with those of the last look. It opens as few as it can, since opening resets a BSD card. */
 export class Census {
@@ -38,18 +43,22 @@ export class Census {
     for (const node of nodes) {
       const entry = this.#entries.get(node.path) ?? { firstSeen: performance.now(), awaits: 'opening' };
       this.#entries.set(node.path, entry);
-      if (entry.awaits === 'opening' || entry.awaits === 'plugging') await this.#probe(node, entry);
-      else if (entry.awaits === 'producer') await this.#followProducer(node, entry);
+      if (entry.awaits === 'producer') await this.#followProducer(node, entry);
+      else if (entry.awaits || (await mayBeEmpty(node))) await this.#probe(node, entry);
     }
     this.#isFirstLook = false;
   }
 
   async #probe(node: Location, entry: Entry): Promise<void> {
-    const { device, loopback } = await probe(node);
-    const isStatic = hasStaticNodes(node.kernel.system) && /video\d+$/.test(node.path);
-    entry.awaits = device?.error ? 'opening' : isStatic ? 'plugging' : loopback && 'producer';
-    // Such a node is looked at every time, and mostly has nothing new.
-    if (isStatic && entry.device && !entry.device.error && device) return;
+    // Asked first, since a device that is plugged in just after the probe must get another.
+    const isStatic = await mayBeEmpty(node);
+    const { device, loopback, camera } = await probe(node);
+    entry.awaits = device?.error ? 'opening' : loopback ? 'producer' : isStatic ? 'plugging' : undefined;
+    // A static node is looked at every time, and mostly has nothing new.
+    if (entry.device && !entry.device.error && device) return;
+    if (camera && [...this.#entries.values()].some((other) => other.camera === camera && other.device))
+      return;
+    entry.camera = camera;
     const isEarly = !this.#isFirstLook && performance.now() - entry.firstSeen < GRACE_MS;
     if (!device?.error || !(isEarly || entry.device)) this.#announce(entry, device);
   }

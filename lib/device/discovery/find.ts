@@ -1,9 +1,9 @@
 /** Finding a node that the user has not named by its path. */
 import { CaptureError } from '../../base/errors.js';
 import { driverInfoOf } from '../../drivers/attach.js';
-import { PIPELINE_ADVICE } from '../../drivers/quirks.js';
+import { PIPELINE_ADVICE } from '../../drivers/pipeline-advice.js';
 import { deviceOf, idsOf } from './identity.js';
-import { probe, type Sighting } from './list.js';
+import { isFirstWayIn, probe, type Sighting } from './list.js';
 import { candidateNodes, type Location, type Purpose } from './nodes.js';
 
 interface Named {
@@ -25,6 +25,14 @@ async function nameNode(location: Location): Promise<Named> {
   );
 }
 
+/** Without sysfs, all the nodes of one device have the same id. What they can do tells them apart. */
+async function narrowed(nodes: readonly Named[], purpose: Purpose): Promise<readonly Named[]> {
+  if (nodes.length < 2 || purpose === 'vbi') return nodes;
+  const seen = await Promise.all(nodes.map(async (node) => ({ ...node, ...(await probe(node.location)) })));
+  const fitting = seen.filter(isFirstWayIn).filter(({ device }) => !device === (purpose === 'output'));
+  return fitting.length > 0 ? fitting : nodes;
+}
+
 const notFound = (message: string, cause?: unknown): CaptureError =>
   new CaptureError('ERR_DEVICE_NOT_FOUND', message, { cause });
 
@@ -34,8 +42,10 @@ export async function findById(id: string, purpose: Purpose): Promise<Location> 
     nodes.filter(({ ids }) => ids.some(wanted));
   const exact = matching((each) => each === id);
   // A card's id also stands for its VBI node.
-  const [found, ...others] =
-    exact.length === 0 && purpose === 'vbi' ? matching((each) => deviceOf(each) === deviceOf(id)) : exact;
+  const [found, ...others] = await narrowed(
+    exact.length === 0 && purpose === 'vbi' ? matching((each) => deviceOf(each) === deviceOf(id)) : exact,
+    purpose,
+  );
   if (found && others.length === 0) return found.location;
   if (found) {
     const choices = [found, ...others].map(({ ids, location }) => `${ids[0]} (${location.path})`);
@@ -50,15 +60,19 @@ export async function findById(id: string, purpose: Purpose): Promise<Location> 
   throw notFound(`No device has the id ${id}. ${advice.join(' ')}`, shut?.error);
 }
 
-/** The first device that can give pictures. It stops there, since a look resets a BSD card. */
+const givesPictures = ({ device, loopback }: Sighting): boolean =>
+  device !== undefined && !device.error && !device.needsPipeline && loopback !== 'idle';
+
+/** The first device that can give pictures in colour. It stops there, since a look resets a BSD card. */
 export async function findDefault(): Promise<Location> {
   const passed: (Sighting & { location: Location })[] = [];
   for (const location of await candidateNodes('video')) {
     const sighting = await probe(location);
-    const { device, loopback } = sighting;
-    if (device && !device.error && !device.needsPipeline && loopback !== 'idle') return location;
+    if (givesPictures(sighting) && !sighting.isGrey) return location;
     passed.push({ ...sighting, location });
   }
+  const grey = passed.find(givesPictures);
+  if (grey) return grey.location;
   const error = passed.find(({ device }) => device?.error)?.device?.error;
   if (error) throw error;
   const idle = passed.find(({ device, loopback }) => device && loopback);

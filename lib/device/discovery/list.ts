@@ -12,7 +12,7 @@ export interface ListedDevice extends DeviceInfo {
   readonly error?: CaptureError;
 }
 
-export interface Sighting extends Pick<Inspection, 'loopback'> {
+export interface Sighting extends Omit<Inspection, 'info' | 'captures'> {
   /** Undefined for a node that captures no video, or has no card behind it. */
   readonly device?: ListedDevice;
 }
@@ -21,8 +21,8 @@ export async function probe(location: Location): Promise<Sighting> {
   const { kernel, path } = location;
   const [kind, origin] = await Promise.all([kindOfNode(kernel, path), kernel.originOf(path)]);
   try {
-    const { info, captures, loopback } = await inspect(kernel, path);
-    return { device: captures ? { ...info, ...identityOf(origin, info) } : undefined, loopback };
+    const { info, captures, ...traits } = await inspect(kernel, path);
+    return { device: captures ? { ...info, ...identityOf(origin, info) } : undefined, ...traits };
   } catch (error) {
     if (hasCode(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_NOT_FOUND', 'ERR_DISCONNECTED')) return {};
     if (!(error instanceof CaptureError) || error.code === 'ERR_MISSING_DEPENDENCY') throw error;
@@ -31,7 +31,11 @@ export async function probe(location: Location): Promise<Sighting> {
   }
 }
 
+/** A filter that passes one node for each camera. */
+export const isFirstWayIn = ({ camera }: Sighting, index: number, all: readonly Sighting[]): boolean =>
+  !camera || all.findIndex((other) => other.camera === camera) === index;
+
 export async function findAll(): Promise<ListedDevice[]> {
   const found = await Promise.all((await candidateNodes('video')).map(probe));
-  return found.flatMap(({ device }) => device ?? []);
+  return found.filter(isFirstWayIn).flatMap(({ device }) => device ?? []);
 }

@@ -11,6 +11,7 @@ export class Sweep {
   start: Tuning | undefined;
   readonly #controller = new AbortController();
   readonly #forget: () => void;
+  #returnInput: (() => Promise<unknown>) | undefined;
   #wasMuted = true;
   #restoresTuning = true;
   #isOver = false;
@@ -33,6 +34,7 @@ export class Sweep {
   /** Runs inside a call on the device. */
   async begin(): Promise<Tuning> {
     this.signal.throwIfAborted();
+    this.#returnInput = await this.tuner.borrowInput?.();
     const start = await this.tuner.getTuning();
     this.start = start;
     if (await this.panel.driver.describe('mute')) this.#wasMuted = (await this.panel.get('mute')) === true;
@@ -73,6 +75,7 @@ export class Sweep {
     const { frequency, band } = this.start ?? {};
     // A device that has failed cannot be put back, and the scan has its error already.
     if (frequency && band && this.#restoresTuning) await this.tuner.tune(frequency, band).catch(ignore);
+    await this.#returnInput?.().catch(ignore);
     if (!this.#wasMuted) await this.panel.driver.write([['mute', false]]).catch(ignore);
   }
 }

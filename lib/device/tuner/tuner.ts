@@ -160,7 +160,7 @@ export class Tuner {
     return this.#lifetime.run(() => this.#driver.getStatus());
   }
 
-  /** Measures each channel of the set, muted. However it ends, the tuning and the sound are put back. */
+  /** Measures each channel of the set, muted. However it ends, the tuning, the input and the sound are put back. */
   async *scan(options?: ScanOptions): AsyncGenerator<ScanResult, void, undefined> {
     const given = expectOptions('options', options, ['settle', 'signal']);
     const settle = expectSettle(given.settle ?? 100);

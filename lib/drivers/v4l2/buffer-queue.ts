@@ -1,11 +1,14 @@
 import { requestNumber } from '../../abi/request.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
+import { hasErrno } from '../../base/errors.js';
 import { ignore } from '../../base/serial.js';
 import type { Errno, Mapping, PreparedIoctl } from '../../kernel/kernel.js';
+import { extentOf } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import { BufferArgument } from './buffer-argument.js';
 import { sharedBuffers } from './loopback.js';
+import type { Measure } from './payload.js';
 import { renewDescriptor } from './renewal.js';
 
 async function requestBuffers(node: DeviceNode, type: number, count: number): Promise<number> {
@@ -20,6 +23,18 @@ export async function probeBuffers(node: DeviceNode, type: number, count: number
   const granted = await requestBuffers(node, type, count);
   await requestBuffers(node, type, 0).catch(ignore);
   return granted;
+}
+
+/** Throws if a capture holds the buffers. A request for none changes nothing otherwise. */
+export async function expectNoCapture(node: DeviceNode, type: number, syscall: string): Promise<void> {
+  const { hasOneOpener, needsFreshDescriptor, isLoopback } = node.quirks;
+  const isTaken = (): Promise<boolean> =>
+    requestBuffers(node, type, 0).then(
+      () => false,
+      (error: unknown) => hasErrno(error, 'EBUSY'),
+    );
+  if (node.isCapturing || (!hasOneOpener && !needsFreshDescriptor && !isLoopback && (await isTaken())))
+    throw node.error('EBUSY', syscall);
 }
 
 /** The mapped buffers of one queue, capture or output. */
@@ -76,6 +91,15 @@ export class BufferQueue {
     this.argument.wipe();
     const errno = this.#dequeue();
     return errno === 'EINTR' ? 'EAGAIN' : errno;
+  }
+
+  /** A copy of the frame in the buffer of one block that was just dequeued. Undefined if it is not whole. */
+  copyDequeued(measure: Measure): Buffer | undefined {
+    const mapping = this.buffers[this.argument.read().index]?.[0];
+    if (!mapping) return undefined;
+    const bytes = mapping.copy(0, this.argument.filled(0, mapping).length);
+    const length = measure(0, extentOf(bytes));
+    return length > 0 ? bytes.subarray(0, length) : undefined;
   }
 
   /** Hands the driver every buffer, and starts it. The first time may sleep, as the driver prepares the buffer. */

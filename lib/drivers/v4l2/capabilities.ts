@@ -4,7 +4,7 @@ import type { Advice } from '../../base/cures.js';
 import { CaptureError } from '../../base/errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { DeviceNode } from '../node.js';
-import { DRIVER_QUIRKS, PIPELINE_STAGE } from '../quirks.js';
+import { copiesFrames, DRIVER_QUIRKS, PIPELINE_STAGE } from '../quirks.js';
 import type { DriverInfo } from '../types.js';
 import { reviveLoopback } from './loopback.js';
 
@@ -49,8 +49,8 @@ export function describe(
   { driver, card, bus }: Capabilities,
   streams: boolean,
 ): DriverInfo {
-  const { isLoopback, needsPipeline } = node.quirks;
-  const zeroCopy = streams && !isLoopback && node.kernel.lendsMemory;
+  const { needsPipeline } = node.quirks;
+  const zeroCopy = streams && !copiesFrames(node.quirks) && node.kernel.lendsMemory;
   return {
     path: node.path,
     api: 'v4l2',
@@ -66,6 +66,9 @@ export function capturesVideo({ has }: Capabilities): boolean {
   const isCodec = has(V4L2.CAP_VIDEO_M2M | V4L2.CAP_VIDEO_M2M_MPLANE);
   return !isCodec && has(V4L2.CAP_VIDEO_CAPTURE | V4L2.CAP_VIDEO_CAPTURE_MPLANE);
 }
+
+export const captureTypeOf = ({ has }: Capabilities): number =>
+  has(V4L2.CAP_VIDEO_CAPTURE) ? V4L2.BUF_TYPE_VIDEO_CAPTURE : V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE;
 
 async function findCaptureSibling(kernel: Kernel, bus: string): Promise<string | undefined> {
   for (const path of (await kernel.listNodes()).filter((name) => /\/video\d+$/.test(name))) {

@@ -3,6 +3,7 @@ import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { describeFormat } from '../../pixel/formats.js';
 import { layoutBytes } from '../../pixel/layout.js';
 import { type Geometry, has525Lines, type Norm, rowsOf, type SizeInfo } from '../types.js';
+import { expectProducer } from './loopback.js';
 import { getFps, listSizes, setFps } from './modes.js';
 import { getNorm } from './norms.js';
 import type { Payload } from './payload.js';
@@ -54,6 +55,7 @@ export class CaptureFormat extends PictureFormat {
   /** Keeps the rate, which uvcvideo and others reset with each format, and avoids a size whose layout is unsound. */
   override async set(wanted: Picture): Promise<Picture> {
     this.node.expectNoOtherCapture(VIDIOC.S_FMT.name);
+    await expectProducer(this.node);
     const before = await getFps(this.node, this.type);
     let picture = await this.#setAndGet(wanted);
     for (const [across, down] of ALIGNMENTS) {

@@ -27,6 +27,8 @@ export class V4l2Controls implements ControlDriver {
   /** As of the last listing. */
   #queries: Map<string, Query> | undefined;
   readonly #described = new Map<string, V4l2Control>();
+  /** The values that a driver which forgets them has been sent, by id. */
+  readonly #written = new Map<number, number>();
 
   constructor(private readonly node: DeviceNode) {}
 
@@ -55,6 +57,7 @@ export class V4l2Controls implements ControlDriver {
     const control = this.#described.get(name) as V4l2Control;
     const { id } = control.query;
     if (id === OLD_JPEG_QUALITY.id) return (await this.node.call(VIDIOC.G_JPEGCOMP)).quality;
+    if (this.#written.has(id)) return fromWire(control, { value: this.#written.get(id) });
     const [wire] = (await this.#exchange(VIDIOC.G_EXT_CTRLS, [[id, emptyWire(control)]])) ?? [];
     return fromWire(control, wire ?? (await this.node.call(VIDIOC.G_CTRL, { id })));
   }
@@ -65,7 +68,8 @@ export class V4l2Controls implements ControlDriver {
       return [control.query.id, toWire(control, value)];
     });
     const entries = all.filter(([id]) => id !== OLD_JPEG_QUALITY.id);
-    if (entries.length > 0 && !(await this.#exchange(VIDIOC.S_EXT_CTRLS, entries))) {
+    if (this.node.quirks.forgetsControls) await this.#writeAndRemember(entries);
+    else if (entries.length > 0 && !(await this.#exchange(VIDIOC.S_EXT_CTRLS, entries))) {
       for (const [id, { value }] of entries) await this.node.call(VIDIOC.S_CTRL, { id, value });
     }
     const quality = all.find(([id]) => id === OLD_JPEG_QUALITY.id)?.[1].value;
@@ -74,10 +78,20 @@ export class V4l2Controls implements ControlDriver {
   }
 
   async watch(onChange: (name: string) => void): Promise<(() => Promise<void>) | undefined> {
+    if (this.node.quirks.forgetsControls) return undefined;
     const names = new Map([...(await this.#scan())].map(([name, { id }]) => [id, name]));
     return subscribe(this.node, V4L2.EVENT_CTRL, [...names.keys()], ({ id, u }) => {
       if (u.ctrl.changes & V4L2.EVENT_CTRL_CH_VALUE) onChange(names.get(id) ?? '');
     });
+  }
+
+  /** One at a time, since the kernel stops at the first. It leaves out the value that it has, so that goes as the next. */
+  async #writeAndRemember(entries: readonly Entry[]): Promise<void> {
+    for (const [id, { value = 0 }] of entries) {
+      const believed = (await this.node.call(VIDIOC.G_CTRL, { id })).value;
+      await this.node.call(VIDIOC.S_CTRL, { id, value: value === believed ? value + 1 : value });
+      this.#written.set(id, value);
+    }
   }
 
   async #scan(): Promise<Map<string, Query>> {

@@ -1,10 +1,12 @@
 import { V4L2 } from '../../abi/v4l2/constants.js';
+import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { Advice } from '../../base/cures.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { canonicalFormat } from '../../pixel/fourcc.js';
 import type { Accessories } from '../accessories.js';
 import { type CaptureRequest, DEFAULT_FRAMES, type Driver, type FrameSource } from '../driver.js';
 import type { DeviceNode } from '../node.js';
+import { copiesFrames } from '../quirks.js';
 import {
   type CardErrors,
   type DriverInfo,
@@ -20,6 +22,7 @@ import { probeBuffers } from './buffer-queue.js';
 import {
   type Capabilities,
   capturesVideo,
+  captureTypeOf,
   describe,
   explainNoCapture,
   queryCapabilities,
@@ -29,6 +32,7 @@ import { CaptureFormat } from './capture-format.js';
 import { ClaimedSource } from './claimed-source.js';
 import { V4l2Crop } from './crop.js';
 import { DigitalSource } from './digital-source.js';
+import { expectProducer } from './loopback.js';
 import { getFps, listRates } from './modes.js';
 import { alternates, geometryOf, isWovenHere } from './picture-format.js';
 import { prepareSource } from './source.js';
@@ -52,11 +56,7 @@ export class V4l2Driver implements Driver {
     readonly accessories: Accessories,
   ) {
     this.info = describe(node, capabilities, streams);
-    const isSingle = capabilities.has(V4L2.CAP_VIDEO_CAPTURE);
-    this.#picture = new CaptureFormat(
-      node,
-      isSingle ? V4L2.BUF_TYPE_VIDEO_CAPTURE : V4L2.BUF_TYPE_VIDEO_CAPTURE_MPLANE,
-    );
+    this.#picture = new CaptureFormat(node, captureTypeOf(capabilities));
     this.timings = new V4l2Timings(node);
     this.crop = new V4l2Crop(node, this.#picture);
     this.inputs = new VideoInputs(node, this.#picture, this.crop, this.timings);
@@ -65,6 +65,16 @@ export class V4l2Driver implements Driver {
   static async attach(node: DeviceNode, io?: 'mmap' | 'read'): Promise<V4l2Driver> {
     const capabilities = await queryCapabilities(node);
     if (!capturesVideo(capabilities)) throw wrongNode(node, await explainNoCapture(node, capabilities));
+    // libcamera's open succeeds where it could not take the camera, and then a new format would crash it.
+    if (
+      node.quirks.layer === 'libcamera' &&
+      !(await node.ask(VIDIOC.ENUM_FMT, { type: captureTypeOf(capabilities) }))
+    )
+      throw node.error(
+        'EBUSY',
+        'open',
+        'another program has this camera. Stop that, and start this one again.',
+      );
     const streams = io ? io === 'mmap' : capabilities.has(V4L2.CAP_STREAMING);
     if (!capabilities.has(streams ? V4L2.CAP_STREAMING : V4L2.CAP_READWRITE)) {
       throw node.unsupported(`cannot capture by ${streams ? 'mmap' : 'read'}().`);
@@ -85,10 +95,8 @@ export class V4l2Driver implements Driver {
   }
 
   async listFormats(): Promise<FormatInfo[]> {
-    const formats = await this.#picture.list();
-    // A loopback with no producer lists none, and this request says why.
-    if (formats.length === 0 && this.node.quirks.isLoopback) await this.#picture.get();
-    return formats;
+    await expectProducer(this.node);
+    return this.#picture.list();
   }
 
   async listSizes(format: PixelFormat): Promise<SizeInfo[]> {
@@ -138,7 +146,7 @@ export class V4l2Driver implements Driver {
     if (changes.frames !== undefined) {
       // Copies need none of the driver's buffers.
       const granted =
-        this.streams && !this.node.quirks.isLoopback
+        this.streams && !copiesFrames(this.node.quirks)
           ? await probeBuffers(this.node, this.#picture.type, changes.frames)
           : Infinity;
       // A driver with a minimum grants more than was asked, and the extra ones stay with it.
@@ -177,6 +185,7 @@ export class V4l2Driver implements Driver {
   async #prepare({ mode, slots, hiwat }: CaptureRequest): Promise<FrameSource> {
     const { node, streams } = this;
     await node.restore();
+    await expectProducer(node);
     await this.timings.catchUp();
     const norm = await this.inputs.getNorm();
     const picture = await this.#picture.settle(norm);

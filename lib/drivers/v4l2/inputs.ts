@@ -20,7 +20,7 @@ function kindOf({ type, name, capabilities, std }: RawInput): InputKind {
 
 /** Inputs, norms and signal status. Video and VBI nodes have them alike. */
 export class V4l2Inputs implements InputDriver {
-  constructor(private readonly node: DeviceNode) {}
+  constructor(protected readonly node: DeviceNode) {}
 
   async listInputs(): Promise<Input[]> {
     const inputs = await this.node.enumerate(VIDIOC.ENUMINPUT, (index) => ({ index }));
@@ -61,9 +61,18 @@ export class V4l2Inputs implements InputDriver {
     const status = input?.status ?? 0;
     const signal = (status & NO_SIGNAL) === 0;
     const norm = input?.std ? await this.getNorm() : undefined;
-    if (!norm) return { signal, color: undefined, fieldRate: undefined };
+    if (!input || !norm) return { signal, color: undefined, fieldRate: undefined };
+    const fieldRate = has525Lines(norm) ? 60 : 50;
+    if (this.node.quirks.lacksInputStatus)
+      return { ...(await this.#sense(input)), color: undefined, fieldRate };
     const color = signal && (status & (V4L2.IN_ST_NO_COLOR | V4L2.IN_ST_COLOR_KILL)) === 0;
-    return { signal, color, fieldRate: has525Lines(norm) ? 60 : 50 };
+    return { signal, color, fieldRate };
+  }
+
+  /** A decoder that is asked for the norm strikes out all of them without a signal, and none if it cannot tell. */
+  async #sense({ std }: RawInput): Promise<Pick<Status, 'signal' | 'signalUnknown'>> {
+    const sensed = (await this.node.ask(VIDIOC.QUERYSTD)) ?? std;
+    return sensed === std ? { signal: true, signalUnknown: true } : { signal: sensed !== 0 };
   }
 
   async #current(): Promise<RawInput | undefined> {

@@ -1,17 +1,36 @@
 /** A look at a V4L2 node that changes nothing, and opens it only if this thread has not. */
 import { V4L2 } from '../../abi/v4l2/constants.js';
-import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { Kernel } from '../../kernel/kernel.js';
+import { describeFormat } from '../../pixel/formats.js';
 import { DeviceNode } from '../node.js';
 import type { DriverInfo } from '../types.js';
-import { capturesVideo, describe, queryCapabilities } from './capabilities.js';
-import { offersCapture } from './loopback.js';
+import {
+  type Capabilities,
+  capturesVideo,
+  captureTypeOf,
+  describe,
+  queryCapabilities,
+} from './capabilities.js';
+import { hasProducer, offersCapture } from './loopback.js';
+import { PictureFormat } from './picture-format.js';
 
 export interface Inspection {
   readonly info: DriverInfo;
   readonly captures: boolean;
   /** Set on a virtual camera, which comes and goes with its producer while its node stays. */
   readonly loopback?: 'fed' | 'idle';
+  /** Set where several nodes can lead to one camera, as under libcamera. It is the same for all of those. */
+  readonly camera?: string;
+  /** Whether all its formats are grey, as an infrared camera's are. */
+  readonly isGrey?: boolean;
+}
+
+async function offersOnlyGrey(node: DeviceNode, capabilities: Capabilities): Promise<boolean> {
+  const formats = await new PictureFormat(node, captureTypeOf(capabilities)).list().catch(() => []);
+  return (
+    formats.length > 0 &&
+    formats.every(({ format, alias }) => describeFormat(alias ?? format)?.model === 'gray')
+  );
 }
 
 async function withNode<T>(kernel: Kernel, path: string, look: (node: DeviceNode) => Promise<T>): Promise<T> {
@@ -24,9 +43,10 @@ export const inspectV4l2 = (kernel: Kernel, path: string): Promise<Inspection> =
     const capabilities = await queryCapabilities(node);
     const info = describe(node, capabilities, capabilities.has(V4L2.CAP_STREAMING));
     const captures = capturesVideo(capabilities);
-    if (!node.quirks.isLoopback) return { info, captures };
-    const format = await node.ask(VIDIOC.G_FMT, { type: V4L2.BUF_TYPE_VIDEO_CAPTURE });
-    return { info, captures, loopback: format ? 'fed' : 'idle' };
+    const { isLoopback, layer } = node.quirks;
+    if (isLoopback) return { info, captures, loopback: (await hasProducer(node)) ? 'fed' : 'idle' };
+    const camera = layer === 'libcamera' ? capabilities.bus : undefined;
+    return { info, captures, camera, isGrey: captures && (await offersOnlyGrey(node, capabilities)) };
   });
 
 export const loopbackCaptures = (kernel: Kernel, path: string): Promise<boolean> =>

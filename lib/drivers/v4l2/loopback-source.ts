@@ -3,7 +3,7 @@ import type { CaptureError } from '../../base/errors.js';
 
 import type { FrameLayout } from '../../pixel/layout.js';
 import type { DriverStamp, FrameSink, FrameSource } from '../driver.js';
-import { extentOf, lentCopy } from '../lent-memory.js';
+import { lentCopy } from '../lent-memory.js';
 import type { DeviceNode } from '../node.js';
 import type { BufferQueue } from './buffer-queue.js';
 import { type Measure, measureOf, type Payload } from './payload.js';
@@ -79,11 +79,8 @@ export class LoopbackSource implements FrameSource {
   }
 
   #take(): Taken {
-    const { argument, buffers } = this.queue;
-    const { index, sequence: written, timestamp: claimed } = argument.read();
-    const mapping = buffers[index]?.[0];
-    const filled = mapping && argument.filled(0, mapping);
-    const bytes = filled && mapping.copy(0, filled.offset + filled.length);
+    const { index, sequence: written, timestamp: claimed } = this.queue.argument.read();
+    const data = this.queue.copyDequeued(this.#measure);
     this.queue.queueNow(index);
 
     // Only write() numbers its frames, and another reader's start wipes the numbers.
@@ -92,8 +89,7 @@ export class LoopbackSource implements FrameSource {
     const timestamp = this.#time.timeOf(claimed, this.node.kernel.now());
     // The buffers always claim to be progressive.
     const stamp = { sequence: this.#sequence >>> 0, timestamp, field: this.payload.field() };
-    const length = bytes ? this.#measure(0, extentOf(bytes)) : 0;
-    return { stamp, data: length > 0 ? bytes?.subarray(0, length) : undefined };
+    return { stamp, data };
   }
 
   /** Another program's REQBUFS has marked the buffers as unmapped, which costs a frame. */

@@ -1,13 +1,15 @@
 /**
  * v4l2loopback, after its 0.12.7. A producer and any number of readers share one set of buffers, so what is
- * private on other drivers here reaches every program.
+ * private on other drivers here reaches every program. Version 0.15 admits one reader at a time.
  */
 import { setTimeout as sleep } from 'node:timers/promises';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { ignore } from '../../base/serial.js';
+import { systemError } from '../../kernel/system-error.js';
 import { MAX_FRAMES } from '../driver.js';
 import type { DeviceNode } from '../node.js';
+import { NO_PRODUCER } from '../quirks.js';
 
 /** A producer that writes nothing for so long is taken to have left. */
 const PRODUCER_PAUSE = { looks: 20, ms: 50 };
@@ -36,6 +38,18 @@ export async function reviveLoopback(node: DeviceNode): Promise<void> {
   const producer = await node.reopen();
   await producer.call(VIDIOC.STREAMON, V4L2.BUF_TYPE_VIDEO_OUTPUT).catch(ignore);
   await producer.close();
+}
+
+/** Without a producer, 0.12 has no format, and 0.15 has one but says that its input has no signal. */
+export async function hasProducer(node: DeviceNode): Promise<boolean> {
+  if (!(await node.ask(VIDIOC.G_FMT, { type: V4L2.BUF_TYPE_VIDEO_CAPTURE }))) return false;
+  return !(((await node.ask(VIDIOC.ENUMINPUT))?.status ?? 0) & V4L2.IN_ST_NO_SIGNAL);
+}
+
+/** Passes on any other driver. */
+export async function expectProducer(node: DeviceNode): Promise<void> {
+  if (node.quirks.isLoopback && !(await hasProducer(node)))
+    throw systemError('EINVAL', VIDIOC.G_FMT.name, node.path, NO_PRODUCER, 'ERR_NO_SIGNAL');
 }
 
 /** Whether the node calls itself a camera now. It spares the node a QUERYCAP, and the harm above. */

@@ -29,6 +29,7 @@ export class MmapSource implements FrameSource {
   readonly #background = new Serial();
   #sink: FrameSink | undefined;
   #watching = false;
+  #lastTimestamp = 0;
 
   constructor(
     private readonly node: DeviceNode,
@@ -118,7 +119,9 @@ export class MmapSource implements FrameSource {
       this.#queuedAt[index] = undefined;
       this.#queuedCount--;
     }
-    if (memory && !(flags & BUF_FLAG_ERROR) && this.#locate(index, memory.extents))
+    const isMixed = this.node.quirks.resumesInMidFrame && (queuedAt ?? 0) > this.#lastTimestamp;
+    this.#lastTimestamp = timestamp;
+    if (memory && !(flags & BUF_FLAG_ERROR) && !isMixed && this.#locate(index, memory.extents))
       sink.deliver({ sequence, timestamp, field: this.payload.field(field) }, memory);
     else {
       memory?.release();

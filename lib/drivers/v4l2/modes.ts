@@ -50,6 +50,7 @@ export async function listRates(
 }
 
 export async function getFps(node: DeviceNode, type: number): Promise<number | undefined> {
+  if (node.quirks.layer) return undefined;
   const answer = await node.ask(VIDIOC.G_PARM, { type });
   const interval = answer?.parm.capture.timeperframe;
   if (node.quirks.ratesAreBogus && interval?.denominator === 1001) return (interval.numerator * 1000) / 1001;
@@ -58,5 +59,6 @@ export async function getFps(node: DeviceNode, type: number): Promise<number | u
 
 /** A driver with a fixed rate declines, and what it grants is then that rate. */
 export async function setFps(node: DeviceNode, type: number, fps: number): Promise<void> {
+  if (node.quirks.layer) return;
   await node.ask(VIDIOC.S_PARM, { type, parm: { capture: { timeperframe: intervalOf(fps) } } });
 }

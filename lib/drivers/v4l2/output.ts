@@ -115,6 +115,11 @@ export class V4l2Output implements OutputDriver {
   async prepare(field: Field | undefined): Promise<Playback> {
     // A loopback device becomes a producer only when its format is set, even to what it was.
     const picture = await this.#picture.set(await this.#withField(field));
+    // v4l2loopback 0.15 stores a format only if its size or its code is new (pix_format_eq).
+    if (this.node.quirks.isLoopback && (await this.#picture.get()).field !== picture.field) {
+      await this.#picture.set({ ...picture, height: picture.height > 2 ? picture.height - 2 : 4 });
+      await this.#picture.set(picture);
+    }
     const queue = await BufferQueue.allocate(this.node, this.#picture.type, this.#frames);
     this.#frames = Math.min(this.#frames, queue.buffers.length);
     this.#hasPlayed = true;

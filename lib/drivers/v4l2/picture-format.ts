@@ -67,7 +67,9 @@ export class PictureFormat {
   }
 
   async set(wanted: Picture): Promise<Picture> {
-    const answer = await this.node.call(VIDIOC.S_FMT, this.#write(wanted));
+    // A loopback's format is its producer's. On 0.15, a reader that sets one shuts the other readers out.
+    const isGiven = this.node.quirks.isLoopback && !wanted.isOutput;
+    const answer = await this.node.call(isGiven ? VIDIOC.TRY_FMT : VIDIOC.S_FMT, this.#write(wanted));
     this.#asked = wanted.asked;
     return this.#read(answer, wanted.asked);
   }

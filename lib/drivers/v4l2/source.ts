@@ -2,6 +2,7 @@ import { isByteStream } from '../../pixel/formats.js';
 import { type CaptureRequest, type FrameSource, MAX_FRAMES } from '../driver.js';
 import type { DeviceNode } from '../node.js';
 import { BufferQueue } from './buffer-queue.js';
+import { LAYER_BUFFERS, LayerSource } from './layer-source.js';
 import { LoopbackSource } from './loopback-source.js';
 import { MmapSource } from './mmap-source.js';
 import type { Payload } from './payload.js';
@@ -24,6 +25,14 @@ export async function prepareSource(
   // A loopback's frames come in whichever buffer its producer chose.
   if (node.quirks.isLoopback)
     return new LoopbackSource(node, await BufferQueue.allocate(node, type, MAX_FRAMES), payload, slots);
+  const { layer } = node.quirks;
+  if (layer)
+    return new LayerSource(
+      node,
+      await BufferQueue.allocate(node, type, LAYER_BUFFERS[layer]),
+      payload,
+      slots,
+    );
   const queue = await BufferQueue.allocate(node, type, slots);
   return new MmapSource(node, queue, payload, pauseAt(queue.buffers.length));
 }

@@ -12,6 +12,8 @@ import {
 } from '../accessories.js';
 import type { DeviceNode } from '../node.js';
 import { Reader, type ReadListener } from '../reader.js';
+import { expectNoCapture } from './buffer-queue.js';
+import { V4l2Inputs } from './inputs.js';
 
 // V4L2 reports the error but has no switch for AFC, so it is done here, as bktr does it.
 const AFC = { steps: 80, settleMs: 10, leastStep: 12_500 };
@@ -62,7 +64,8 @@ export class V4l2Tuner implements TunerDriver {
 
   async getStatus(): Promise<TunerStatus> {
     const { signal, rxsubchans } = await this.node.call(VIDIOC.G_TUNER);
-    const strength = Math.max(0, Math.min(1, signal / 0xffff));
+    const isUnseen = (await this.#inputInTheWay()) !== undefined;
+    const strength = isUnseen ? 0 : Math.max(0, Math.min(1, signal / 0xffff));
     const locked = strength >= STATION_SIGNAL;
     const has = (flag: number): boolean => locked && (rxsubchans & flag) !== 0;
     return {
@@ -71,6 +74,17 @@ export class V4l2Tuner implements TunerDriver {
       stereo: has(V4L2.TUNER_SUB_STEREO),
       bilingual: has(V4L2.TUNER_SUB_LANG2),
     };
+  }
+
+  async borrowInput(): Promise<(() => Promise<unknown>) | undefined> {
+    const { node } = this;
+    const before = await this.#inputInTheWay();
+    if (before === undefined) return undefined;
+    const own = (await new V4l2Inputs(node).listInputs()).find(({ kind }) => kind === 'tuner');
+    if (!own) return undefined;
+    await expectNoCapture(node, V4L2.BUF_TYPE_VIDEO_CAPTURE, VIDIOC.S_INPUT.name);
+    await node.call(VIDIOC.S_INPUT, own.index);
+    return () => node.call(VIDIOC.S_INPUT, before);
   }
 
   async getAfc(): Promise<boolean> {
@@ -114,6 +128,14 @@ export class V4l2Tuner implements TunerDriver {
       reader.stop();
       return node.close();
     };
+  }
+
+  /** The current input, if the driver would report its signal as the tuner's. */
+  async #inputInTheWay(): Promise<number | undefined> {
+    if (!this.node.quirks.measuresCurrentInput || this.type === V4L2.TUNER_RADIO) return undefined;
+    const index = await this.node.call(VIDIOC.G_INPUT);
+    const { type } = await this.node.call(VIDIOC.ENUMINPUT, { index });
+    return type === V4L2.INPUT_TYPE_TUNER ? undefined : index;
   }
 
   /** A tuner that was put to sleep has no signal, and starts again when it is tuned. */

@@ -1,5 +1,7 @@
+import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { DeviceNode } from '../node.js';
 import type { Norm, Status } from '../types.js';
+import { expectNoCapture } from './buffer-queue.js';
 import type { CaptureFormat } from './capture-format.js';
 import type { V4l2Crop } from './crop.js';
 import { V4l2Inputs } from './inputs.js';
@@ -18,6 +20,8 @@ export class VideoInputs extends V4l2Inputs {
 
   override async setInput(index: number): Promise<void> {
     if (index === (await this.getInput())) return;
+    // Many drivers switch in the middle of another program's capture.
+    await expectNoCapture(this.node, this.format.type, VIDIOC.S_INPUT.name);
     await this.format.after(() => super.setInput(index));
     this.crop.forget();
     this.timings.isPinned = false;

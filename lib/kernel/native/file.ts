@@ -15,6 +15,8 @@ import { Gate } from './gate.js';
 import { NativeMapping } from './mapping.js';
 import { NativePump } from './pump.js';
 import { type Descriptor, errnoName, sys, type Thread } from './sys.js';
+import { folderOf } from './sysfs.js';
+import { V4L2_LAYER } from './v4l2-layer.js';
 import { POLL_EVENTS, Watch } from './watch.js';
 
 const INTERRUPT_MS = 20;
@@ -27,6 +29,7 @@ export class NativeFile implements KernelFile {
   #closing: Promise<void> | undefined;
 
   private constructor(
+    private readonly path: string,
     private readonly thread: Thread,
     private readonly descriptor: Descriptor,
     private readonly gate: Gate,
@@ -35,10 +38,14 @@ export class NativeFile implements KernelFile {
   ) {}
 
   static async open(path: string, mode: OpenMode): Promise<NativeFile | Errno> {
-    const thread = sys().startThread();
-    const descriptor = await sys().open(thread, path, mode !== 'read', mode === 'blocking');
+    // A layer's tables have no locks, so there all nodes share one gate, which opening passes too.
+    const gate = Gate.of(V4L2_LAYER ?? path);
+    const thread = sys().startThread(V4L2_LAYER !== undefined);
+    const issue = (): Promise<Descriptor | number> =>
+      sys().open(thread, path, mode !== 'read', mode === 'blocking');
+    const descriptor = await (V4L2_LAYER ? gate.pass(issue) : issue());
     if (typeof descriptor !== 'number')
-      return new NativeFile(thread, descriptor, Gate.of(path), mode !== 'read');
+      return new NativeFile(path, thread, descriptor, gate, mode !== 'read');
     sys().dispose(thread);
     return errnoName(descriptor);
   }
@@ -55,7 +62,8 @@ export class NativeFile implements KernelFile {
     const region = await this.#call(() =>
       sys().mmap(this.thread, this.descriptor, offset, length, this.writable),
     );
-    return typeof region === 'string' ? region : new NativeMapping(region, length, this.writable);
+    if (typeof region === 'string') return region;
+    return new NativeMapping(region, length, this.writable, V4L2_LAYER && this.whenIdle);
   }
 
   read(length: number): Promise<Buffer | Errno> {
@@ -96,6 +104,11 @@ export class NativeFile implements KernelFile {
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump {
     return new NativePump(this.descriptor, plan, listener);
+  }
+
+  async setLastRequest(request: number, argument: number): Promise<void> {
+    const witness = await folderOf(this.path).catch(() => this.path);
+    if (!this.#closing) sys().setLastRequest(this.descriptor, request, argument, witness);
   }
 
   close(): Promise<void> {

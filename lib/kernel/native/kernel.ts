@@ -6,7 +6,11 @@ import { systemError } from '../system-error.js';
 import { NativeFile } from './file.js';
 import { canLendMemory } from './mapping.js';
 import { permissionAdvice } from './permission.js';
-import { originOf } from './sysfs.js';
+import { isInSysfs, originOf } from './sysfs.js';
+import { expectKnownToLayer, V4L2_LAYER } from './v4l2-layer.js';
+
+/** Node has no name for it. */
+const LINUX_EHOSTDOWN: Errno = 'E112';
 
 /** The system that this process runs on. */
 export const nativeKernel: Kernel = {
@@ -14,7 +18,10 @@ export const nativeKernel: Kernel = {
   arch: process.arch,
   now: monotonicNow,
   timeOfDay: () => Date.now() * 1000,
-  originOf,
+  // PipeWire gives a node whichever of its cameras is next, so the node's own hardware says nothing.
+  originOf: async (path) => (V4L2_LAYER === 'pipewire' ? {} : originOf(path)),
+  // FreeBSD's devfs has only the nodes that are there.
+  vouchesFor: async (path) => process.platform === 'freebsd' || isInSysfs(path),
 
   get lendsMemory(): boolean {
     return canLendMemory();
@@ -45,8 +52,16 @@ export const nativeKernel: Kernel = {
   },
 
   async open(path: string, mode: OpenMode): Promise<KernelFile> {
+    await expectKnownToLayer(path);
     const file = await NativeFile.open(path, mode);
     if (typeof file !== 'string') return file;
+    if (file === LINUX_EHOSTDOWN && V4L2_LAYER === 'pipewire')
+      throw systemError(
+        'EHOSTDOWN',
+        'open',
+        path,
+        'PipeWire does not answer. Start it, or leave out pw-v4l2.',
+      );
     throw systemError(file, 'open', path, file === 'EACCES' ? await permissionAdvice(path) : undefined);
   },
 };

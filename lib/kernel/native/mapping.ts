@@ -2,8 +2,10 @@ import type { Loan, Mapping } from '../kernel.js';
 import { anchor, lendCopy, mayRevoke } from '../loan.js';
 import { Stock } from './stock.js';
 import { errnoName, type Region, sys } from './sys.js';
+import { V4L2_LAYER } from './v4l2-layer.js';
 
-let viewsAllowed: boolean | undefined;
+// A view's addresses outlive its buffer, and a layer crashes if they are unmapped after it has freed that.
+let viewsAllowed: boolean | undefined = V4L2_LAYER ? false : undefined;
 
 /** Electron forbids Buffers over foreign memory, and says so only when asked for one. */
 export function canLendMemory(): boolean {
@@ -25,6 +27,8 @@ export class NativeMapping implements Mapping {
     readonly region: Region,
     readonly length: number,
     writable: boolean,
+    /** Runs the unmapping, at once unless another call must end first. */
+    private readonly inTurn = (unmap: () => void): void => unmap(),
   ) {
     this.#allowsViews = writable && canLendMemory();
   }
@@ -57,7 +61,8 @@ export class NativeMapping implements Mapping {
     this.#stock.clear();
     if (this.#whole) sys().detach(this.#whole.buffer as ArrayBuffer);
     this.#whole = undefined;
-    const status = this.#hasViews ? sys().blank(this.region) : void sys().dispose(this.region);
+    if (!this.#hasViews) this.inTurn(() => sys().dispose(this.region));
+    const status = this.#hasViews ? sys().blank(this.region) : 0;
     if (!status) return;
     const message = `meteorcap could not let go of a driver's buffer (${errnoName(status)}), so the device may stay busy.`;
     process.emitWarning(message, { code: 'METEORCAP_BLANK' });

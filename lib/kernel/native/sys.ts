@@ -16,7 +16,7 @@ export interface Sys {
   readonly frameSignal: number;
   dispose(handle: Handle<string>): void;
 
-  startThread(): Thread;
+  startThread(takesTurns: boolean): Thread;
   interrupt(thread: Thread): void;
   open(thread: Thread, path: string, writable: boolean, blocking: boolean): Promise<Descriptor | number>;
   close(thread: Thread, file: Descriptor): Promise<number>;
@@ -37,6 +37,7 @@ export interface Sys {
   read(thread: Thread, file: Descriptor, size: number): Promise<Buffer | number>;
 
   prepareIoctl(file: Descriptor, request: number, links: Links): (...blocks: Blocks) => number;
+  setLastRequest(file: Descriptor, request: number, argument: number, witness: string): void;
   poll(file: Descriptor, events: number): number;
   createWatcher(file: Descriptor, listener: WatchListener): Handle<'watcher'> | undefined;
   watch(watcher: Handle<'watcher'>, events: number): void;

@@ -18,10 +18,12 @@ const modelOf = async (device: string): Promise<string> =>
   `${await attribute(device, 'idVendor')}:${await attribute(device, 'idProduct')}`;
 
 /** By its number, since a container may know the node under another name. */
-async function folderOf(path: string): Promise<string> {
+export async function folderOf(path: string): Promise<string> {
   const { rdev } = await stat(path);
   return realpath(`/sys/dev/char/${(rdev >> 8) & 0xfff}:${(rdev & 0xff) | ((rdev >>> 12) & 0xfff00)}`);
 }
+
+export const isInSysfs = (path: string): Promise<boolean> => folderOf(path).then(Boolean, () => false);
 
 async function hasTwin(device: string, model: string, serial: string): Promise<boolean> {
   for (const name of await readdir(USB_DEVICES).catch(() => [])) {

@@ -33,6 +33,12 @@ export class Dispatch {
     this.#entries.set(requestNumber(request, this.abi), { request, handler: handler as Handler<unknown> });
   }
 
+  /** Puts a check before the handler that a request has already. */
+  guard<T>(request: Request<T>, refusal: NoInfer<(value: T) => Outcome>): void {
+    const handler = this.#entries.get(requestNumber(request, this.abi))?.handler as Handler<T>;
+    this.on(request, (value, argument) => refusal(value) ?? handler(value, argument));
+  }
+
   /** Requests that succeed and change nothing. */
   accept(...requests: Request<unknown>[]): void {
     for (const request of requests) this.on(request, () => {});

@@ -132,6 +132,9 @@ export class MockFile implements KernelFile, Opener {
     );
   }
 
+  /** A mock card ends with its thread, and otherwise the library has stopped it before it closes. */
+  async setLastRequest(): Promise<void> {}
+
   close(): Promise<void> {
     this.#watches.clear();
     this.interrupt();

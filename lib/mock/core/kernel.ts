@@ -55,6 +55,10 @@ export class MockKernel implements Kernel {
     return { usb: { model: USB_MODEL, serial, hasTwin, port: name }, unit };
   }
 
+  async vouchesFor(): Promise<boolean> {
+    return this.board.plugged && !this.#hasStaticNodes;
+  }
+
   async open(path: string, mode: OpenMode): Promise<KernelFile> {
     await new Promise<void>((resolve) => this.board.defer(resolve));
     const node = this.#find(path);

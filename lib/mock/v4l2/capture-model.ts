@@ -4,6 +4,7 @@ import { isByteStream } from '../../pixel/formats.js';
 import type { Board, Opener, OpenNode } from '../core/board.js';
 import type { Dispatch } from '../core/dispatch.js';
 import type { FrameFault } from '../core/faults.js';
+import { LibcameraQueue } from './libcamera-queue.js';
 import { type Filled, PAGE, QueueModel, type QueueRules } from './queue-model.js';
 
 export interface CaptureRules extends Omit<QueueRules, 'start' | 'stop' | 'endReading'> {
@@ -40,13 +41,14 @@ export class CaptureModel {
   #openCount = 0;
   #number = 0;
   #filledCount = 0;
+  #wasStarved = false;
 
   constructor(
     private readonly board: Board,
     private readonly rules: CaptureRules,
   ) {
     this.#hasOneOpener = board.abi.system === 'netbsd' || board.abi.system === 'openbsd';
-    this.queue = new QueueModel(board, {
+    this.queue = new (board.settings.profile.isLibcamera ? LibcameraQueue : QueueModel)(board, {
       ...rules,
       start: () => this.#start(),
       stop: () => board.clock.forget(this.#tick),
@@ -102,6 +104,7 @@ export class CaptureModel {
 
   #start(): void {
     this.#number = this.#filledCount = this.board.settings.firstSequence;
+    this.#wasStarved = false;
     this.board.clock.fps = this.rules.fps();
     this.board.clock.listen(this.#tick);
   }
@@ -125,9 +128,10 @@ export class CaptureModel {
   #complete(number: number, fault: FrameFault | undefined, field: number, timestamp: number): void {
     const filled = this.#fillNext(number, fault);
     if (!filled) return;
+    const admitted = fault === 'short' && this.board.settings.profile.hidesShortFrames ? undefined : fault;
     this.queue.done.push({
       index: filled.index,
-      used: filled.used.map((used) => spoiledLength(fault, used)),
+      used: filled.used.map((used) => spoiledLength(admitted, used)),
       flags: fault === 'flagged' ? V4L2.BUF_FLAG_ERROR : 0,
       sequence: (this.board.settings.profile.numbersOnlyFilled ? this.#filledCount++ : number) >>> 0,
       timestamp,
@@ -140,8 +144,18 @@ export class CaptureModel {
     if (fault === 'wild-index') return { index: queue.buffers.length + 7, used: [] };
     if (fault === 'held-index')
       return queue.heldIndex < 0 ? undefined : { index: queue.heldIndex, used: rules.blockSizes() };
+    const { hidesShortFrames, resumesInMidFrame } = this.board.settings.profile;
     const next = queue.queued.shift();
-    return next && { index: next.index, used: rules.fill(queue.buffers[next.index] as Buffer[], number) };
+    const lacksTop = resumesInMidFrame && this.#wasStarved;
+    this.#wasStarved = !next;
+    if (!next) return undefined;
+    const blocks = queue.buffers[next.index] as [Buffer];
+    const half = blocks[0].length >> 1;
+    const untouched = lacksTop ? 0 : hidesShortFrames && fault === 'short' ? half : undefined;
+    const old = untouched !== undefined && Buffer.from(blocks[0].subarray(untouched, untouched + half));
+    const used = rules.fill(blocks, number);
+    if (old) old.copy(blocks[0], untouched);
+    return { index: next.index, used };
   }
 
   #keepForRead(number: number, fault: FrameFault | undefined): void {

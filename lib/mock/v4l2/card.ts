@@ -3,7 +3,7 @@ import type { Errno } from '../../kernel/kernel.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import { type Board, lazyNode, type NodeModel, type Opener, type OpenNode } from '../core/board.js';
 import { CaptureModel } from './capture-model.js';
-import { BAD_DEFAULT_CONTROLS, pictureControls, soundControls } from './control-list.js';
+import { BAD_DEFAULT_CONTROLS, EXPOSURE_CONTROLS, pictureControls, soundControls } from './control-list.js';
 import { ControlsModel } from './controls-model.js';
 import { FormatModel } from './format-model.js';
 import { requestsOfNode } from './identity.js';
@@ -52,9 +52,12 @@ export class V4l2Card {
       fill: (blocks, number) => this.#shoot(blocks, number),
     });
     const hasTuner = tuner !== false && source.inputs.some(({ kind }) => kind === 'tuner');
-    this.#tv = hasTuner ? new TunerModel(board, 'tv') : undefined;
+    this.#tv = hasTuner
+      ? new TunerModel(board, 'tv', () => source.inputs[source.input]?.kind === 'tuner')
+      : undefined;
     this.#controls = new ControlsModel(board, [
-      ...(profile.controls === 'camera' ? pictureControls(board) : []),
+      ...(profile.controls === 'none' ? [] : pictureControls(board)),
+      ...(profile.controls === 'camera' ? EXPOSURE_CONTROLS : []),
       ...(profile.badDefaults ? BAD_DEFAULT_CONTROLS : []),
       ...(hasTuner ? soundControls(board) : []),
     ]);

@@ -33,7 +33,6 @@ const level = (
   apply,
 });
 
-/** Those of a USB camera, with its habits: a class heading, a menu with holes, and exposure that is refused in auto mode. */
 export function pictureControls({ camera: { look } }: Board): MockControl[] {
   const adjust = (key: keyof typeof look, scale: (value: number) => number) => (value: number) => {
     look[key] = scale(value);
@@ -63,20 +62,24 @@ export function pictureControls({ camera: { look } }: Board): MockControl[] {
       [-128, 127, 0],
       adjust('hue', (value) => (value * 90) / 128),
     ),
-    { id: CAMERA_CLASS, name: 'Camera Controls', type: V4L2.CTRL_TYPE_CTRL_CLASS, limits: [0, 0, 0] },
-    {
-      id: V4L2.CID_EXPOSURE_AUTO,
-      name: 'Auto Exposure',
-      type: V4L2.CTRL_TYPE_MENU,
-      limits: [0, 3, 3],
-      items: [undefined, 'Manual Mode', undefined, 'Aperture Priority Mode'],
-    },
-    {
-      ...level(V4L2.CID_EXPOSURE_ABSOLUTE, 'Exposure Time, Absolute', [1, 5000, 250]),
-      isOverridden: (get) => get(V4L2.CID_EXPOSURE_AUTO) !== EXPOSURE_MANUAL,
-    },
   ];
 }
+
+/** With a USB camera's habits: a class heading, a menu with holes, and exposure that is refused in auto mode. */
+export const EXPOSURE_CONTROLS: readonly MockControl[] = [
+  { id: CAMERA_CLASS, name: 'Camera Controls', type: V4L2.CTRL_TYPE_CTRL_CLASS, limits: [0, 0, 0] },
+  {
+    id: V4L2.CID_EXPOSURE_AUTO,
+    name: 'Auto Exposure',
+    type: V4L2.CTRL_TYPE_MENU,
+    limits: [0, 3, 3],
+    items: [undefined, 'Manual Mode', undefined, 'Aperture Priority Mode'],
+  },
+  {
+    ...level(V4L2.CID_EXPOSURE_ABSOLUTE, 'Exposure Time, Absolute', [1, 5000, 250]),
+    isOverridden: (get) => get(V4L2.CID_EXPOSURE_AUTO) !== EXPOSURE_MANUAL,
+  },
+];
 
 /** Cameras pass such defaults on from their firmware: one beyond its range, and one in a hole of its menu. */
 export const BAD_DEFAULT_CONTROLS: readonly MockControl[] = [

@@ -122,8 +122,9 @@ export class ControlsModel {
       const { limits, apply } = this.#find(id) as MockControl;
       const value = Math.max(limits[0], Math.min(limits[1], wanted));
       if (value === this.#value(id)) continue;
-      this.#values.set(id, value);
       apply?.(value);
+      if (this.board.settings.profile.forgetsControls) break;
+      this.#values.set(id, value);
       this.events.send(V4L2.EVENT_CTRL, id, writer);
     }
     this.board.changed();

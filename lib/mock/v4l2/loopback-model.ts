@@ -2,6 +2,7 @@ import type { Input, ValueOf } from '../../abi/types.js';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { v4l2_buffer } from '../../abi/v4l2/streaming.js';
+import type { Errno } from '../../kernel/kernel.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 import type { Board, OpenNode } from '../core/board.js';
 import type { Dispatch } from '../core/dispatch.js';
@@ -22,6 +23,7 @@ interface Party {
 /**
  * v4l2loopback 0.12.7. As a profile it comes with a producer that writes as FFmpeg does, for as long as the card has
  * a signal. With the `loopback` option it has none, and repeats the last frame, as with `sustain_framerate`.
+ * Of version 0.15 it has the reader's side.
  */
 export class LoopbackModel {
   readonly #format: FormatModel;
@@ -30,6 +32,8 @@ export class LoopbackModel {
   #ring: LoopbackRing;
   #interval = { numerator: 1, denominator: 30 };
   #hasPicture = false;
+  /** On 0.15, the one reader that has set a format or has buffers. */
+  #reader: Party | undefined;
   #takesProducer = true;
   /** The kernel goes by the last answer to QUERYCAP, and refuses formats to a node that was nothing then. */
   #isVideoNode = true;
@@ -62,6 +66,7 @@ export class LoopbackModel {
     this.#format.serve(requests, undefined);
     this.#serveModes(requests);
     this.#serveBuffers(requests, party);
+    if (this.board.settings.profile.hasOneReader) this.#admitOneReader(requests, party);
     return {
       requests,
       forgetsWatch: true,
@@ -80,6 +85,7 @@ export class LoopbackModel {
           : readiness === 'readable' && party.role === 'reader' && party.position < this.#ring.written,
       close: () => {
         this.#parties.delete(party);
+        if (this.#reader === party) this.#reader = undefined;
         this.#takesProducer ||= party.role === 'producer';
         this.#update();
       },
@@ -90,10 +96,15 @@ export class LoopbackModel {
     return !this.board.settings.loopback && this.board.camera.connected;
   }
 
+  get #hasOwnProducer(): boolean {
+    return [...this.#parties].some(({ role }) => role === 'producer');
+  }
+
   #offered(type: number): readonly PixelFormat[] {
     if (!this.#isVideoNode) return [];
     if (this.#hasPicture) return [this.#format.choice.format];
-    return type === OUTPUT ? this.board.settings.formats : [];
+    const { formats, profile } = this.board.settings;
+    return type === OUTPUT || (profile.hasOneReader && !this.#isExclusive) ? formats : [];
   }
 
   #capabilities(): number {
@@ -115,7 +126,8 @@ export class LoopbackModel {
   #update(): void {
     const { clock } = this.board;
     if (this.#isFed && this.#isVideoNode) [this.#hasPicture, this.#takesProducer] = [true, false];
-    else if (this.#parties.size === 0) this.#hasPicture = false;
+    else if (this.#parties.size === 0 || (this.board.settings.profile.hasOneReader && !this.#hasOwnProducer))
+      this.#hasPicture = false;
     this.#allocateIfUnused();
     if (!clock.running) clock.fps = this.#interval.denominator / this.#interval.numerator;
     if ([...this.#parties].some(({ role }) => role === 'reader')) clock.listen(this.#tick);
@@ -148,10 +160,26 @@ export class LoopbackModel {
     requests.on(VIDIOC.ENUM_FRAMEINTERVALS, ({ index }) =>
       index > 0 ? 'EINVAL' : { type: V4L2.FRMIVAL_TYPE_DISCRETE, anonymous: { discrete: this.#interval } },
     );
-    requests.on(VIDIOC.ENUMINPUT, ({ index }) =>
-      index > 0 ? 'EINVAL' : { name: 'loopback', type: V4L2.INPUT_TYPE_CAMERA },
-    );
+    requests.on(VIDIOC.ENUMINPUT, ({ index }) => {
+      const isIdle = this.board.settings.profile.hasOneReader && !this.#hasPicture;
+      const status = isIdle ? V4L2.IN_ST_NO_SIGNAL : 0;
+      return index > 0 ? 'EINVAL' : { name: 'loopback', type: V4L2.INPUT_TYPE_CAMERA, status };
+    });
     requests.on(VIDIOC.G_INPUT, () => (this.#isExclusive && !this.#hasPicture ? 'ENOTTY' : 0));
+  }
+
+  #admitOneReader(requests: Dispatch, party: Party): void {
+    const admit = (type: number, isLeaving = false): Errno | undefined => {
+      if (type === OUTPUT) return undefined;
+      if (this.#reader && this.#reader !== party) return 'EBUSY';
+      this.#reader = isLeaving ? undefined : party;
+      return undefined;
+    };
+    requests.guard(VIDIOC.S_FMT, ({ type }) => admit(type));
+    requests.guard(VIDIOC.REQBUFS, ({ type, count }) => admit(type, count === 0));
+    requests.guard(VIDIOC.QUERYBUF, ({ type }) =>
+      type === OUTPUT || this.#reader === party ? undefined : 'EINVAL',
+    );
   }
 
   #serveBuffers(requests: Dispatch, party: Party): void {

@@ -1,4 +1,5 @@
 /** Real drivers for the V4L2 mock to imitate. Each habit is taken from its driver's source in Linux 6.12. */
+import { V4L2 } from '../../abi/v4l2/constants.js';
 import type { PixelFormat } from '../../pixel/formats.js';
 
 export interface MockInput {
@@ -10,18 +11,43 @@ export interface Profile {
   readonly driver: string;
   readonly card: string;
   readonly inputs: readonly MockInput[];
+  /** Its inputs with `tuner: true`, where the usual model has no tuner. */
+  readonly inputsWithTuner?: readonly MockInput[];
   readonly formats: readonly PixelFormat[];
   /** A camera's frame rates. */
   readonly rates?: readonly number[];
   readonly io: 'mmap' | 'read' | 'both';
   readonly otherNodes: readonly ('output' | 'metadata' | 'vbi' | 'radio')[];
-  /** On an input that is no camera: any size, any size of both fields, or the source's own. */
-  readonly scaler: 'free' | 'both-fields' | 'none';
+  /** On an input that is no camera: any size, any size of both fields, em28xx's steps, or the source's own. */
+  readonly scaler: 'free' | 'both-fields' | 'em28xx' | 'none';
   /** Whether it can crop, and whether the bounds take in the blanking around the picture. */
   readonly crop?: 'picture' | 'blanking';
-  readonly controls: 'camera' | 'none';
+  /** A decoder has a camera's controls of the picture, and none of the exposure. */
+  readonly controls: 'camera' | 'decoder' | 'none';
   /** It lists no sizes or rates, and has no S_PARM. */
   readonly listsNoModes?: true;
+  /** It lists sizes but no rates, and has no S_PARM. */
+  readonly listsNoRates?: true;
+  /** The norms that it takes, if not all, and the one that it starts in. */
+  readonly standards?: { readonly all: number; readonly first: number };
+  /** It has no QUERYSTD. */
+  readonly detectsNoNorm?: true;
+  /** An input's status is always 0. */
+  readonly fillsNoStatus?: true;
+  /** S_INPUT is accepted during a capture, and changes nothing else. */
+  readonly switchesWhileBusy?: true;
+  /** The tuner's signal is that of whichever input is chosen. */
+  readonly measuresCurrentInput?: true;
+  /** A short frame comes unflagged, at its full length, with the rest of an older picture. */
+  readonly hidesShortFrames?: true;
+  /** The first frame after one that found no buffer starts with the top of an older picture. */
+  readonly resumesInMidFrame?: true;
+  /** Of a write only the first control that differs reaches the picture, and none is stored. */
+  readonly forgetsControls?: true;
+  /** It is libcamera's V4L2 layer, with no G_PARM and with the queue of libcamera-queue.ts. */
+  readonly isLibcamera?: true;
+  /** It is v4l2loopback 0.15, which has a format at all times, and admits one reader. */
+  readonly hasOneReader?: true;
   /** S_FMT brings the default rate back. */
   readonly forgetsRate?: true;
   /** Some controls have a default that they would refuse. */
@@ -85,6 +111,7 @@ const TV_CARD = {
   scaler: 'free',
   controls: 'camera',
   listsNoModes: true,
+  measuresCurrentInput: true,
 } as const;
 
 const GRABBER = {
@@ -92,7 +119,20 @@ const GRABBER = {
   inputs: SOCKETS,
   formats: ['yuyv422'],
   io: 'both',
+  controls: 'decoder',
   numbersOnlyFilled: true,
+  fillsNoStatus: true,
+  switchesWhileBusy: true,
+} as const;
+
+const LOOPBACK = {
+  ...ONE_NODE,
+  driver: 'v4l2 loopback',
+  card: 'Mock virtual camera',
+  inputs: [CAMERA],
+  formats: PLAIN_PROFILE.formats,
+  io: 'both',
+  controls: 'none',
 } as const;
 
 export const PROFILES: Readonly<Record<MockProfile, Profile>> = {
@@ -108,15 +148,19 @@ export const PROFILES: Readonly<Record<MockProfile, Profile>> = {
     forgetsRate: true,
     badDefaults: true,
   },
-  v4l2loopback: {
+  libcamera: {
     ...ONE_NODE,
-    driver: 'v4l2 loopback',
-    card: 'Mock virtual camera',
+    driver: 'libcamera',
+    card: 'Mock libcamera camera',
     inputs: [CAMERA],
-    formats: PLAIN_PROFILE.formats,
-    io: 'both',
+    formats: ['yuyv422', 'mjpeg'],
+    io: 'mmap',
     controls: 'none',
+    listsNoRates: true,
+    isLibcamera: true,
   },
+  v4l2loopback: LOOPBACK,
+  'v4l2loopback-0.15': { ...LOOPBACK, hasOneReader: true },
   bttv: { ...TV_CARD, driver: 'bttv', card: 'Mock Bt878 card', crop: 'blanking', staleSize: 'kept' },
   cx88: {
     ...TV_CARD,
@@ -135,8 +179,30 @@ export const PROFILES: Readonly<Record<MockProfile, Profile>> = {
     numbersOnlyFilled: true,
     resetsOnOpen: true,
   },
-  em28xx: { ...GRABBER, driver: 'em28xx', card: 'Mock EM2860 grabber', scaler: 'both-fields' },
-  usbtv: { ...GRABBER, driver: 'usbtv', card: 'Mock UTV007 grabber', listsNoModes: true },
+  em28xx: {
+    ...GRABBER,
+    driver: 'em28xx',
+    card: 'Mock EM2860 grabber',
+    inputsWithTuner: TELEVISION,
+    formats: ['yuyv422', 'rgb565le', 'bayer_rggb8', 'bayer_bggr8', 'bayer_grbg8', 'bayer_gbrg8', 'yuv411p'],
+    scaler: 'em28xx',
+    listsNoRates: true,
+    measuresCurrentInput: true,
+    hidesShortFrames: true,
+  },
+  usbtv: {
+    ...GRABBER,
+    driver: 'usbtv',
+    card: 'Mock UTV007 grabber',
+    listsNoModes: true,
+    standards: {
+      all: V4L2.STD_525_60 | V4L2.STD_PAL | V4L2.STD_PAL_Nc | V4L2.STD_SECAM,
+      first: V4L2.STD_525_60,
+    },
+    detectsNoNorm: true,
+    resumesInMidFrame: true,
+    forgetsControls: true,
+  },
   ivtv: {
     ...TV_CARD,
     driver: 'ivtv',
@@ -144,6 +210,7 @@ export const PROFILES: Readonly<Record<MockProfile, Profile>> = {
     formats: ['fourcc:MPEG'],
     io: 'read',
     scaler: 'both-fields',
+    measuresCurrentInput: undefined,
   },
   tc358743: {
     ...ONE_NODE,
@@ -181,7 +248,9 @@ export const PROFILES: Readonly<Record<MockProfile, Profile>> = {
 /** A real driver that the V4L2 mock can imitate. */
 export type MockProfile =
   | 'uvcvideo'
+  | 'libcamera'
   | 'v4l2loopback'
+  | 'v4l2loopback-0.15'
   | 'bttv'
   | 'cx88'
   | 'saa7134'

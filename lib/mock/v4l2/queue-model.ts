@@ -40,6 +40,8 @@ export class QueueModel {
   readonly done: Filled[] = [];
   owner: Opener | undefined;
   streaming = false;
+  /** The answer to queuing a buffer that the driver has already. */
+  protected readonly queuedTwice: Errno = 'EINVAL';
 
   constructor(
     private readonly board: Board,
@@ -63,7 +65,7 @@ export class QueueModel {
 
   release(opener: Opener): void {
     if (this.owner !== opener) return;
-    this.#stop();
+    this.stop();
     this.buffers = [];
     this.owner = undefined;
   }
@@ -88,14 +90,14 @@ export class QueueModel {
       this.buffers[index] ? this.#describe({ index, used: [] }, argument) : 'EINVAL',
     );
     requests.on(VIDIOC.QBUF, ({ type, index, bytesused }) => {
-      const refusal =
-        check(type) ?? (!this.buffers[index] || this.#isWithDriver(index) ? 'EINVAL' : undefined);
+      const twice = this.#isWithDriver(index) ? this.queuedTwice : undefined;
+      const refusal = check(type) ?? (this.buffers[index] ? twice : 'EINVAL');
       if (!refusal) this.queued.push({ index, used: [bytesused] });
       return refusal;
     });
     requests.on(VIDIOC.DQBUF, ({ type }, argument) => {
       const refusal = check(type) ?? (this.streaming ? undefined : 'EINVAL');
-      const next = refusal ? undefined : this.done.shift();
+      const next = refusal ? undefined : this.takeDone();
       if (refusal || next) return refusal ?? this.#describe(next as Filled, argument);
       return isOpenBsd ? opener.sleep(() => false, 10_000).then((): Errno => 'EINVAL') : 'EAGAIN';
     });
@@ -107,10 +109,20 @@ export class QueueModel {
     });
     requests.on(VIDIOC.STREAMOFF, (type) => {
       const refusal = check(type);
-      if (refusal || !isOpenBsd) return refusal ?? this.#stop();
+      if (refusal || !isOpenBsd) return refusal ?? this.stop();
       this.rules.endReading?.();
       return this.release(opener);
     });
+  }
+
+  protected takeDone(): Filled | undefined {
+    return this.done.shift();
+  }
+
+  protected stop(): void {
+    if (this.streaming) this.rules.stop();
+    this.streaming = false;
+    this.queued.length = this.done.length = 0;
   }
 
   /** NetBSD has no way to free buffers but the last close. */
@@ -129,12 +141,6 @@ export class QueueModel {
     return { count };
   }
 
-  #stop(): void {
-    if (this.streaming) this.rules.stop();
-    this.streaming = false;
-    this.queued.length = this.done.length = 0;
-  }
-
   #isWithDriver(index: number): boolean {
     const matches = (entry: { index: number }): boolean => entry.index === index;
     return this.queued.some(matches) || this.done.some(matches);
@@ -149,7 +155,8 @@ export class QueueModel {
     const time = isWallClock ? this.board.timeOfDayAt(timestamp) : timestamp;
     const common: Input<RawBuffer> = {
       ...rest,
-      ...(abi.system === 'openbsd' && { sequence: 0 }),
+      // OpenBSD numbers no frame, but a program that has asked for a first number gets numbers.
+      ...(abi.system === 'openbsd' && !this.board.settings.firstSequence && { sequence: 0 }),
       flags: flags | (isWallClock ? 0 : V4L2.BUF_FLAG_TIMESTAMP_MONOTONIC),
       timestamp: { tv_sec: Math.floor(time / 1e6), tv_usec: time % 1e6 },
     };

@@ -18,6 +18,12 @@ function nearest<T>(choices: readonly T[], distance: (choice: T) => number): T {
 
 const evenWithin = (value: number, most: number): number => Math.max(LEAST, Math.min(most, value)) & ~1;
 
+/** em28xx scales by 4096 over a whole number, to a fifth at the least, and grants what comes of that. */
+function em28xxSide(wanted: number, full: number): number {
+  const divisor = Math.floor((full * 4096) / evenWithin(wanted + 1, full));
+  return Math.floor((full * 4096) / Math.min(divisor, 5 * 4096 - 1));
+}
+
 /** Sizes, rates and cropping: fixed choices on the camera, and a scaler on the other inputs. */
 export class ScalerModel {
   readonly cameraSizes: readonly Size[];
@@ -75,6 +81,10 @@ export class ScalerModel {
     const { kind, full, hdmi } = this.source;
     const { scaler, staleSize } = this.board.settings.profile;
     if (kind === 'camera') return { ...wanted, ...this.cameraSizeFor(wanted), field: V4L2.FIELD_NONE };
+    if (scaler === 'em28xx') {
+      const [width, height] = [em28xxSide(wanted.width, full.width), em28xxSide(wanted.height, full.height)];
+      return { format: wanted.format, width, height, field: V4L2.FIELD_INTERLACED };
+    }
     const isChosen = wanted.field === V4L2.FIELD_TOP || wanted.field === V4L2.FIELD_BOTTOM;
     const digital = hdmi.picture.interlaced ? V4L2.FIELD_ALTERNATE : V4L2.FIELD_NONE;
     const field =
@@ -94,8 +104,9 @@ export class ScalerModel {
   serve(requests: Dispatch, isOffered: (fourcc: number) => boolean): void {
     const { profile } = this.board.settings;
     const { system } = this.board.abi;
-    requests.on(VIDIOC.G_PARM, this.#parameters);
-    if (!profile.listsNoModes) this.#serveModes(requests, isOffered);
+    if (!profile.isLibcamera) requests.on(VIDIOC.G_PARM, this.#parameters);
+    if (!profile.listsNoModes) this.#serveSizes(requests, isOffered);
+    if (!profile.listsNoModes && !profile.listsNoRates) this.#serveRates(requests);
     if (profile.crop && (system === 'linux' || system === 'freebsd')) this.#serveCrop(requests);
   }
 
@@ -103,7 +114,7 @@ export class ScalerModel {
     parm: { capture: { capability: V4L2.CAP_TIMEPERFRAME, timeperframe: interval(this.fps) } },
   });
 
-  #serveModes(requests: Dispatch, isOffered: (fourcc: number) => boolean): void {
+  #serveSizes(requests: Dispatch, isOffered: (fourcc: number) => boolean): void {
     const { source } = this;
     requests.on(VIDIOC.ENUM_FRAMESIZES, ({ index, pixel_format }) => {
       const discrete = this.cameraSizes[index];
@@ -111,16 +122,22 @@ export class ScalerModel {
       if (source.kind === 'camera')
         return discrete ? { type: V4L2.FRMSIZE_TYPE_DISCRETE, anonymous: { discrete } } : 'EINVAL';
       const { width: max_width, height: max_height } = source.full;
+      const isEm28xx = this.board.settings.profile.scaler === 'em28xx';
+      const step = isEm28xx ? 1 : 2;
       const stepwise = {
-        min_width: LEAST,
+        min_width: isEm28xx ? em28xxSide(0, max_width) : LEAST,
         max_width,
-        step_width: 2,
-        min_height: LEAST,
+        step_width: step,
+        min_height: isEm28xx ? em28xxSide(0, max_height) : LEAST,
         max_height,
-        step_height: 2,
+        step_height: step,
       };
       return index === 0 ? { type: V4L2.FRMSIZE_TYPE_STEPWISE, anonymous: { stepwise } } : 'EINVAL';
     });
+  }
+
+  #serveRates(requests: Dispatch): void {
+    const { source } = this;
     requests.on(VIDIOC.ENUM_FRAMEINTERVALS, ({ index }) => {
       const rates = source.kind === 'camera' ? this.#cameraRates : [this.fps];
       const fps = this.board.abi.system === 'netbsd' ? 15 : rates[index];

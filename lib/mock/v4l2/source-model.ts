@@ -24,13 +24,14 @@ export class SourceModel {
   readonly inputs: readonly MockInput[];
   readonly hdmi: HdmiModel;
   input = 0;
-  standard: number = V4L2.STD_PAL;
+  standard: number;
   /** The queues from under whose buffers a change would pull the format. */
   readonly users: { readonly isBusy: boolean }[] = [];
   onChange: () => void = () => {};
 
   constructor(private readonly board: Board) {
     const { profile, input } = board.settings;
+    this.standard = profile.standards?.first ?? V4L2.STD_PAL;
     // OpenBSD's video(4) serves USB cameras only.
     this.inputs = profile.inputs.slice(0, board.abi.system === 'openbsd' ? 1 : undefined);
     if (input === 'tuner')
@@ -65,6 +66,8 @@ export class SourceModel {
 
   serve(requests: Dispatch): void {
     const { camera, abi, settings } = this.board;
+    const { profile } = settings;
+    const standards = profile.standards?.all ?? ALL_STANDARDS;
     requests.on(VIDIOC.ENUMINPUT, ({ index }) => {
       const input = this.inputs[index];
       if (!input) return 'EINVAL';
@@ -72,21 +75,27 @@ export class SourceModel {
       return {
         name: input.name,
         type: input.kind === 'tuner' ? V4L2.INPUT_TYPE_TUNER : V4L2.INPUT_TYPE_CAMERA,
-        std: capabilities === V4L2.IN_CAP_STD ? ALL_STANDARDS : 0,
+        std: capabilities === V4L2.IN_CAP_STD ? standards : 0,
         capabilities,
-        status: index === this.input && !camera.hasSignal ? V4L2.IN_ST_NO_SIGNAL : 0,
+        status:
+          index === this.input && !camera.hasSignal && !profile.fillsNoStatus ? V4L2.IN_ST_NO_SIGNAL : 0,
       };
     });
     requests.on(VIDIOC.G_INPUT, () => this.input);
     if (abi.system === 'openbsd') return;
-    requests.on(VIDIOC.S_INPUT, (input) => (this.inputs[input] ? this.#set('input', input) : 'EINVAL'));
+    requests.on(VIDIOC.S_INPUT, (input) => {
+      if (!this.inputs[input]) return 'EINVAL';
+      if (!profile.switchesWhileBusy) return this.#set('input', input);
+      this.input = input;
+      return undefined;
+    });
     requests.on(VIDIOC.G_STD, () => (this.kind === 'analog' ? this.standard : 'ENODATA'));
     requests.on(VIDIOC.S_STD, (standard) => {
       if (this.kind !== 'analog') return 'ENODATA';
-      const japanese = settings.profile.prefersJapan && standard & V4L2.STD_NTSC_M_JP;
-      return standard & ALL_STANDARDS ? this.#set('standard', japanese || standard) : 'EINVAL';
+      const japanese = profile.prefersJapan && standard & V4L2.STD_NTSC_M_JP;
+      return standard & standards ? this.#set('standard', japanese || standard) : 'EINVAL';
     });
-    if (abi.system === 'netbsd') return;
+    if (abi.system === 'netbsd' || profile.detectsNoNorm) return;
     const sensed = (): number =>
       camera.lines ? { 525: V4L2.STD_NTSC, 625: V4L2.STD_PAL }[camera.lines] : this.standard;
     requests.on(VIDIOC.QUERYSTD, () =>

@@ -55,6 +55,8 @@ export class TunerModel {
   constructor(
     private readonly board: Board,
     private readonly band: 'tv' | 'radio',
+    /** Whether the current input is the tuner's. */
+    private readonly isChosen: () => boolean = () => true,
   ) {
     this.#kind = KINDS[band];
     this.#frequency = band === 'tv' ? board.antenna.frequency : 95e6;
@@ -77,7 +79,7 @@ export class TunerModel {
     requests.on(VIDIOC.G_TUNER, () => {
       this.select();
       const reception = {
-        signal: Math.round(antenna.signal * 0xffff),
+        signal: Math.round(this.#signal * 0xffff),
         rxsubchans: SUBCHANNELS[antenna.sound],
         afc: Math.round((antenna.offset ?? 0) / unit),
       };
@@ -106,6 +108,12 @@ export class TunerModel {
       requests.on(VIDIOC.S_HW_FREQ_SEEK, ({ seek_upward }) =>
         opener.blocking ? this.#seek(seek_upward ? 1 : -1) : 'EAGAIN',
       );
+  }
+
+  get #signal(): number {
+    const { antenna, camera, settings } = this.board;
+    const seesOther = this.band === 'tv' && settings.profile.measuresCurrentInput && !this.isChosen();
+    return seesOther ? Number(camera.hasSignal) : antenna.signal;
   }
 
   #serveSources(requests: Dispatch): void {
