@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import { describeFormat } from '../../pixel/formats.js';
@@ -17,6 +18,11 @@ const ALIGNMENTS = [
   [32, 16],
 ] as const;
 
+/** How long PipeWire may take to let go of the last capture's format. */
+const RELEASE = { tries: 40, ms: 50 };
+
+const isSameMode = (a: Picture, b: Picture): boolean =>
+  a.width === b.width && a.height === b.height && a.pixelformat === b.pixelformat;
 const isOneField = (picture: Picture): boolean => geometryOf(picture, 1).fields !== 'both';
 const rowsFor = (picture: Picture, norm: Norm): number => rowsOf(norm) / (isOneField(picture) ? 2 : 1);
 const roundDown = (value: number, step: number): number => Math.max(step, value - (value % step));
@@ -50,6 +56,10 @@ export class CaptureFormat extends PictureFormat {
     return norm && wanted.height > rowsFor(wanted, norm)
       ? { ...wanted, field: V4L2.FIELD_INTERLACED }
       : wanted;
+  }
+
+  override try(wanted: Picture): Promise<Picture> {
+    return this.#patiently(wanted, () => super.try(wanted));
   }
 
   /** Keeps the rate, which uvcvideo and others reset with each format, and avoids a size whose layout is unsound. */
@@ -115,18 +125,31 @@ export class CaptureFormat extends PictureFormat {
 
   /** vivid's answer to S_FMT has another `sizeimage` than the one that it goes by. */
   async #setAndGet(wanted: Picture): Promise<Picture> {
-    await super.set(wanted);
+    await this.#patiently(wanted, () => super.set(wanted));
     const picture = await this.get();
     if (this.node.quirks.forgetsFormat) this.node.keep('format', () => this.#restore());
     this.#kept = picture;
     return picture;
   }
 
+  /** PipeWire's try_format grants only the format in use, and learns late that a capture has ended. */
+  async #patiently(wanted: Picture, ask: () => Promise<Picture>): Promise<Picture> {
+    let offer = await ask();
+    if (this.node.quirks.layer !== 'pipewire' || isSameMode(offer, wanted)) return offer;
+    const isListed = (await listSizes(this.node, wanted.pixelformat)).some(
+      ({ columns, rows }) => columns === wanted.width && rows === wanted.height,
+    );
+    for (let tries = 0; isListed && tries < RELEASE.tries && !isSameMode(offer, wanted); tries++) {
+      await sleep(RELEASE.ms);
+      offer = await ask();
+    }
+    return offer;
+  }
+
   /** NetBSD goes back to the default format whenever anyone opens the node. */
   async #restore(): Promise<void> {
     const [kept, now] = [this.#kept as Picture, await this.get()];
-    if (now.width !== kept.width || now.height !== kept.height || now.pixelformat !== kept.pixelformat)
-      await this.set(kept);
+    if (!isSameMode(now, kept)) await this.set(kept);
   }
 
   /** A driver that rounds down refuses a size which is below all of its own. */
