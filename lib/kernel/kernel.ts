@@ -3,6 +3,9 @@
 /** An error number by name, since the numbers differ between systems. */
 export type Errno = `E${string}`;
 
+/** A library that stands between this process and the kernel, and makes its own cameras pass for V4L2 nodes. */
+export type V4l2Layer = 'libcamera' | 'pipewire';
+
 export interface Kernel {
   /** Spelt as `process.platform` and `process.arch`. */
   readonly system: string;
@@ -11,12 +14,16 @@ export interface Kernel {
   readonly lendsMemory: boolean;
   /** Microseconds on the monotonic clock. */
   now(): number;
+  /** Microseconds since 1970, which some drivers stamp frames with. */
+  timeOfDay(): number;
   /** Follows links to a character device. Anything else is refused unopened. */
   resolve(path: string): Promise<string>;
   /** The paths of all device nodes. */
   listNodes(): Promise<string[]>;
   /** What the system knows of the hardware behind a node, without opening it. */
   originOf(path: string): Promise<NodeOrigin>;
+  /** Whether the system says that a device is behind a node. Where /dev is static, often only opening it tells. */
+  vouchesFor(path: string): Promise<boolean>;
   open(path: string, mode: OpenMode): Promise<KernelFile>;
 }
 
@@ -72,11 +79,19 @@ export interface KernelFile {
   /** Runs `task` as soon as the file is idle, when no sleeping call can be holding the driver's lock. */
   whenIdle(task: () => void): void;
   isReady(readiness: Readiness): boolean;
-  /** Calls `listener` for as long as the file is ready. A file has one watch of each kind; a failure ends it. */
-  watch(readiness: Readiness, listener: WatchListener): void;
+  /**
+   * Calls `listener` for as long as the file is ready. A file has one watch of each kind; a failure ends it.
+   * With `byTimer` it polls now and then, for a node that the event loop cannot be trusted to watch.
+   */
+  watch(readiness: Readiness, listener: WatchListener, byTimer?: boolean): void;
   unwatch(readiness: Readiness): void;
 
   startPump(plan: PumpPlan, listener: PumpListener): Pump;
+  /**
+   * Names a request, with an int, to issue before the file closes, even if its thread or the process just ends.
+   * A device that has been unplugged does not get it.
+   */
+  setLastRequest(request: number, argument: number): Promise<void>;
   close(): Promise<void>;
 }
 

@@ -119,6 +119,9 @@ const DEFAULTS = {
   serial: undefined,
 } satisfies Record<keyof MockCardOptions, unknown> & MockCardOptions;
 
+/** In this order, NetBSD's way of choosing a size reaches each of them. */
+const NETBSD_SIZES = [0, 2, 1, 3, 4].flatMap((index) => DEFAULTS.sizes[index] ?? []);
+
 export function expectList<T>(name: string, list: readonly T[], minimum = 1): readonly T[] {
   if (Array.isArray(list) && list.length >= minimum) return [...list];
   throw wrongType(name, minimum > 0 ? 'an array that is not empty' : 'an array', list);
@@ -129,11 +132,12 @@ function pictureSource(pictures: MockCardOptions['pictures']): MockSettings['pic
   return ownPictures(typeof pictures === 'function' ? pictures : expectList('pictures', pictures));
 }
 
-function profileOf({ like, loopback }: MockCardOptions, api: MockSettings['api']): Profile {
+function profileOf({ like, loopback, tuner }: MockCardOptions, api: MockSettings['api']): Profile {
   if (like === undefined)
     return loopback ? { ...PROFILES.v4l2loopback, card: PLAIN_PROFILE.card } : PLAIN_PROFILE;
   if (api !== 'v4l2') throw badValue('api', "'v4l2' together with like", api);
-  return PROFILES[expectOneOf('like', like, Object.keys(PROFILES) as MockProfile[])];
+  const profile = PROFILES[expectOneOf('like', like, Object.keys(PROFILES) as MockProfile[])];
+  return tuner && profile.inputsWithTuner ? { ...profile, inputs: profile.inputsWithTuner } : profile;
 }
 
 export function mockSettings(options: MockCardOptions | undefined): MockSettings {
@@ -150,7 +154,8 @@ export function mockSettings(options: MockCardOptions | undefined): MockSettings
     formats: profile.formats,
     streaming: profile.io !== 'read',
     // v4l2loopback's own default.
-    ...(given.like === 'v4l2loopback' && { maxBuffers: 2 }),
+    ...(given.like?.startsWith('v4l2loopback') && { maxBuffers: 2 }),
+    ...(given.system === 'netbsd' && { sizes: NETBSD_SIZES }),
     ...defined,
     pictures: pictureSource(given.pictures),
     pictureBytes: Array.isArray(given.pictures) ? given.pictures[0].length : undefined,

@@ -68,7 +68,7 @@ export class Tuner {
     return this.#getDriver();
   }
 
-  /** The name of the channel set. Until one is chosen it is bktr's own, or on V4L2 the usual one for the norm. */
+  /** The name of the channel set. Until one is chosen it is the usual one for the norm, or bktr's own if no norm was set. */
   getChannelSet(): Promise<string> {
     return this.#lifetime.run(async () => (await this.#channelSet()).name);
   }
@@ -160,7 +160,7 @@ export class Tuner {
     return this.#lifetime.run(() => this.#driver.getStatus());
   }
 
-  /** Measures each channel of the set, muted. However it ends, the tuning and the sound are put back. */
+  /** Measures each channel of the set, muted. However it ends, the tuning, the input and the sound are put back. */
   async *scan(options?: ScanOptions): AsyncGenerator<ScanResult, void, undefined> {
     const given = expectOptions('options', options, ['settle', 'signal']);
     const settle = expectSettle(given.settle ?? 100);

@@ -24,6 +24,10 @@ export class MockKernel implements Kernel {
     return this.board.clock.now();
   }
 
+  timeOfDay(): number {
+    return this.board.timeOfDayAt(this.now());
+  }
+
   async resolve(path: string): Promise<string> {
     this.#find(path);
     return path;
@@ -49,6 +53,10 @@ export class MockKernel implements Kernel {
         kernel.board.settings.serial === serial,
     );
     return { usb: { model: USB_MODEL, serial, hasTwin, port: name }, unit };
+  }
+
+  async vouchesFor(): Promise<boolean> {
+    return this.board.plugged && !this.#hasStaticNodes;
   }
 
   async open(path: string, mode: OpenMode): Promise<KernelFile> {

@@ -4,9 +4,10 @@ import { isByteStream } from '../../pixel/formats.js';
 import type { Board, Opener, OpenNode } from '../core/board.js';
 import type { Dispatch } from '../core/dispatch.js';
 import type { FrameFault } from '../core/faults.js';
+import { LibcameraQueue } from './libcamera-queue.js';
 import { type Filled, PAGE, QueueModel, type QueueRules } from './queue-model.js';
 
-export interface CaptureRules extends Omit<QueueRules, 'start' | 'stop'> {
+export interface CaptureRules extends Omit<QueueRules, 'start' | 'stop' | 'endReading'> {
   /** False holds back every frame. */
   isLocked?(): boolean;
   field(): number;
@@ -34,17 +35,24 @@ export class CaptureModel {
   readonly queue: QueueModel;
   #reader: Opener | undefined;
   #unread: Buffer[] = [];
+  /** On NetBSD and OpenBSD the driver cannot tell descriptors apart, and hears only of the last close. */
+  readonly #hasOneOpener: boolean;
+  #firstOpener: Opener | undefined;
+  #openCount = 0;
   #number = 0;
   #filledCount = 0;
+  #wasStarved = false;
 
   constructor(
     private readonly board: Board,
     private readonly rules: CaptureRules,
   ) {
-    this.queue = new QueueModel(board, {
+    this.#hasOneOpener = board.abi.system === 'netbsd' || board.abi.system === 'openbsd';
+    this.queue = new (board.settings.profile.isLibcamera ? LibcameraQueue : QueueModel)(board, {
       ...rules,
       start: () => this.#start(),
       stop: () => board.clock.forget(this.#tick),
+      endReading: () => this.#endReading(),
     });
   }
 
@@ -52,7 +60,9 @@ export class CaptureModel {
     return (this.queue.owner ?? this.#reader) !== undefined;
   }
 
-  open(requests: Dispatch, opener: Opener): OpenNode {
+  open(requests: Dispatch, descriptor: Opener): OpenNode {
+    if (this.#openCount++ === 0) this.#firstOpener = descriptor;
+    const opener = this.#hasOneOpener ? (this.#firstOpener as Opener) : descriptor;
     if (this.board.settings.streaming) this.queue.serve(requests, opener);
     const remembered = new Map<string, Buffer>();
     const mmap = (offset: number, length: number): Buffer | Errno => {
@@ -67,13 +77,18 @@ export class CaptureModel {
       mmap,
       read: (length) => this.#read(length, opener),
       poll: () => (this.#reader === opener ? this.#unread.length > 0 : this.queue.poll()),
+      foolsEventLoop: this.board.abi.system === 'netbsd',
       close: () => {
+        if (--this.#openCount > 0 && this.#hasOneOpener) return;
         this.queue.release(opener);
-        if (this.#reader !== opener) return;
-        this.#reader = undefined;
-        this.board.clock.forget(this.#tick);
+        if (this.#reader === opener) this.#endReading();
       },
     };
+  }
+
+  #endReading(): void {
+    this.#reader = undefined;
+    this.board.clock.forget(this.#tick);
   }
 
   #read(length: number, opener: Opener): Buffer | Errno {
@@ -89,6 +104,7 @@ export class CaptureModel {
 
   #start(): void {
     this.#number = this.#filledCount = this.board.settings.firstSequence;
+    this.#wasStarved = false;
     this.board.clock.fps = this.rules.fps();
     this.board.clock.listen(this.#tick);
   }
@@ -112,9 +128,10 @@ export class CaptureModel {
   #complete(number: number, fault: FrameFault | undefined, field: number, timestamp: number): void {
     const filled = this.#fillNext(number, fault);
     if (!filled) return;
+    const admitted = fault === 'short' && this.board.settings.profile.hidesShortFrames ? undefined : fault;
     this.queue.done.push({
       index: filled.index,
-      used: filled.used.map((used) => spoiledLength(fault, used)),
+      used: filled.used.map((used) => spoiledLength(admitted, used)),
       flags: fault === 'flagged' ? V4L2.BUF_FLAG_ERROR : 0,
       sequence: (this.board.settings.profile.numbersOnlyFilled ? this.#filledCount++ : number) >>> 0,
       timestamp,
@@ -127,14 +144,27 @@ export class CaptureModel {
     if (fault === 'wild-index') return { index: queue.buffers.length + 7, used: [] };
     if (fault === 'held-index')
       return queue.heldIndex < 0 ? undefined : { index: queue.heldIndex, used: rules.blockSizes() };
+    const { hidesShortFrames, resumesInMidFrame } = this.board.settings.profile;
     const next = queue.queued.shift();
-    return next && { index: next.index, used: rules.fill(queue.buffers[next.index] as Buffer[], number) };
+    const lacksTop = resumesInMidFrame && this.#wasStarved;
+    this.#wasStarved = !next;
+    if (!next) return undefined;
+    const blocks = queue.buffers[next.index] as [Buffer];
+    const half = blocks[0].length >> 1;
+    const untouched = lacksTop ? 0 : hidesShortFrames && fault === 'short' ? half : undefined;
+    const old = untouched !== undefined && Buffer.from(blocks[0].subarray(untouched, untouched + half));
+    const used = rules.fill(blocks, number);
+    if (old) old.copy(blocks[0], untouched);
+    return { index: next.index, used };
   }
 
   #keepForRead(number: number, fault: FrameFault | undefined): void {
     const isStream = this.board.settings.formats.every(isByteStream);
-    if (this.#unread.length >= READ_BACKLOG[isStream ? 'stream' : 'frames']) return;
+    // OpenBSD counts the frames that are unread, and has one buffer for them all.
+    const hasOneBuffer = this.board.abi.system === 'openbsd';
+    if (this.#unread.length >= READ_BACKLOG[isStream || hasOneBuffer ? 'stream' : 'frames']) return;
     const bytes = Buffer.alloc(this.rules.blockSizes()[0] ?? 0);
     this.#unread.push(bytes.subarray(0, spoiledLength(fault, this.rules.fill([bytes], number)[0] ?? 0)));
+    if (hasOneBuffer) this.#unread.fill(this.#unread.at(-1) as Buffer);
   }
 }

@@ -29,6 +29,8 @@ export interface QueueRules {
   refusal?(request: 'buffers' | 'start'): Errno | undefined;
   start(): void;
   stop(): void;
+  /** On OpenBSD, STREAMOFF ends a capture by read() too. */
+  endReading?(): void;
 }
 
 /** The buffers of one node and their states, after Linux's videobuf2, with the BSDs' differences. */
@@ -38,6 +40,8 @@ export class QueueModel {
   readonly done: Filled[] = [];
   owner: Opener | undefined;
   streaming = false;
+  /** The answer to queuing a buffer that the driver has already. */
+  protected readonly queuedTwice: Errno = 'EINVAL';
 
   constructor(
     private readonly board: Board,
@@ -61,7 +65,7 @@ export class QueueModel {
 
   release(opener: Opener): void {
     if (this.owner !== opener) return;
-    this.#stop();
+    this.stop();
     this.buffers = [];
     this.owner = undefined;
   }
@@ -86,14 +90,14 @@ export class QueueModel {
       this.buffers[index] ? this.#describe({ index, used: [] }, argument) : 'EINVAL',
     );
     requests.on(VIDIOC.QBUF, ({ type, index, bytesused }) => {
-      const refusal =
-        check(type) ?? (!this.buffers[index] || this.#isWithDriver(index) ? 'EINVAL' : undefined);
+      const twice = this.#isWithDriver(index) ? this.queuedTwice : undefined;
+      const refusal = check(type) ?? (this.buffers[index] ? twice : 'EINVAL');
       if (!refusal) this.queued.push({ index, used: [bytesused] });
       return refusal;
     });
     requests.on(VIDIOC.DQBUF, ({ type }, argument) => {
       const refusal = check(type) ?? (this.streaming ? undefined : 'EINVAL');
-      const next = refusal ? undefined : this.done.shift();
+      const next = refusal ? undefined : this.takeDone();
       if (refusal || next) return refusal ?? this.#describe(next as Filled, argument);
       return isOpenBsd ? opener.sleep(() => false, 10_000).then((): Errno => 'EINVAL') : 'EAGAIN';
     });
@@ -103,7 +107,22 @@ export class QueueModel {
       this.streaming = true;
       return this.rules.start();
     });
-    requests.on(VIDIOC.STREAMOFF, (type) => check(type) ?? (isOpenBsd ? this.release(opener) : this.#stop()));
+    requests.on(VIDIOC.STREAMOFF, (type) => {
+      const refusal = check(type);
+      if (refusal || !isOpenBsd) return refusal ?? this.stop();
+      this.rules.endReading?.();
+      return this.release(opener);
+    });
+  }
+
+  protected takeDone(): Filled | undefined {
+    return this.done.shift();
+  }
+
+  protected stop(): void {
+    if (this.streaming) this.rules.stop();
+    this.streaming = false;
+    this.queued.length = this.done.length = 0;
   }
 
   /** NetBSD has no way to free buffers but the last close. */
@@ -122,12 +141,6 @@ export class QueueModel {
     return { count };
   }
 
-  #stop(): void {
-    if (this.streaming) this.rules.stop();
-    this.streaming = false;
-    this.queued.length = this.done.length = 0;
-  }
-
   #isWithDriver(index: number): boolean {
     const matches = (entry: { index: number }): boolean => entry.index === index;
     return this.queued.some(matches) || this.done.some(matches);
@@ -138,10 +151,12 @@ export class QueueModel {
     argument: IoctlArgument,
   ): Answer<RawBuffer> {
     const { abi } = this.board;
-    const isWallClock = abi.system === 'netbsd';
-    const time = isWallClock ? Date.now() * 1000 : timestamp;
+    const isWallClock = abi.system === 'netbsd' || abi.system === 'openbsd';
+    const time = isWallClock ? this.board.timeOfDayAt(timestamp) : timestamp;
     const common: Input<RawBuffer> = {
       ...rest,
+      // OpenBSD numbers no frame, but a program that has asked for a first number gets numbers.
+      ...(abi.system === 'openbsd' && !this.board.settings.firstSequence && { sequence: 0 }),
       flags: flags | (isWallClock ? 0 : V4L2.BUF_FLAG_TIMESTAMP_MONOTONIC),
       timestamp: { tv_sec: Math.floor(time / 1e6), tv_usec: time % 1e6 },
     };
