@@ -12,7 +12,7 @@ const JOBS = [
   {
     name: '`--copy` of 1080p MJPEG',
     size: '1920x1080',
-    pictures: '-pix_fmt yuvj422p -huffman default -q 3 -f mjpeg',
+    pictures: '-pix_fmt yuvj422p -huffman default -q 2 -f mjpeg',
     ours: '--copy',
     theirs: ['mjpeg', '-c copy'],
     limit: 2.2,

@@ -1,3 +1,4 @@
+import { totalLength } from '../base/bytes.js';
 import { CaptureError } from '../base/errors.js';
 import type { PixelFormat } from './formats.js';
 import type { ColorSpace, Field, FrameLayout, PlaneLayout } from './layout.js';
@@ -150,9 +151,6 @@ export class Frame implements Disposable {
     );
   }
 }
-
-const totalLength = (blocks: readonly Buffer[]): number =>
-  blocks.reduce((sum, block) => sum + block.length, 0);
 
 /** Unlike Buffer.concat, this never uses Node's shared pool, so the result is the whole of its ArrayBuffer. */
 function join(blocks: readonly Buffer[]): Buffer {

@@ -1,3 +1,4 @@
+import { totalLength } from '../base/bytes.js';
 import { badFrame, wholePlanes } from './checks.js';
 import type { Frame, Plane } from './frame.js';
 import { STANDARD_HUFFMAN_TABLES } from './huffman-tables.js';
@@ -43,14 +44,14 @@ export function isWholeJpeg(data: Buffer): boolean {
  * Copies the JPEG out of an MJPEG frame into an ArrayBuffer of its own, or both where a Zoran card stored a JPEG for each field. Fill and
  * padding are left behind, and missing Huffman tables and a missing end marker are supplied; nothing is re-encoded.
  */
-export function jpegsOf(frame: Frame): [Jpeg] | [Jpeg, Jpeg] {
+export function jpegsOf(frame: Frame, allocate = freshBytes): [Jpeg] | [Jpeg, Jpeg] {
   const { data } = wholePlanes(frame)[0] as Plane;
-  const first = readJpeg(frame, data, 0);
+  const first = readJpeg(frame, data, 0, allocate);
   // After a JPEG of full height, the rest is stale data from an earlier frame.
   const mayBeField = first.jpeg.height * 1.5 < frame.height;
   const next = mayBeField ? data.indexOf(Uint8Array.of(FILL, START_OF_IMAGE), first.end) : -1;
   if (next < 0) return [first.jpeg];
-  const second = readJpeg(frame, data, next).jpeg;
+  const second = readJpeg(frame, data, next, allocate).jpeg;
   if (second.width === first.jpeg.width && second.height === first.jpeg.height) return [first.jpeg, second];
   throw badFrame(frame, 'holds two fields of different sizes');
 }
@@ -100,7 +101,12 @@ export function sizeOf(segments: readonly Segment[]): Pick<Jpeg, 'width' | 'heig
   return { width: header?.readUInt16BE(7) ?? 0, height: header?.readUInt16BE(5) ?? 0 };
 }
 
-function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end: number } {
+function readJpeg(
+  frame: Frame,
+  data: Buffer,
+  start: number,
+  allocate: typeof freshBytes,
+): { jpeg: Jpeg; end: number } {
   const segments = segmentsOf(data, start);
   if (data[start] !== FILL || segments[0]?.marker !== START_OF_IMAGE)
     throw badFrame(frame, 'does not start as a JPEG');
@@ -118,7 +124,7 @@ function readJpeg(frame: Frame, data: Buffer, start: number): { jpeg: Jpeg; end:
   if (!segments.slice(0, scan).some(({ marker }) => marker === HUFFMAN_TABLES))
     parts.splice(scan, 0, STANDARD_HUFFMAN_TABLES);
   if (!isEnded) parts.push(Uint8Array.of(FILL, END_OF_IMAGE));
-  return { jpeg: { data: joinBytes(parts), width, height }, end: (segments.at(-1) as Segment).end };
+  return { jpeg: { data: joinBytes(parts, allocate), width, height }, end: (segments.at(-1) as Segment).end };
 }
 
 /** The length of the JPEG at the start of a stream, or 0 until its end has come. What is no JPEG has any length. */
@@ -128,8 +134,8 @@ export function jpegLength(data: Buffer): number {
   return last?.marker === END_OF_IMAGE ? last.end : 0;
 }
 
-function joinBytes(parts: readonly Uint8Array[]): Buffer {
-  const joined = freshBytes(parts.reduce((sum, part) => sum + part.length, 0));
+function joinBytes(parts: readonly Uint8Array[], allocate: typeof freshBytes): Buffer {
+  const joined = allocate(totalLength(parts));
   let offset = 0;
   for (const part of parts) {
     joined.set(part, offset);

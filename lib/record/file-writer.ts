@@ -12,6 +12,7 @@ import { type Writer, writeAll } from './writer.js';
 
 const STDOUT_FD = 1;
 const READER_POLL_MS = 50;
+const writev = promisify(fs.writev);
 
 /** Frames one after another, in a file or a pipe. A file never ends in part of a frame. */
 export class FileWriter implements Writer {
@@ -77,7 +78,7 @@ export class FileWriter implements Writer {
     this.#looking = Promise.resolve();
     if (!ending || this.#state !== 'whole' || this.file.type !== 'file') return;
     await this.write([ending.trailer], 0);
-    await promisify(fs.writev)(fd, [ending.header], 0);
+    await writev(fd, [ending.header], 0);
   }
 
   async #look(): Promise<void> {
@@ -88,7 +89,7 @@ export class FileWriter implements Writer {
   async #append(fd: number, parts: readonly Buffer[]): Promise<void> {
     try {
       for (let rest = [...parts]; totalLength(rest) > 0; ) {
-        const { bytesWritten } = await promisify(fs.writev)(fd, rest);
+        const { bytesWritten } = await writev(fd, rest);
         rest = bytesWritten === totalLength(rest) ? [] : [Buffer.concat(rest).subarray(bytesWritten)];
       }
     } catch (error) {

@@ -10,6 +10,7 @@ import { asPicture } from '../pixel/fields.js';
 import { describeFormat, isByteStream, type PixelFormat } from '../pixel/formats.js';
 import type { Frame, Plane } from '../pixel/frame.js';
 import { isFrameHeader, segmentsOf } from '../pixel/jpeg-segments.js';
+import { contiguousPlanes, layoutBytes } from '../pixel/layout.js';
 import { jpegsOf } from '../pixel/mjpeg.js';
 import { expectPicture } from '../pixel/named.js';
 import { type ConvertFormat, nearestTarget } from '../pixel/plan.js';
@@ -17,6 +18,7 @@ import { type FrameShape, rawBytes } from '../pixel/rows.js';
 import { typeOf, wantsAllChroma } from './ffmpeg/arguments.js';
 import { parameterKeeper } from './matroska/h264.js';
 import type { Picture } from './picture.js';
+import type { Recycler } from './recycler.js';
 import { misfit } from './refusals.js';
 import { isImage, type Target } from './target.js';
 
@@ -54,17 +56,17 @@ export function expectCopyable({ kind, names, options }: Target, format: PixelFo
 const asItIs = (frame: Frame): Packed => ({ ...frame, bytes: rawBytes(frame) });
 
 /** A file must declare the size that its JPEGs have, whatever the mode says. FFmpeg weaves two that are fields. */
-function copyJpegs(frame: Frame): Packed {
-  const [{ data, width, height }, second] = jpegsOf(frame);
+function copyJpegs(frame: Frame, recycler: Recycler): Packed {
+  const [{ data, width, height }, second] = jpegsOf(frame, recycler.take);
   if (!second) return { ...frame, width, height, bytes: data };
   const field = `${fieldsInTime(frame.field)[0]}-first` as const;
   return { ...frame, width, height: 2 * height, field, bytes: Buffer.concat([data, second.data]) };
 }
 
-function copying(): Pack {
+function copying(recycler: Recycler): Pack {
   const withParameters = parameterKeeper();
   return (frame) => {
-    if (frame.format === 'mjpeg') return copyJpegs(frame);
+    if (frame.format === 'mjpeg') return copyJpegs(frame, recycler);
     return frame.format === 'h264' ? { ...frame, bytes: withParameters(rawBytes(frame)) } : asItIs(frame);
   };
 }
@@ -104,7 +106,7 @@ function withAllChroma(given: Frame): Frame | Promise<Frame> {
   const frame = expectPicture(given);
   if (frame.format === 'mjpeg') {
     const target = losslessTargetOf(frame);
-    return convertAsync(frame, target, target === 'rgb24' ? {} : { colorSpace: { range: 'full' } });
+    return convertAsync(frame, target, target === 'rgb24' ? {} : { colorSpace: frame.colorSpace });
   }
   const picture = asPicture(frame);
   return RICH_FORMATS.includes(picture.format) ? picture : convert(picture, fullTarget(picture.format));
@@ -134,7 +136,7 @@ function planes(prepare: Pack<Frame>): Pack {
     });
 }
 
-function packOf({ kind, options }: Target, steps: FrameProcessor): Pack {
+function packOf({ kind, options }: Target, steps: FrameProcessor, recycler: Recycler): Pack {
   const stepped =
     <Result>(pack: Pack<Result>): Pack<Result> =>
     (frame) =>
@@ -156,8 +158,13 @@ function packOf({ kind, options }: Target, steps: FrameProcessor): Pack {
       return { ...frame, ...(!fits && size), format: 'mjpeg', bytes };
     });
   }
-  if (options.copy) return copying();
-  const as420: Pack<Frame> = (frame) => steps.apply(frame, { format: 'yuv420p' });
+  if (options.copy) return copying(recycler);
+  const as420: Pack<Frame> = (frame) => {
+    // With steps the size is not known yet, and the program may keep what its label's function is shown.
+    const isPlain = steps.isIdle && frame.format !== 'mjpeg';
+    const bytes = layoutBytes(contiguousPlanes('yuv420p', frame.width, frame.height));
+    return steps.apply(frame, { format: 'yuv420p', into: isPlain ? recycler.take(bytes) : undefined });
+  };
   if (kind === 'y4m') return planes(as420);
   return planes(
     wantsAllChroma(options) ? stepped(withAllChroma) : (frame) => andThen(as420(frame), withEvenSides),
@@ -165,11 +172,20 @@ function packOf({ kind, options }: Target, steps: FrameProcessor): Pack {
 }
 
 /** Pictures keep the shape of the first, wherever they can be converted to it. */
-export function packerFor(target: Target, steps: FrameProcessor, name: string): Pack<Picture> {
-  const pack = packOf(target, steps);
+export function packerFor(
+  target: Target,
+  steps: FrameProcessor,
+  recycler: Recycler,
+  name: string,
+): Pack<Picture> {
+  const pack = packOf(target, steps, recycler);
+  let checked: PixelFormat | undefined;
   return (frame) => {
     const { format: source, width, height } = frame;
-    expectCopyable(target, source, name);
-    return andThen(pack(frame), (packed) => ({ ...packed, source, sourceSize: `${width}x${height}` }));
+    if (source !== checked) expectCopyable(target, source, name);
+    checked = source;
+    return andThen(pack(frame), (packed) =>
+      Object.assign(packed, { source, sourceSize: `${width}x${height}` }),
+    );
   };
 }

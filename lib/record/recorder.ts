@@ -9,6 +9,7 @@ import type { Recording, RecordNotice, RecordOptions } from './options.js';
 import { Overseer } from './overseer.js';
 import { isPaced, packerFor } from './packing.js';
 import type { Picture } from './picture.js';
+import { Recycler } from './recycler.js';
 import { writeError } from './refusals.js';
 import { Schedule } from './schedule.js';
 import { FileSeries } from './series.js';
@@ -52,11 +53,14 @@ export class Recorder {
   readonly #options: RecordOptions;
   readonly #steps: FrameProcessor;
   readonly #intake: Intake<Picture>;
+  readonly #recycler = new Recycler();
   readonly #overseer = new Overseer();
   /** All that is known only with the first pictures. */
   #output: { first: Picture; fps: number | undefined; series: FileSeries; schedule: Schedule } | undefined;
   /** The pull that has been made, and has not been used yet. */
   #coming: Promise<IteratorResult<Picture, undefined>> | undefined;
+  /** Ends a wait for a picture: at its coming, or at a tick. */
+  #wake = ignore;
   #outcome: { readonly reason: unknown } | 'reader-left' | undefined;
 
   constructor(
@@ -66,7 +70,10 @@ export class Recorder {
   ) {
     this.#options = target.options;
     this.#steps = stepsOf(this.#options);
-    this.#intake = source.open(demandOf(target, traits), packerFor(target, this.#steps, source.name));
+    this.#intake = source.open(
+      demandOf(target, traits),
+      packerFor(target, this.#steps, this.#recycler, source.name),
+    );
   }
 
   get summary(): Recording {
@@ -129,6 +136,7 @@ export class Recorder {
         'The disk or the encoder is too slow for the source, and frames are being lost.',
       );
     if (signal?.aborted && this.#overseer.isOutOfTime) intake.shed();
+    this.#wake();
     if (onProgress) this.#tell(onProgress, this.summary);
   }
 
@@ -175,7 +183,9 @@ export class Recorder {
       if (!picture) return;
       if (this.#state === 'blank') this.notify('picture-back', 'The picture is back.');
       this.#state = 'recording';
+      const before = schedule.last;
       await schedule.add(picture);
+      if (before !== picture) this.#recycler.giveBack(before.bytes);
     }
   }
 
@@ -224,22 +234,20 @@ export class Recorder {
   /** Waits for a picture, and keeps the file's time while none comes. */
   async #next(schedule: Schedule): Promise<Picture | undefined> {
     const coming = this.#pull();
-    let wake = ignore;
     let hasCome = false;
     const settle = (): void => {
       hasCome = true;
-      wake();
+      this.#wake();
     };
     // Once, since a blank may last for days.
     coming.then(settle, settle);
-    // The first tick proves nothing: after a blocked event loop, timers run before the frames that came meanwhile.
+    // The first tick may come at once, and after a blocked event loop the next comes before the frames do.
     for (let ticks = 0; !hasCome; ticks++) {
-      if (ticks > 1) await this.#whileNoneComes(schedule);
+      if (ticks > 2) await this.#whileNoneComes(schedule);
       if (schedule.isComplete) return undefined;
       if (!hasCome)
         await new Promise<void>((resolve) => {
-          const timer = setTimeout(resolve, TICK_MS);
-          wake = () => resolve(clearTimeout(timer));
+          this.#wake = resolve;
         });
     }
     this.#coming = undefined;
@@ -249,7 +257,7 @@ export class Recorder {
   async #whileNoneComes(schedule: Schedule): Promise<void> {
     const now = this.#intake.dueTime();
     const usual = 1e6 / (this.#output?.fps ?? ASSUMED_FPS);
-    const isBlank = !this.#options.interval && now - schedule.lastTimestamp >= Math.max(BLANK, 4 * usual);
+    const isBlank = !this.#options.interval && now - schedule.last.timestamp >= Math.max(BLANK, 4 * usual);
     if (isBlank && this.#state !== 'blank') {
       this.notify('picture-lost', `No picture is coming from ${this.source.name}. The recording goes on.`);
       this.#state = 'blank';

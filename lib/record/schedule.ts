@@ -65,8 +65,9 @@ export class Schedule {
     return this.#pacer ? this.#pacer.repeated - this.#pacer.unsent : 0;
   }
 
-  get lastTimestamp(): number {
-    return this.#last.timestamp;
+  /** The picture that it would repeat. It is done with all before. */
+  get last(): Picture {
+    return this.#last;
   }
 
   get #endTime(): number {

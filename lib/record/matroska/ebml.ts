@@ -20,6 +20,9 @@ const shortest = (value: number): Buffer => bigEndian(value, Math.ceil(value.toS
 export const head = (id: number, size?: number): Buffer =>
   Buffer.concat([shortest(id), size !== undefined && size < 127 ? Buffer.of(0x80 | size) : wideSize(size)]);
 
+/** The same with a size of eight bytes, which is yet to be filled in. */
+export const wideHead = (id: number): Buffer => Buffer.concat([shortest(id), wideSize(0)]);
+
 export function element(id: number, ...children: (Buffer | undefined | false)[]): Buffer {
   const body = Buffer.concat(children.filter((child) => Buffer.isBuffer(child)));
   return Buffer.concat([head(id, body.length), body]);

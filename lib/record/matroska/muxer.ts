@@ -1,7 +1,7 @@
 import { totalLength } from '../../base/bytes.js';
 import type { Timing } from '../../pipeline/timing.js';
 import type { Ending, Muxer, Picture } from '../picture.js';
-import { element, float, head, text, unsigned, voidLike, wideUnsigned } from './ebml.js';
+import { element, float, head, text, unsigned, voidLike, wideHead, wideUnsigned } from './ebml.js';
 import { configurationOf, toSample } from './h264.js';
 import { ID } from './ids.js';
 import { CODECS, SOUND_TRACK, soundTrack, VIDEO_TRACK, videoTrack } from './tracks.js';
@@ -16,6 +16,15 @@ const DOCUMENT = element(
   unsigned(ID.DocTypeVersion, 4),
   unsigned(ID.DocTypeReadVersion, 2),
 );
+
+/** What goes before each block, to be filled in: a cluster, its time, and the block's track, offset in time and flags. */
+const CLUSTER_HEAD = wideHead(ID.Cluster);
+const BLOCK_HEADS = Buffer.concat([
+  CLUSTER_HEAD,
+  wideUnsigned(ID.Timestamp, 0),
+  wideHead(ID.SimpleBlock),
+  Buffer.alloc(4),
+]);
 
 /** Whether a decoder can begin with this picture. */
 export function opensStream({ format, bytes }: Picture): boolean {
@@ -116,12 +125,13 @@ export class MatroskaMuxer implements Muxer {
 
   #block(track: number, time: number, isKey: boolean, parts: Buffer[]): Buffer[] {
     const size = totalLength(parts);
-    const start = [
-      unsigned(ID.Timestamp, time),
-      head(ID.SimpleBlock, 4 + size),
-      Buffer.of(0x80 | track, 0, 0, isKey ? KEY_FRAME : 0),
-    ];
-    const heads = Buffer.concat([head(ID.Cluster, totalLength(start) + size), ...start]);
+    const heads = Buffer.from(BLOCK_HEADS);
+    // Each number is the last six bytes of its eight.
+    heads.writeUIntBE(heads.length - CLUSTER_HEAD.length + size, CLUSTER_HEAD.length - 6, 6);
+    heads.writeUIntBE(time, CLUSTER_HEAD.length + 4, 6);
+    heads.writeUIntBE(4 + size, heads.length - 10, 6);
+    heads[heads.length - 4] = 0x80 | track;
+    heads[heads.length - 1] = isKey ? KEY_FRAME : 0;
     this.#position += heads.length + size;
     return [heads, ...parts];
   }
