@@ -57,6 +57,7 @@ export abstract class InputDevice implements AsyncDisposable {
   /** Switches to an input by its index, name or kind. This can change the norm and the geometry. */
   setInput(input: Input | number | InputKind | (string & {})): Promise<Input> {
     return this.engine.reconfigure('change the input', async () => {
+      this.lifetime.expectOwnInput('change the input');
       await this.#inputs.setInput(choose('input', input, await this.#inputs.listInputs()).index);
       return this.#currentInput();
     });

@@ -20,12 +20,21 @@ export class Lifetime {
   afterChange: (() => Promise<void>) | undefined;
   /** While it is set, the device has no open node, and calls fail with it. */
   absence: CaptureError | undefined;
+  /** A scan or a seek has switched to the tuner's input, and will switch back. */
+  isInputBorrowed = false;
   #closing: Promise<void> | undefined;
 
   constructor(readonly path: string) {}
 
   expectOpen(): void {
     if (this.#closing) throw this.#closedError();
+  }
+
+  /** Refuses what the switch back would undo, or be blocked by. `what` completes "Cannot ...". */
+  expectOwnInput(what: string): void {
+    if (!this.isInputBorrowed) return;
+    const message = `Cannot ${what} while the tuner of ${this.path} is scanning. End or abort that first.`;
+    throw new CaptureError('ERR_DEVICE_BUSY', message, { path: this.path });
   }
 
   run<T>(call: () => Promise<T>): Promise<T> {

@@ -3,7 +3,7 @@ import { CaptureError } from '../base/errors.js';
 import type { Kernel } from '../kernel/kernel.js';
 import type { Accessories } from './accessories.js';
 import { bktrAccessories } from './bktr/accessories.js';
-import { BktrDriver } from './bktr/driver.js';
+import { BktrDriver, openCards } from './bktr/driver.js';
 import { TunerNode } from './bktr/tuner-node.js';
 import { bsdInfo, openForBestAccess } from './bsd/family.js';
 import type { Driver } from './driver.js';
@@ -60,7 +60,11 @@ export async function attachTuner(kernel: Kernel, path: string): Promise<OpenTun
   await node.open();
   return {
     info: bsdInfo('bktr', path),
-    accessories: bktrAccessories(undefined, node),
+    accessories: bktrAccessories(
+      undefined,
+      node,
+      () => openCards.get(siblingPath(path, 'bktr'))?.inputs.norm,
+    ),
     close: () => node.close(),
   };
 }

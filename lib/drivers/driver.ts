@@ -106,6 +106,8 @@ export interface CropDriver {
 export interface Driver extends SourceDriver {
   readonly inputs: InputDriver;
   readonly accessories: Accessories;
+  /** `listRates` knows only the rate in use, so a mode may have others. */
+  readonly hidesRates?: boolean;
   /** The node of a V4L2 device, for requests that the program makes itself. */
   readonly v4l2Node?: DeviceNode;
   readonly timings?: TimingsDriver;

@@ -1,4 +1,7 @@
 /** What to tell a user whose camera is reached only through the media controller, as a Raspberry Pi's is. */
+import { realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { V4L2_LAYER } from '../kernel/native/v4l2-layer.js';
 
 /** A URL, or an option whose value should not reach a log. */
@@ -7,12 +10,25 @@ const MAY_BE_SECRET = /:\/\/|token|key|pass|secret|auth/i;
 const quoted = (word: string): string =>
   /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 
-/** This process's own command line, up to the first argument that may hold a secret. */
+function isOurCommand(script: string): boolean {
+  // The name spares other programs the look at the disk.
+  if (!/\/(meteorcap|bin\.js)$/.test(script)) return false;
+  try {
+    const root = dirname(createRequire(import.meta.url).resolve('meteorcap/package.json'));
+    return realpathSync(script) === realpathSync(join(root, 'dist/cli/bin.js'));
+  } catch {
+    return false;
+  }
+}
+
+/** meteorcap's command line, up to the first argument that may hold a secret. In another program's, any word may. */
 function commandLine(): string {
-  const [, script, ...words] = process.argv;
+  const [, script = '', ...words] = process.argv;
+  if (!isOurCommand(script)) return 'node <script> ...';
   const end = words.findIndex((word) => MAY_BE_SECRET.test(word));
-  const start = [process.argv0, ...process.execArgv, ...(script ? [script] : [])];
-  return [...start, ...(end < 0 ? words : [...words.slice(0, end), '...'])].map(quoted).join(' ');
+  return [process.argv0, script, ...(end < 0 ? words : [...words.slice(0, end), '...'])]
+    .map(quoted)
+    .join(' ');
 }
 
 export const PIPELINE_ADVICE: string = `the node is one stage of a pipeline, which media-ctl or libcamera must set up. ${

@@ -93,6 +93,20 @@ describe.each(['freebsd', 'netbsd', 'openbsd'])('bktr on %s', (system) => {
     expect(await device.tuner.getChannelSet()).toBe('cablehrc');
   });
 
+  test('asking for the channel set leaves the card as it was', async () => {
+    const { card, device } = await stepped({ ...options, tuner: 'pal' });
+    await device.setNorm('ntsc');
+    expect(await device.tuner.getChannelSet()).toBe('nabcst');
+    expect(await (await closing(openTuner(card.path))).getChannelSet()).toBe('weurope');
+  });
+
+  test('the first tuning keeps a source of sound that was chosen', async () => {
+    const { card, device } = await stepped(options);
+    await device.audio.setSource('internal');
+    await device.tuner.setFrequency(175_250_000);
+    expect(card.state.sound.source).toBe('internal');
+  });
+
   test('the sound comes back from the radio that an earlier program left on', async () => {
     const card = mockCard(options);
     const radio = await openTuner(card.path);
@@ -155,4 +169,14 @@ test('meteor has chroma gain, and neither tuner nor sound', async () => {
   ]);
   expect(barsOf(await during(card, 1, device.read()))[1].slice(1)).toEqual([128, 128]);
   await expect(openTuner(card.path)).rejects.toEqual(withCode('ERR_UNSUPPORTED'));
+});
+
+test("on FreeBSD, a second handle reads and tunes PAL-M by the video node's norm", async () => {
+  const { card, device } = await stepped({ api: 'bktr', system: 'freebsd', tuner: 'ntsc' });
+  await device.setNorm('pal-m');
+  await device.tuner.setFrequency(175_250_000);
+  const other = await closing(openTuner(card.node('tuner0')));
+  expect(await other.getFrequency()).toBe(175_250_000);
+  await other.setFrequency(181_250_000);
+  expect([card.state.frequency, await device.tuner.getFrequency()]).toEqual([181_250_000, 181_250_000]);
 });

@@ -200,3 +200,25 @@ test('on OpenBSD, which numbers no frame, those that find no buffer are counted 
   expect(seen.map(([sequence]) => sequence)).toEqual(seen.map(([, number]) => number));
   expect((await device.getCounts()).framesDropped).toBeGreaterThanOrEqual(18);
 });
+
+test('on NetBSD, which lists no rates, a new rate keeps the format', async () => {
+  const { device } = await stepped(
+    { system: 'netbsd', like: 'uvcvideo', sizes: [{ columns: 64, rows: 48 }] },
+    null,
+  );
+  const before = await device.getMode();
+  expect(await device.setMode({ fps: 15 })).toEqual({ ...before, fps: 15 });
+});
+
+test('on OpenBSD, a capture reconnects while another handle keeps its dead descriptor', async () => {
+  const card = mockCard({ system: 'openbsd', sizes: [{ columns: 64, rows: 48 }] });
+  const device = await closing(open(card.path, { reconnect: true }));
+  await closing(open(card.path));
+  const frames = device.frames({ queue: 1 });
+  await frames.next();
+  const lost = new Promise((resolve) => device.watchConnection(resolve));
+  card.unplug();
+  await lost;
+  card.replug();
+  for (let count = 0; count < 3; count++) expect(await nextFrame(frames)).toMatchObject({ width: 64 });
+});

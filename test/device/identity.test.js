@@ -1,7 +1,8 @@
+import { symlinkSync } from 'node:fs';
 import { listDevices, open, openOutput, openTuner, openVbi } from 'meteorcap';
 import { createMockCard } from 'meteorcap/mock';
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { expectRefusal, json, MOCKS_ONLY, meteorcap, succeed } from '../cli/meteorcap.js';
+import { BIN, expectRefusal, json, MOCKS_ONLY, meteorcap, succeed, workplace } from '../cli/meteorcap.js';
 import { run, runModule } from '../support/child.js';
 import { failureOf, withCode } from '../support/frames.js';
 import { closing, mockCard } from '../support/mock.js';
@@ -139,16 +140,31 @@ test('a stage of a pipeline is marked, and says what it needs when it fails', as
   expect(device.info.needsPipeline).toBe(true);
 });
 
-test('the command that a stage of a pipeline advises stops short of a secret', async () => {
+test("the command that a stage of a pipeline advises has no word of another program's", async () => {
   const program = `
     import { open } from 'meteorcap';
     import { createMockCard } from 'meteorcap/mock';
     const camera = await open(createMockCard({ like: 'unicam' }).path);
     await camera.read().catch(({ message }) => console.log(message));`;
-  const words = ['--input-type=module', '-e', program, 'first', "it's", '--token', 's3cr3t'];
+  const words = ['--input-type=module', '-e', program, 'rtsp://me:s3cr3t@cam/', '-u', 'me:s3cr3t'];
   const { stdout } = await run(process.execPath, words);
-  expect(stdout).toContain(` first 'it'\\''s' ...". On Debian`);
+  expect(stdout).toContain('Run "libcamerify node <script> ...". On Debian');
   expect(stdout).not.toContain('s3cr3t');
+});
+
+test("it repeats meteorcap's own command line, through a link too, and stops short of a secret", async () => {
+  const place = workplace();
+  const link = place.path('meteorcap');
+  symlinkSync(BIN, link);
+  for (const script of [BIN, link]) {
+    const words = [script, 'snap', '-d', 'mock:unicam', "it's.ppm", '--skip', '0'];
+    const { stderr } = await run(process.execPath, words, { cwd: place.cwd });
+    expect(stderr).toContain(
+      `libcamerify ${process.execPath} ${script} snap -d mock:unicam 'it'\\''s.ppm' --skip 0"`,
+    );
+  }
+  const { stderr } = await meteorcap('snap -d mock:unicam token-s3cr3t.ppm', place);
+  expect(stderr).toContain(' snap -d mock:unicam ...". On Debian');
 });
 
 test('list shows ids, -d takes one, and an unknown one is named', async () => {

@@ -57,3 +57,51 @@ test('a camera that has been unplugged is not told to stop, which would abort th
   await device.close();
   expect(card.trace.filter(({ request }) => (request & 0xffff) === STREAMOFF)).toEqual([]);
 });
+
+/** The numbers of the pictures that are delivered while `act` runs, after five good ones. */
+async function numbersAfter(act) {
+  const { card, device } = await openCamera();
+  const frames = device.captureFrames({ timeout: 0 });
+  await nextNumbers(card, frames, 5);
+  const numbers = [];
+  const loop = (async () => {
+    for await (const frame of frames) numbers.push(readFrameNumber(frame));
+  })();
+  await act(card);
+  await frames.return();
+  await loop;
+  return numbers;
+}
+
+test.each(['ahead', 'wall'])('one timestamp in the future (%s) costs no frame', async (fault) => {
+  const numbers = await numbersAfter((card) => {
+    card.spoilTimestamps(fault, 1);
+    return card.step(6);
+  });
+  expect(numbers).toEqual([5, 6, 7, 8, 9, 10]);
+});
+
+test('a clock that goes back costs no more frames than there are buffers', async () => {
+  const numbers = await numbersAfter((card) => {
+    card.spoilTimestamps('zero', 8);
+    return card.step(8);
+  });
+  expect(numbers).toEqual([9, 10, 11, 12]);
+});
+
+test('a damaged frame is lost, though its buffer keeps a timestamp in the future', async () => {
+  const numbers = await numbersAfter(async (card) => {
+    card.spoilTimestamps('ahead', 1);
+    await card.step(4);
+    card.spoil('flagged');
+    await card.step(2);
+  });
+  expect(numbers).toEqual([5, 6, 7, 8, 10]);
+});
+
+test('stored settings that hold a rate are applied without it', async () => {
+  const { device } = await openCamera();
+  const mode = { ...(await device.getMode()), width: 640, height: 480 };
+  await device.applySettings({ ...(await device.getSettings()), mode: { ...mode, fps: 30 } });
+  expect(await device.getMode()).toEqual({ ...mode, fps: undefined });
+});

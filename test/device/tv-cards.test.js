@@ -3,7 +3,7 @@ import { listDevices, open, openTuner, openVbi } from 'meteorcap';
 import { readFrameNumber } from 'meteorcap/mock';
 import { describe, expect, test } from 'vitest';
 import { json, succeed, workplace } from '../cli/meteorcap.js';
-import { barsOf, expectBars, nextFrame } from '../support/frames.js';
+import { barsOf, expectBars, nextFrame, withCode } from '../support/frames.js';
 import { closing, during, mockCard, stepped } from '../support/mock.js';
 
 const S_STD = 24;
@@ -250,4 +250,16 @@ test('on usbtv, whose kernel forgets each control, all that are set reach the pi
   expect([luma > 170, chroma, await device.controls.get('saturation')]).toEqual([true, [128, 128], 0]);
   await device.controls.reset();
   expectBars(await during(card, 1, device.read()));
+});
+
+test("while a scan has borrowed the tuner's input, another input and a capture are refused", async () => {
+  const { card, device } = await onSocket('bttv', { columns: 320, rows: 240 });
+  const scan = device.tuner.scan({ settle: 0 });
+  await scan.next();
+  await expect(device.setInput('composite')).rejects.toEqual(withCode('ERR_DEVICE_BUSY'));
+  await expect(during(card, 2, device.frames().next())).rejects.toEqual(withCode('ERR_DEVICE_BUSY'));
+  await scan.return();
+  expect((await device.getInput()).kind).toBe('svideo');
+  expect((await device.setInput('composite')).kind).toBe('composite');
+  expectBars(await during(card, 2, device.read()));
 });

@@ -77,6 +77,7 @@ export class Engine {
     adopt: (session: Session) => void,
   ): Promise<void> {
     const start = async (): Promise<void> => {
+      this.lifetime.expectOwnInput('start a capture');
       const afterStart = await this.beforeStart?.();
       const source = await this.driver.prepare(await plan());
       const session = new Session(source, this.tally, consumer, this.overrides, this.driver);

@@ -137,7 +137,10 @@ export async function writeSettings(device: Configurable, settings: Settings): P
   if (colorSpace && !isDeepStrictEqual(colorSpace, await device.getColorSpace()))
     await device.setColorSpace(colorSpace);
   const now = await device.getMode();
-  if (mode && !isDeepStrictEqual({ ...now, ...mode }, now)) await device.setMode(mode, { exact: !isDigital });
+  // Stored settings may hold a rate for a device that has none, as under a V4L2 layer, and must still open it.
+  const wanted = mode && now.fps === undefined ? { ...mode, fps: undefined } : mode;
+  if (wanted && !isDeepStrictEqual({ ...now, ...wanted }, now))
+    await device.setMode(wanted, { exact: !isDigital });
   await writeTuning(device, settings);
   await writeControls(device, await controlsOf(device, settings.controls));
 }

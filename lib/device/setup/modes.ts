@@ -150,7 +150,10 @@ export async function applyMode(driver: Driver, wanted: Partial<Mode>, exact: bo
     height: Math.min(height, MAX_SIDE) || 1,
     fps: wanted.fps ?? before.fps,
   };
-  const modes = ranked(await listModes(driver, near, wanted.format), wanted, near);
+  const listed = await listModes(driver, near, wanted.format);
+  // Were its rate the only one known, the mode in use would lose to every other.
+  const candidates = driver.hidesRates ? listed.map((mode): Mode => ({ ...mode, fps: undefined })) : listed;
+  const modes = ranked(candidates, wanted, near);
   const refusal = (): CaptureError => {
     const { path } = driver.info;
     const nearest = modes.slice(0, 3).map(describeMode).join('; ');

@@ -35,6 +35,7 @@ export class Sweep {
   async begin(): Promise<Tuning> {
     this.signal.throwIfAborted();
     this.#returnInput = await this.tuner.borrowInput?.();
+    this.lifetime.isInputBorrowed = this.#returnInput !== undefined;
     const start = await this.tuner.getTuning();
     this.start = start;
     if (await this.panel.driver.describe('mute')) this.#wasMuted = (await this.panel.get('mute')) === true;
@@ -76,6 +77,7 @@ export class Sweep {
     // A device that has failed cannot be put back, and the scan has its error already.
     if (frequency && band && this.#restoresTuning) await this.tuner.tune(frequency, band).catch(ignore);
     await this.#returnInput?.().catch(ignore);
+    this.lifetime.isInputBorrowed = false;
     if (!this.#wasMuted) await this.panel.driver.write([['mute', false]]).catch(ignore);
   }
 }

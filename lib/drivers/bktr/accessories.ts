@@ -4,6 +4,7 @@ import type { Accessories } from '../accessories.js';
 import { byteControl, type FixedControl, FixedControls, level, toggle } from '../bsd/controls.js';
 import type { BsdInputs } from '../bsd/inputs.js';
 import type { DeviceNode } from '../node.js';
+import type { Norm } from '../types.js';
 import { BktrAudio } from './audio.js';
 import { BktrTuner } from './tuner.js';
 import type { TunerNode } from './tuner-node.js';
@@ -64,14 +65,15 @@ function tunerNodeControls(node: TunerNode): FixedControl[] {
   ];
 }
 
-/** For a video node, a tuner node, or both. */
+/** For a video node, a tuner node, or both. A tuner node cannot be asked for the norm, so `getNorm` tells it. */
 export function bktrAccessories(
   video: { node: DeviceNode; inputs: BsdInputs } | undefined,
   node: TunerNode | undefined,
+  getNorm: () => Norm | undefined,
 ): Accessories {
   const picture = video ? videoControls(video.node) : node ? wordControls(node) : [];
   if (!node) return { controls: new FixedControls(picture) };
-  const tuner = new BktrTuner(node, video?.inputs);
+  const tuner = new BktrTuner(node, video?.inputs, getNorm);
   return {
     tuner,
     audio: new BktrAudio(node, tuner),

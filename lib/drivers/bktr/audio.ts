@@ -29,6 +29,7 @@ export class BktrAudio implements AudioDriver {
 
   async setSource(index: number): Promise<void> {
     await this.node.call(BSD.BT848_SAUDIO, index);
+    this.tuner.noteSourceChosen();
   }
 
   /** Only the radio has a choice. */

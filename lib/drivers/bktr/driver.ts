@@ -14,7 +14,7 @@ import { TunerNode } from './tuner-node.js';
 /** Enough for the smallest geometry from one field; the kernel divides by the size, so never 0. */
 const LEAST_AREA = 2 * LEAST_SIDE;
 
-/** The cards that this thread has open, by path. Their VBI nodes take no ioctl, and can learn the norm only here. */
+/** The cards that this thread has open, by path. Their VBI and tuner nodes can learn the norm only here. */
 export const openCards = new Map<string, BktrDriver>();
 
 export class BktrDriver extends BsdDriver {
@@ -32,7 +32,7 @@ export class BktrDriver extends BsdDriver {
     private readonly tunerNode: TunerNode | undefined,
   ) {
     super(node, family, norm);
-    this.accessories = bktrAccessories({ node, inputs: this.inputs }, tunerNode);
+    this.accessories = bktrAccessories({ node, inputs: this.inputs }, tunerNode, () => this.inputs.norm);
     openCards.set(node.path, this);
   }
 

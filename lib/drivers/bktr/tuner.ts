@@ -33,12 +33,14 @@ export class BktrTuner implements TunerDriver {
   /** Our last tuning, and the number that the driver remembers for it. */
   #last: (Tuning & { readonly number: number }) | undefined;
   #isSetChosen = false;
-  /** A norm that the driver's channel set has yet to follow. That waits until the tuner node is needed. */
+  #isSourceChosen = false;
+  /** A norm that the driver's channel set has yet to follow. That waits for the next tuning. */
   #newNorm: Norm | undefined;
 
   constructor(
     private readonly node: TunerNode,
     private readonly video: BsdInputs | undefined,
+    private readonly getNorm: () => Norm | undefined,
   ) {
     // The intermediate frequency is added at the moment of tuning.
     video?.normListeners.push(() => {
@@ -61,7 +63,7 @@ export class BktrTuner implements TunerDriver {
     const isRadio = couldBeRadio && !((await this.#statusByte()) & TUNER_STATUS.tvMode);
     return isRadio
       ? { band: FM, frequency: number * RADIO_UNIT_HZ }
-      : { band: TV, frequency: number * TV_UNIT_HZ };
+      : { band: TV, frequency: (number - this.#tvShift) * TV_UNIT_HZ };
   }
 
   async tune(wanted: number, band: Band): Promise<void> {
@@ -78,16 +80,21 @@ export class BktrTuner implements TunerDriver {
       return node.call(BSD.TVTUNER_GETFREQ);
     };
     await this.#followNorm();
-    // FreeBSD's tv_freq takes PAL-M for a European norm. Its MT2032 goes another way, and needs no such help.
-    const shift =
-      band === TV && this.node.system === 'freebsd' && this.video?.norm === 'pal-m' ? IF_DIFFERENCE : 0;
+    const shift = band === TV ? this.#tvShift : 0;
     const number = await send(shift);
+    // FreeBSD's MT2032 goes another way, and needs no shift.
     if (shift && number === 0) await send(0);
     const reached = number && (number - shift) * unit;
     // NetBSD and OpenBSD report success and change nothing.
     if (this.node.system !== 'freebsd' && Math.abs(reached - frequency) > AFC_REACH_HZ) throw noTuner();
-    if (band !== this.#last?.band) await this.#routeSound(band);
+    // An earlier program may have left the sound on the radio, but a source chosen here is no such leftover.
+    const bandBefore = this.#last?.band ?? (this.#isSourceChosen ? TV : undefined);
+    if (band !== bandBefore) await this.#routeSound(band);
     this.#last = { band, frequency: reached || frequency, number };
+  }
+
+  noteSourceChosen(): void {
+    this.#isSourceChosen = true;
   }
 
   /** For settings that act only while tuning. */
@@ -123,8 +130,7 @@ export class BktrTuner implements TunerDriver {
   }
 
   async getChannelSet(): Promise<number> {
-    await this.#followNorm();
-    return this.node.call(BSD.TVTUNER_GETTYPE);
+    return this.#setForNorm(await this.node.call(BSD.TVTUNER_GETTYPE));
   }
 
   /** NetBSD and OpenBSD take the intermediate frequency from it. */
@@ -133,14 +139,25 @@ export class BktrTuner implements TunerDriver {
     this.#isSetChosen = true;
   }
 
+  /** FreeBSD's tv_freq takes PAL-M for a European norm. */
+  get #tvShift(): number {
+    return this.node.system === 'freebsd' && this.getNorm() === 'pal-m' ? IF_DIFFERENCE : 0;
+  }
+
   /** A set that an earlier program left stays, if it suits the norm. */
-  async #followNorm(): Promise<void> {
+  #setForNorm(current: number): number {
     const norm = this.#newNorm;
-    if (!norm || this.#isSetChosen) return;
+    if (!norm || this.#isSetChosen) return current;
     const sets: readonly number[] =
       norm === 'ntsc-j' ? JAPANESE_SETS : has525Lines(norm) ? AMERICAN_SETS : OTHER_SETS;
-    if (!sets.includes(await this.node.call(BSD.TVTUNER_GETTYPE)))
-      await this.node.call(BSD.TVTUNER_SETTYPE, sets[0]);
+    return sets.includes(current) ? current : (sets[0] as number);
+  }
+
+  async #followNorm(): Promise<void> {
+    if (!this.#newNorm) return;
+    const current = await this.node.call(BSD.TVTUNER_GETTYPE);
+    const wanted = this.#setForNorm(current);
+    if (wanted !== current) await this.node.call(BSD.TVTUNER_SETTYPE, wanted);
     this.#newNorm = undefined;
   }
 

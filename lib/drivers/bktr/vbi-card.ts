@@ -85,5 +85,10 @@ export function sharedCard(node: DeviceNode): VbiCard {
     start: async () => {},
     stop: async () => {},
   };
-  return { inputs, accessories: bktrAccessories(undefined, tuner), carrier, close: () => tuner.close() };
+  return {
+    inputs,
+    accessories: bktrAccessories(undefined, tuner, () => openCards.get(videoPath)?.inputs.norm),
+    carrier,
+    close: () => tuner.close(),
+  };
 }

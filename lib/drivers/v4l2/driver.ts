@@ -90,6 +90,10 @@ export class V4l2Driver implements Driver {
     return this.node.quirks.blanking;
   }
 
+  get hidesRates(): boolean {
+    return this.node.quirks.ratesAreBogus === true;
+  }
+
   now(): number {
     return this.node.kernel.now();
   }

@@ -41,8 +41,12 @@ export class LayerSource implements FrameSource {
   #sink: FrameSink | undefined;
   #watchdog: NodeJS.Timeout | undefined;
   #sequence = -1;
-  /** The latest time that the layer has put on a frame. */
+  /** The latest time that the layer has put on a frame, of those that could be true. */
   #latest = 0;
+  /** The timestamp that each buffer had last. */
+  readonly #claims = new Map<number, number>();
+  /** How many frames in a row were older than `#latest`. */
+  #heldBack = 0;
   #drainedAt = 0;
 
   constructor(
@@ -125,12 +129,19 @@ export class LayerSource implements FrameSource {
   #take(frames: Taken[]): void {
     const { index, flags, field, sequence, timestamp: claimed } = this.queue.argument.read();
     // For a damaged frame libcamera sets the error flag and nothing else, and the buffer keeps that flag for good.
-    const keepsOldFlag = this.node.quirks.layer === 'libcamera' && claimed > this.#latest;
+    const isNew = claimed > this.#latest && claimed !== this.#claims.get(index);
+    const keepsOldFlag = this.node.quirks.layer === 'libcamera' && isNew;
+    this.#claims.set(index, claimed);
     const isDamaged = flags & V4L2.BUF_FLAG_ERROR && !keepsOldFlag;
     // Where uvcvideo reuses a damaged frame's buffer, libcamera holds later ones back. Their gap has been counted.
-    if (isDamaged || claimed >= this.#latest) {
+    // It cannot hold more than it has buffers, so a longer run means that the clock has gone back.
+    if (!isDamaged && claimed < this.#latest && this.#heldBack < this.queue.buffers.length) this.#heldBack++;
+    else {
       this.#sequence = isDamaged ? this.#sequence + 1 : sequence;
-      this.#latest = Math.max(this.#latest, claimed);
+      if (!isDamaged) {
+        this.#heldBack = 0;
+        if (claimed <= this.node.kernel.now()) this.#latest = claimed;
+      }
       const data = isDamaged ? undefined : this.queue.copyDequeued(this.#measure);
       frames.push({ sequence: this.#sequence, claimed, field: this.payload.field(field), data });
     }

@@ -30,6 +30,13 @@ const READ_BACKLOG = { frames: 2, stream: 256 };
 export const spoiledLength = (fault: FrameFault | undefined, used: number): number =>
   (fault && SPOILED_LENGTHS[fault]?.(used)) ?? used;
 
+/** The descriptors that were opened between two unpluggings. */
+interface Descriptors {
+  readonly generation: number;
+  readonly first: Opener;
+  count: number;
+}
+
 /** A node that captures, video or VBI, by streaming or by read(). */
 export class CaptureModel {
   readonly queue: QueueModel;
@@ -37,8 +44,7 @@ export class CaptureModel {
   #unread: Buffer[] = [];
   /** On NetBSD and OpenBSD the driver cannot tell descriptors apart, and hears only of the last close. */
   readonly #hasOneOpener: boolean;
-  #firstOpener: Opener | undefined;
-  #openCount = 0;
+  #descriptors: Descriptors | undefined;
   #number = 0;
   #filledCount = 0;
   #wasStarved = false;
@@ -61,8 +67,8 @@ export class CaptureModel {
   }
 
   open(requests: Dispatch, descriptor: Opener): OpenNode {
-    if (this.#openCount++ === 0) this.#firstOpener = descriptor;
-    const opener = this.#hasOneOpener ? (this.#firstOpener as Opener) : descriptor;
+    const descriptors = this.#join(descriptor);
+    const opener = this.#hasOneOpener ? descriptors.first : descriptor;
     if (this.board.settings.streaming) this.queue.serve(requests, opener);
     const remembered = new Map<string, Buffer>();
     const mmap = (offset: number, length: number): Buffer | Errno => {
@@ -79,11 +85,27 @@ export class CaptureModel {
       poll: () => (this.#reader === opener ? this.#unread.length > 0 : this.queue.poll()),
       foolsEventLoop: this.board.abi.system === 'netbsd',
       close: () => {
-        if (--this.#openCount > 0 && this.#hasOneOpener) return;
-        this.queue.release(opener);
-        if (this.#reader === opener) this.#endReading();
+        if (--descriptors.count === 0 || !this.#hasOneOpener) this.#release(opener);
       },
     };
+  }
+
+  #join(descriptor: Opener): Descriptors {
+    const { generation } = this.board;
+    const old = this.#descriptors;
+    if (old?.count && old.generation === generation) {
+      old.count++;
+      return old;
+    }
+    // Unplugging revokes descriptors, so the driver waits for no close of theirs.
+    if (old?.count && this.#hasOneOpener) this.#release(old.first);
+    this.#descriptors = { generation, first: descriptor, count: 1 };
+    return this.#descriptors;
+  }
+
+  #release(opener: Opener): void {
+    this.queue.release(opener);
+    if (this.#reader === opener) this.#endReading();
   }
 
   #endReading(): void {

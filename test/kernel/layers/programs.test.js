@@ -75,9 +75,10 @@ describe.each(CASES)('under %s, round %i', (layer, round) => {
 
   test('doctor finds nothing wrong', async () => {
     // It need not find FFmpeg, which is slow to start here.
-    const { stdout } = await meteorcap('doctor --json --timeout 60', {
+    const { status, signal, stdout, stderr } = await meteorcap('doctor --json --timeout 60', {
       shell: `exec ${LAYERS[layer]} env PATH= "$@"`,
     });
+    expect(stdout, `doctor printed nothing: status ${status}, signal ${signal}\n${stderr}`).not.toBe('');
     const { device, checks } = JSON.parse(stdout);
     expect(
       checks.flatMap(({ status, name, detail }) => (status === 'failed' ? `${name}: ${detail}` : [])).join(),
