@@ -57,8 +57,8 @@ export class InFlight<Work> {
     return this.#works[0]?.hasEnded ? this.#works.shift()?.work : undefined;
   }
 
-  /** Forgets them all, and says how many there were. The pool finishes them regardless. */
-  clear(): number {
-    return this.#works.splice(0).length;
+  /** Forgets them all, and returns them. The pool finishes them regardless. */
+  clear(): Work[] {
+    return this.#works.splice(0).map(({ work }) => work);
   }
 }

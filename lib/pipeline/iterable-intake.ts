@@ -41,7 +41,10 @@ function expectYield(value: unknown): Frame {
 /** Reads ahead as far as its queue allows, and then lets the source wait. Dropping is the source's business. */
 export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   lost = 0;
-  #state: 'reading' | 'draining' = 'reading';
+  /** While `draining` it asks the source for no more, but still passes on what is in flight. */
+  #state: 'reading' | 'draining' | 'halted' = 'reading';
+  /** Whether a frame has left the flight, and is not yet waiting. */
+  #isPassingOn = false;
   readonly #waiting: Item[] = [];
   readonly #inFlight = new InFlight<{ readonly stamp: FrameStamp; readonly item: Promise<Item> }>();
   readonly #timeline = new Timeline();
@@ -89,7 +92,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   }
 
   finish(): void {
-    this.#state = 'draining';
+    if (this.#state === 'reading') this.#state = 'draining';
     this.#rest.end();
     this.waiter.wake();
   }
@@ -102,21 +105,25 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     if (this.#state !== 'reading') return;
     const reader = await this.source.lend();
     this.#reader = reader;
-    this.#read(reader).then(
-      () => this.finish(),
-      (error: unknown) => this.fail(error),
-    );
+    this.#read(reader)
+      .then(() => this.#settleUntilNext(reader))
+      .then(
+        () => this.finish(),
+        (error: unknown) => this.fail(error),
+      );
   }
 
   protected take(): Step<Item> {
-    if (this.#waiting.length === 0) return this.#state === 'draining' ? DONE : undefined;
+    if (this.#waiting.length === 0) return this.#isDrained() ? DONE : undefined;
     const value = this.#waiting.shift() as Item;
     this.#rest.end();
     return { value, done: false };
   }
 
   protected halt(): void {
+    this.#state = 'halted';
     this.#waiting.length = 0;
+    this.#inFlight.clear();
     this.finish();
   }
 
@@ -128,6 +135,12 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
 
   protected override timeoutError(): CaptureError {
     return new CaptureError('ERR_TIMEOUT', `No frame came from the source within ${this.waiter.timeout} ms.`);
+  }
+
+  /** It does not wait for the reading to end, since the source may hang. */
+  #isDrained(): boolean {
+    if (this.#state !== 'draining') return this.#state === 'halted';
+    return this.#inFlight.length === 0 && !this.#isPassingOn;
   }
 
   async #read(reader: IteratorReader): Promise<void> {
@@ -162,7 +175,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
 
   /** Passes on what is in flight, unless another frame comes first and may be begun beside it. */
   async #settleUntilNext(reader: IteratorReader): Promise<void> {
-    while (this.#state === 'reading' && this.#inFlight.length > 0) {
+    while (this.#inFlight.length > 0) {
       const oldest = this.#inFlight.shift();
       if (oldest) await this.#passOn(oldest.stamp, oldest.item);
       else if (await this.#comesFirst(reader)) return;
@@ -172,7 +185,8 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   /** An end or a failure of the source waits for the frames before it. */
   async #comesFirst(reader: IteratorReader): Promise<boolean> {
     const end = this.#inFlight.oldestEnd().then(() => false);
-    if (!this.#inFlight.hasRoom || this.#waiting.length >= this.#room) return end;
+    if (this.#state !== 'reading' || !this.#inFlight.hasRoom || this.#waiting.length >= this.#room)
+      return end;
     const next = reader
       .ask()
       .then(() => reader.peek())
@@ -181,16 +195,19 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   }
 
   async #passOn(stamp: FrameStamp, coming: Promise<Item>): Promise<void> {
+    this.#isPassingOn = true;
     try {
       const item = await coming;
       this.#damagedRun = 0;
       if (this.demand.outlasts === 'everything') await this.#waitForTurn(stamp.timestamp);
-      this.#waiting.push(item);
+      if (this.#state !== 'halted') this.#waiting.push(item);
       this.waiter.wake();
     } catch (error) {
       if (!hasCode(error, 'ERR_BAD_FRAME') || ++this.#damagedRun === MAX_DAMAGED_RUN) throw error;
       this.lost++;
     }
+    // Not after a failure, which must not pass for a clean end.
+    this.#isPassingOn = false;
   }
 
   /** Keeps the frames of a source with a clock of its own as far apart as their timestamps. */

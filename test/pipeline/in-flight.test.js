@@ -179,3 +179,95 @@ test('the event loop has turns while a backlog is converted', async () => {
   for (let left = 4; left > 0; left--) seen.push(await frames.next().then(() => turns - before));
   expect(seen).toEqual(times(4, (index) => index));
 });
+
+/** A consumer that has had frames 0 and 1, and has stayed away with frame 2 in flight. */
+async function away(card, device) {
+  const consumer = consumerOf(device, { queue: 2 });
+  const asked = [consumer.intake.next(), consumer.intake.next()];
+  await card.step();
+  await consumer.end(0);
+  await card.step(2);
+  for (const sequence of [1, 2]) await consumer.end(sequence);
+  await Promise.all(asked);
+  return consumer;
+}
+
+test('a frame that is thrown away in flight counts as an overrun, or at the end as skipped', async () => {
+  const { card, device } = await stepped();
+  const { intake } = await away(card, device);
+  await card.step(3);
+  expect(await device.getCounts()).toMatchObject({ framesCaptured: 2, framesDropped: 2, framesSkipped: 0 });
+  void intake.next();
+  await turn();
+  await intake.return();
+  expect(await device.getCounts()).toMatchObject({ framesCaptured: 2, framesDropped: 4, framesSkipped: 2 });
+});
+
+test('a frame that one consumer throws away in flight counts once, as captured, if another takes it', async () => {
+  const { card, device } = await stepped();
+  const [leaver, stayer, late] = times(3, () => consumerOf(device, { queue: 8 }));
+  for (const { loop } of [leaver, stayer, late]) void loop();
+  await card.step(2);
+  for (const { end } of [leaver, stayer]) await end(0);
+  await leaver.intake.return();
+  expect(await device.getCounts()).toMatchObject({ framesCaptured: 2, framesDropped: 0 });
+  await stayer.intake.return();
+  expect(await device.getCounts()).toMatchObject({ framesCaptured: 1, framesDropped: 0 });
+  for (const sequence of [0, 1]) await late.end(sequence);
+  expect(await device.getCounts()).toMatchObject({ framesCaptured: 2, framesDropped: 0 });
+});
+
+test('a frame in flight is not handed over after close()', async () => {
+  const { card, device } = await stepped();
+  const { intake } = await away(card, device);
+  await device.close();
+  await expect(intake.next()).rejects.toMatchObject({ code: 'ERR_CLOSED' });
+});
+
+/** A loop over a source that gives so many frames and then hangs. It has had the first, and the rest are in flight. */
+async function hanging(length) {
+  async function* source() {
+    for (let sequence = 0; sequence < length; sequence++)
+      yield paint('gray', 1, 1, noise, { sequence, timestamp: 40_000 * (sequence + 1) });
+    await new Promise(() => {});
+  }
+  const consumer = consumerOf(source, { queue: () => 8 });
+  const ended = consumer.loop();
+  await vi.waitFor(() => expect(consumer.begun()).toEqual([0]));
+  await consumer.end(0);
+  await vi.waitFor(() => expect(consumer.begun()).toHaveLength(length - 1));
+  return { ended, ...consumer };
+}
+
+test.each([1, 3, 4])(
+  'finish() passes on all of %i own frames, and does not wait for their source',
+  async (length) => {
+    const { intake, ended, end, begun, got } = await hanging(length);
+    intake.finish();
+    await turn();
+    for (const sequence of begun().reverse()) await end(sequence);
+    await ended;
+    expect(got).toEqual(times(length, (index) => index));
+  },
+);
+
+test('after finish(), a corrupt last frame is counted, and a failure is reported', async () => {
+  const corrupt = await hanging(2);
+  corrupt.intake.finish();
+  await corrupt.end(1, new CaptureError('ERR_BAD_FRAME', 'corrupt'));
+  await corrupt.ended;
+  expect([corrupt.got, corrupt.intake.lost]).toEqual([[0], 1]);
+
+  const failing = await hanging(2);
+  const failure = expect(failing.ended).rejects.toThrow('no memory');
+  failing.intake.finish();
+  await failing.end(1, new Error('no memory'));
+  await failure;
+});
+
+test("return() does not wait for a program's own frames in flight", async () => {
+  const { intake, ended, got } = await hanging(3);
+  await intake.return();
+  await ended;
+  expect(got).toEqual([0]);
+});

@@ -99,7 +99,8 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
       this.#room = typeof queue === 'number' ? queue : queue(frame);
       while (this.#waiting.length >= this.#room) this.#drop(this.#waiting.shift() as SharedFrame).letGo();
       // Those in flight are older still than the ones that are being dropped.
-      if (!this.#nudge && ++this.#unasked > this.#room) this.lost += this.#inFlight.clear();
+      if (!this.#nudge && ++this.#unasked > this.#room)
+        for (const work of this.#inFlight.clear()) this.#drop(work.shared).giveBack();
     }
     this.#selector.took(frame);
     shared.hold();
@@ -130,6 +131,8 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
 
   discard(): void {
     for (const shared of this.#waiting.splice(0)) shared.letGo();
+    for (const { shared } of this.#inFlight.clear()) shared.giveBack();
+    this.#nudge?.();
   }
 
   protected async begin(): Promise<void> {
@@ -170,8 +173,6 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
 
   protected halt(): void {
     this.discard();
-    this.#inFlight.clear();
-    this.#nudge?.();
     this.#leave();
   }
 

@@ -5,7 +5,10 @@ import type { DropReason, Tally } from '../capture/counts.js';
 export class SharedFrame {
   #isCopy = false;
   #holders = 1;
-  #fate: DropReason | 'captured' = 'skipped';
+  #takers = 0;
+  #fate: 'untaken' | 'captured' | 'damaged' = 'untaken';
+  /** What it counts as if it stays untaken. */
+  #dropReason: DropReason = 'skipped';
 
   /** Whoever makes it is its first holder. */
   constructor(
@@ -32,7 +35,8 @@ export class SharedFrame {
 
   /** Lets `present` read the frame at once, or keep it if it is told that it may. Then lets go. */
   take<Item>(present: (frame: Frame, mayKeep: boolean) => Item): Item {
-    if (this.#fate === 'skipped' || this.#fate === 'overrun') this.tally.framesCaptured++;
+    this.#takers++;
+    if (this.#fate === 'untaken') this.tally.framesCaptured++;
     if (this.#fate !== 'damaged') this.#fate = 'captured';
     try {
       return present(this.frame, this.#isCopy && this.#holders === 1);
@@ -43,7 +47,16 @@ export class SharedFrame {
 
   /** A consumer wanted it, and had no room. */
   overrun(): void {
-    if (this.#fate === 'skipped') this.#fate = 'overrun';
+    this.#dropReason = 'overrun';
+  }
+
+  /** A consumer took it, and threw it away in flight. It stays captured if another has it. */
+  giveBack(): void {
+    if (--this.#takers > 0 || this.#fate !== 'captured') return;
+    this.#fate = 'untaken';
+    this.tally.framesCaptured--;
+    // Otherwise a holder may yet take it, and the last to let go counts it.
+    if (this.#holders === 0) this.tally.drop(this.#dropReason);
   }
 
   /** It was taken, and has proved corrupt. */
@@ -56,7 +69,7 @@ export class SharedFrame {
 
   letGo(): void {
     if (--this.#holders > 0) return;
-    if (this.#fate === 'skipped' || this.#fate === 'overrun') this.tally.drop(this.#fate);
+    if (this.#fate === 'untaken') this.tally.drop(this.#dropReason);
     if (!this.#isCopy) this.frame.release();
   }
 }
