@@ -215,3 +215,13 @@ test('a new text that differs in one block shows at its second round, and any ot
   expect(history('text', ...flipping(EVENING, nearer, nearer)).at(-1)).toBe(nearer.trim());
   expect(history('text', ...flipping(EVENING, nearer), textGroups(nearer, 16)).at(-1)).toBe(nearer.trim());
 });
+
+test('a text whose one block changes on every round is withheld only once', () => {
+  const texts = [10, 11, 12, 13, 14].map((second) => `The time is 12:00:${second}\r   `);
+  expect(history('text', ...flipping(...texts))).toEqual(texts.toSpliced(1, 1).map((text) => text.trim()));
+});
+
+test('a block that is wrong on every other round is never shown', () => {
+  const spoilt = EVENING.replace('mu', '#?');
+  expect(history('text', ...flipping(EVENING, spoilt, EVENING, spoilt))).toEqual([EVENING.trim()]);
+});

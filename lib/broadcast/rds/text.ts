@@ -35,6 +35,9 @@ export class RdsText {
   #shown: readonly number[];
   /** Until a text is given: the pairs that came before the flag flipped. */
   #earlier: readonly Pair[] | undefined;
+  /** The one block in which this text differed from the one shown, if there was just one. */
+  #loneChange: number | undefined;
+  readonly #loneChangeBefore: number | undefined;
 
   /**
    * A radio text has a flag for its changes, so with `wraps` its end may be joined to the next start. `before` gathered
@@ -48,6 +51,7 @@ export class RdsText {
     this.#capacity = characters / 2;
     this.#shown = before ? before.#shown : [];
     this.#earlier = before ? before.#pairs : undefined;
+    this.#loneChangeBefore = before ? before.#loneChange : undefined;
   }
 
   /** Groups have been lost, and any of them may have been ours. */
@@ -79,13 +83,15 @@ export class RdsText {
 
   /**
    * Some stations flip the flag on every round of one text. So one that differs from the last in a single block is
-   * more likely an error than news, until that block has come twice.
+   * more likely an error than news, until that block has come twice. A block that differs round after round is a
+   * clock or a counter.
    */
   #mayBeSpoilt(words: readonly number[]): boolean {
     if (!this.#earlier) return false;
     const changed = words.flatMap((word, index) => (word === (this.#shown[index] ?? word) ? [] : [index]));
-    if (changed.length !== 1) return false;
-    const [index] = changed as [number];
+    const index = changed.length === 1 ? changed[0] : undefined;
+    this.#loneChange = index;
+    if (index === undefined || index === this.#loneChangeBefore) return false;
     return (this.#pairs[index] as Pair).sightings < 2 && this.#earlier[index]?.word !== words[index];
   }
 
