@@ -55,7 +55,15 @@ export const andThen = <Value, Result>(
   next: (value: Value) => Result | Promise<Result>,
 ): Result | Promise<Result> => (value instanceof Promise ? value.then(next) : next(value));
 
-function framingOf({ scale, ...given }: ProcessingOptions): FramingOptions | undefined {
+/** A turn by nothing is no step, or it would cost a JPEG its own bytes. */
+function framingOf(options: ProcessingOptions): FramingOptions | undefined {
+  const framing = givenFraming(options);
+  const isIdle =
+    framing?.rotate === 0 && FRAMING_KEYS.every((key) => key === 'rotate' || framing[key] === undefined);
+  return isIdle ? undefined : framing;
+}
+
+function givenFraming({ scale, ...given }: ProcessingOptions): FramingOptions | undefined {
   const stray = FRAMING_KEYS.find((key) => given[key] !== undefined);
   if (scale === undefined) return stray && expectFraming(given);
   const nested = expectOptions('scale', scale, FRAMING_KEYS);

@@ -80,3 +80,10 @@ test("a JPEG's label may itself encode one, and cannot see a later picture throu
   const pictures = await Promise.all(jpegs.map(decodeImage));
   expect([...pictures.map(({ data }) => data.at(-1)), kept.released]).toEqual([28, 214, true]);
 });
+
+test('a turn by 0 degrees is no step, and hides no other', async () => {
+  const frame = paint('yuyv422', 4, 2, noise);
+  for (const options of [{ rotate: 0 }, { scale: { rotate: 0 } }])
+    expect(await new FrameProcessor(options).process(frame)).toBe(frame);
+  expect((await new FrameProcessor({ rotate: 0, width: 2 }).process(frame)).width).toBe(2);
+});
