@@ -66,6 +66,11 @@ test.each([
   ],
   [{ api: 'bktr' }, Buffer.alloc(7), /pictures\[0\] to be \d+ bytes, for 320x240 \w+, but received 7/],
   [{}, PNG.subarray(0, 60), /pictures\[0\] to be a whole JPEG or PNG/],
+  [
+    { formats: ['mjpeg'] },
+    Buffer.alloc(320 * 240 * 3, 90),
+    /pictures\[0\] to be a JPEG, a PNG or a Frame, for 320x240 mjpeg/,
+  ],
   [{ formats: ['h264'] }, PNG, /in 320x240 h264, which the mock cannot make/],
 ])('with %j, a picture that cannot be sent fails the capture at once', async (options, picture, error) => {
   const { device } = await stepped({ ...options, pictures: [picture] });
@@ -104,4 +109,24 @@ test('options alone open the default camera, and an empty object opens none', as
   } finally {
     vi.unstubAllEnvs();
   }
+});
+
+const jpegOf = (width, height) => encodeImage(paint('rgb24', width, height, noise), 'jpeg');
+const sentAsMjpeg = async (picture) =>
+  take(await stepped({ formats: ['mjpeg'], sizes: [{ columns: 100, rows: 52 }], pictures: [picture] }, null));
+
+test.each([
+  [100, 40],
+  [100, 26],
+  [90, 52],
+  [106, 58],
+])('a JPEG of %ix%i is fitted to an MJPEG mode that is only near it', async (...size) => {
+  const { width, height } = await convertAsync(await sentAsMjpeg(await jpegOf(...size)), 'rgb24');
+  expect([width, height]).toEqual([100, 52]);
+});
+
+test('a JPEG that is rounded up to whole blocks, or a pair of fields, keeps its bytes', async () => {
+  const field = await jpegOf(100, 26);
+  for (const picture of [await jpegOf(112, 64), await jpegOf(104, 56), Buffer.concat([field, field])])
+    expect((await sentAsMjpeg(picture)).data.equals(picture)).toBe(true);
 });

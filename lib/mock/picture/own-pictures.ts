@@ -6,9 +6,9 @@ import { asPicture } from '../../pixel/fields.js';
 import { describeFormat, type PixelFormat } from '../../pixel/formats.js';
 import { aliasOf } from '../../pixel/fourcc.js';
 import { Frame } from '../../pixel/frame.js';
-import { segmentsOf } from '../../pixel/jpeg-segments.js';
+import { END_OF_IMAGE, FILL, START_OF_IMAGE, segmentsOf } from '../../pixel/jpeg-segments.js';
 import { type FrameLayout, layoutBytes } from '../../pixel/layout.js';
-import { jpegsOf, sizeOf, startsAsJpeg } from '../../pixel/mjpeg.js';
+import { isWholeJpeg, jpegLength, jpegsOf, sizeOf, startsAsJpeg } from '../../pixel/mjpeg.js';
 import { expectPicture } from '../../pixel/named.js';
 import { canDraw, encodePicture } from './encode.js';
 import { decodeNow, encodeNow } from './sharp-now.js';
@@ -42,13 +42,31 @@ function expectMockPicture(name: string, picture: unknown): MockPicture {
   throw wrongType(name, 'a Buffer or a Frame', picture);
 }
 
-/** Whether a camera in this mode might send the bytes, if only by a fault, as with a JPEG that is cut short or too low. */
+/** Whether the bytes may be what is left of a JPEG that has lost its start, padded or not. */
+function isJpegTail(bytes: Buffer): boolean {
+  const last = bytes.findLastIndex((byte) => byte !== 0);
+  return bytes.length === 0 || (bytes[last - 1] === FILL && bytes[last] === END_OF_IMAGE);
+}
+
+const isSideOf = (own: number, side: number): boolean =>
+  [1, BLOCK / 2, BLOCK].some((step) => own === Math.ceil(side / step) * step);
+
+/** A whole JPEG of a size that is merely near is somebody's photograph, and must be fitted. */
+function isJpegInMode(bytes: Buffer, width: number, height: number): boolean {
+  const own = sizeOf(segmentsOf(bytes, 0, true));
+  if (own.width === 0) return true;
+  if (Math.abs(own.width - width) >= BLOCK || own.height >= height + BLOCK) return false;
+  if (isSideOf(own.width, width) && isSideOf(own.height, height)) return true;
+  if (!isWholeJpeg(bytes)) return true;
+  const isField = isSideOf(own.width, width) && isSideOf(own.height, Math.ceil(height / 2));
+  return isField && bytes.includes(Buffer.of(FILL, START_OF_IMAGE), jpegLength(bytes) || bytes.length);
+}
+
+/** Whether a camera in this mode might send the bytes, if only by a fault, as with a JPEG that is cut short. */
 function isInMode(bytes: Buffer, { format, width, height, planes }: FrameLayout): boolean {
   if (describeFormat(format)?.planes.length) return bytes.length === layoutBytes(planes);
   if (format !== 'mjpeg') return !isPng(bytes) && !(startsAsJpeg(bytes) && aliasOf(format));
-  if (!startsAsJpeg(bytes)) return !isPng(bytes);
-  const own = sizeOf(segmentsOf(bytes, 0, true));
-  return own.width === 0 || (Math.abs(own.width - width) < BLOCK && own.height < height + BLOCK);
+  return startsAsJpeg(bytes) ? isJpegInMode(bytes, width, height) : isJpegTail(bytes);
 }
 
 function decode(name: string, file: Uint8Array): Frame {
@@ -77,6 +95,13 @@ function fit(name: string, picture: MockPicture, layout: FrameLayout): Uint8Arra
   const bytes = Buffer.from(picture.buffer, picture.byteOffset, picture.length);
   if (isInMode(bytes, layout)) return picture;
   if (isPng(bytes) || startsAsJpeg(bytes)) return fitFrame(name, decode(name, bytes), layout);
+  if (layout.format === 'mjpeg')
+    throw badValue(
+      name,
+      `a JPEG, a PNG or a Frame, for ${layout.width}x${layout.height} mjpeg`,
+      picture,
+      'For raw pixels, give a Frame from createFrame().',
+    );
   throw badValue(
     `the length of ${name}`,
     `${layoutBytes(layout.planes)} bytes, for ${layout.width}x${layout.height} ${layout.format}`,
