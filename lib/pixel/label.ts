@@ -34,18 +34,21 @@ const PIXELS: Readonly<Record<ConvertFormat, string>> = {
 
 function expectText(name: string, expected: string, text: unknown): string {
   if (typeof text !== 'string') throw wrongType(name, expected, text);
-  if (text.length > MAX_LENGTH) throw badValue(`the length of ${name}`, `at most ${MAX_LENGTH}`, text.length);
   return text;
 }
 
 /** Checks what can be checked with no frame at hand. */
-export const expectLabel = (label: Label): Label =>
-  typeof label === 'function' ? label : expectText('label', 'a string or a function', label);
+export function expectLabel(label: Label): Label {
+  if (typeof label === 'function') return label;
+  const { length } = expectText('label', 'a string or a function', label);
+  if (length > MAX_LENGTH) throw badValue('the length of label', `at most ${MAX_LENGTH}`, length);
+  return label;
+}
 
-/** What a label says of a frame. */
+/** What a label says of a frame. A function's long text is cut, since an error would end a recording that nobody watches. */
 export const textOf = (label: Label, frame: Frame): string =>
   typeof label === 'function'
-    ? expectText('the result of label', 'a string', label(frame))
+    ? expectText('the result of label', 'a string', label(frame)).slice(0, MAX_LENGTH)
     : withDate(label, frame.date);
 
 /** Breaks at spaces where it can. */

@@ -87,7 +87,7 @@ test("a string's date codes give the frame's date, and a function's text stays a
   expect(textOf('Door %F %T, 50% %%d %q', frame)).toBe('Door 2031-04-05 06:07:08, 50% %d %q');
   expect(textOf(({ sequence }) => `%F ${sequence}`, frame)).toBe('%F 9');
   expect(() => textOf(async () => 'late', frame)).toThrow(/the result of label to be a string/);
-  expect(() => textOf(() => 'x'.repeat(2 ** 20), frame)).toThrow(/at most 256, but received 1048576/);
+  expect(textOf(() => 'Door'.padEnd(2 ** 20, 'x'), frame)).toBe('Door'.padEnd(256, 'x'));
 });
 
 test('a label of a megabyte, or one that is no text, is refused', () => {
