@@ -7,7 +7,7 @@ import type { NodeOrigin } from '../../kernel/kernel.js';
 const plain = (text: string): string => text.replace(/[^\w.:-]+/g, '_');
 
 export const looksLikeId = (text: string): boolean =>
-  /^(usb-\w{4}:\w{4}-|mock:\w+-\d|[\w.:-]+@)[^/]*$/.test(text);
+  /^(usb-\w{4}:\w{4}-|mock:\w+-\d+(?![\d.])|[\w.:-]+@)[^/]*$/.test(text);
 
 /** The id without the part that tells one node of the device from another. */
 export const deviceOf = (id: string): string => id.replace(/\+[^+]*$/, '');
