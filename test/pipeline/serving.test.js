@@ -16,7 +16,10 @@ async function serve(handler, kind = http) {
     (request, response) => responses.push(response) && handler(request, response),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => void server.close().closeAllConnections?.());
+  onTestFinished(() => {
+    server.close();
+    server.closeAllConnections?.();
+  });
   const { port } = server.address();
   return { server, port, responses, url: `http://127.0.0.1:${port}/` };
 }
