@@ -112,6 +112,15 @@ test('on NetBSD, whose kqueue calls a camera readable at all times, a second tak
   expect(card.trace.filter(({ request }) => (request & 0xffff) === DQBUF).length).toBeLessThanOrEqual(300);
 });
 
+test('on OpenBSD, frames that were read from a backlog each have their own memory', async () => {
+  const card = mockCard({ system: 'openbsd', clock: 'manual' });
+  const frames = (await closing(open(card.path, { io: 'read' }))).captureFrames({ count: 3 });
+  const first = frames.next();
+  await card.step(3, { blocked: true });
+  expectBars((await first).value);
+  for await (const frame of frames) expectBars(frame);
+});
+
 describe.each(['netbsd', 'openbsd'])('a webcam that is open twice on %s', (system) => {
   async function openTwice(options) {
     const card = mockCard({ system });

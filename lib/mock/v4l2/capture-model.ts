@@ -121,7 +121,9 @@ export class CaptureModel {
       this.#unread = [];
       this.#start();
     }
-    return this.#unread.shift()?.subarray(0, length) ?? 'EAGAIN';
+    const bytes = this.#unread.shift()?.subarray(0, length);
+    // A reader owns what it gets, and on OpenBSD the frames that are unread share one buffer.
+    return bytes ? Buffer.from(new Uint8Array(bytes).buffer) : 'EAGAIN';
   }
 
   #start(): void {
