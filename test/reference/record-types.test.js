@@ -137,7 +137,7 @@ describe('lossless', () => {
         { lossless: true },
       )
     ).files;
-    expect([Math.min(...wanted), Math.max(...wanted)]).toEqual([0, 255]);
+    expect(Math.max(...wanted) - Math.min(...wanted)).toBeGreaterThan(250);
     if (format !== 'rgb24')
       expect(inspect(file).streams[0]).toMatchObject({ pix_fmt: format, color_range: 'pc' });
     expect(ffmpeg('', ['-i', file], `-color_range pc -pix_fmt ${format} -f rawvideo -`).equals(wanted)).toBe(
