@@ -25,9 +25,9 @@ export type {
 } from './device/controls/controls.js';
 export type { FrameSource } from './device/device.js';
 export { Device } from './device/device.js';
-export type { DeviceChange } from './device/discovery/census.js';
 export type { ListedDevice } from './device/discovery/list.js';
 export type { DeviceId } from './device/discovery/locate.js';
+export type { DeviceChange } from './device/discovery/tracker.js';
 export {
   type DeviceWatcher,
   type WatchOptions,

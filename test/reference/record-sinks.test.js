@@ -61,7 +61,7 @@ test('at 80% of real time for ten minutes, most pictures survive in every minute
   const { flashes, beeps } = clapsIn(file);
   expect([flashes.length, beeps.length, notices]).toEqual([MINUTES, MINUTES, ['file', 'too-slow']]);
   expect(Math.max(...flashes.map((flash, at) => Math.abs(flash - beeps[at])))).toBeLessThan(100);
-});
+}, 600_000);
 
 const FAULTS = ['slow', 'stall', 'fill', 'SIGKILL', 'SIGTERM'];
 const KINDS = [
@@ -113,7 +113,7 @@ test('whenever the sink slows, stalls, fills or dies, the count is true or unkno
         ),
     );
   expect(outcomes).toEqual(new Set([undefined, 'ERR_WRITE', 'ERR_FFMPEG']));
-});
+}, 600_000);
 
 test.each(['a.mp4', 'a.mkv', 'a.ts'])('a quiet picture is in %s before ffmpeg is killed', async (name) => {
   const place = workplace();

@@ -19,14 +19,17 @@ export interface Sighting extends Omit<Inspection, 'info' | 'captures'> {
 
 export async function probe(location: Location): Promise<Sighting> {
   const { kernel, path } = location;
-  const [kind, origin] = await Promise.all([kindOfNode(kernel, path), kernel.originOf(path)]);
+  const kind = await kindOfNode(kernel, path);
   try {
     const { info, captures, ...traits } = await inspect(kernel, path);
+    // No sooner: a node of a static /dev has no origin until its device is plugged in, which may be just now.
+    const origin = await kernel.originOf(path);
     return { device: captures ? { ...info, ...identityOf(origin, info) } : undefined, ...traits };
   } catch (error) {
     if (hasCode(error, 'ERR_NOT_A_CAPTURE_DEVICE', 'ERR_DEVICE_NOT_FOUND', 'ERR_DISCONNECTED')) return {};
     if (!(error instanceof CaptureError) || error.code === 'ERR_MISSING_DEPENDENCY') throw error;
     const api = kind === 'bktr' || kind === 'meteor' ? kind : 'v4l2';
+    const origin = await kernel.originOf(path);
     return { device: { path, api, driver: '', card: '', zeroCopy: false, ...identityOf(origin), error } };
   }
 }

@@ -1,6 +1,6 @@
 import { expectNumber, expectOptions, expectSignal } from '../../base/expect.js';
 import { Feed } from '../../pipeline/feed.js';
-import type { Census, DeviceChange } from './census.js';
+import type { DeviceChange, DeviceTracker } from './tracker.js';
 
 /** Options of {@link watchDevices}. */
 export interface WatchOptions {
@@ -30,12 +30,12 @@ class Watcher extends Feed<DeviceChange> {
   }
 
   protected async begin(): Promise<void> {
-    const { Census } = await import('./census.js');
+    const { DeviceTracker } = await import('./tracker.js');
     const report = (change: DeviceChange): void => {
       this.#changes.push(change);
       this.waiter.wake();
     };
-    this.#look(new Census(report));
+    this.#look(new DeviceTracker(report));
   }
 
   protected take(): IteratorResult<DeviceChange, undefined> | undefined {
@@ -52,11 +52,11 @@ class Watcher extends Feed<DeviceChange> {
     await this.#looking;
   }
 
-  #look(census: Census): void {
+  #look(tracker: DeviceTracker): void {
     const again = (): void => {
-      if (!this.failure) this.#timer = setTimeout(() => this.#look(census), this.interval);
+      if (!this.failure) this.#timer = setTimeout(() => this.#look(tracker), this.interval);
     };
-    this.#looking = census.look().then(again, (error: unknown) => this.fail(error));
+    this.#looking = tracker.look().then(again, (error: unknown) => this.fail(error));
   }
 }
 

@@ -27,7 +27,7 @@ const mayBeEmpty = async ({ kernel, path }: Location): Promise<boolean> =>
   /video\d+$/.test(path) && !(await kernel.vouchesFor(path));
 
 /** Compares the nodes with those of the last look. It opens as few as it can, since opening resets a BSD card. */
-export class Census {
+export class DeviceTracker {
   readonly #entries = new Map<string, Entry>();
   #isFirstLook = true;
 
