@@ -77,6 +77,12 @@ describe('installed with --ignore-scripts', () => {
     const cwd = join(full, name);
     fs.mkdirSync(cwd);
     fs.writeFileSync(join(cwd, 'recipe.mjs'), code);
+    // The packages that a recipe is about, which its reader has installed.
+    for (const [, other] of code.matchAll(/ from '(?!node:|meteorcap)([^']+)'/g)) {
+      const link = join(cwd, 'node_modules', other);
+      fs.mkdirSync(dirname(link), { recursive: true });
+      fs.symlinkSync(join(ROOT, 'node_modules', other), link);
+    }
     await expect(shell(cwd, 'node', ['recipe.mjs'])).resolves.toBeTypeOf('string');
   });
 
