@@ -44,6 +44,12 @@ const jpegOf = (width, height, level) => encodeImage(flat(level, { width, height
 const asMjpeg = (data, width, height) => createFrame({ data, width, height, format: 'mjpeg' });
 const decoded = (file) => inspect(file, '-show_streams -count_frames').streams;
 
+async function recordLosslessly(frame) {
+  const source = film(1, () => frame);
+  const { files } = await record(source, workplace().path('a.mkv'), { lossless: true });
+  return files[0];
+}
+
 describe.each(Object.keys(CODECS))('.%s', (type) => {
   test.each(Object.keys(SOURCES))('takes a source that is %s, with and without sound', async (name) => {
     const [openSource, steps, size] = SOURCES[name];
@@ -130,13 +136,7 @@ describe('lossless', () => {
     const wanted = (
       await convertAsync(frame, format, format === 'rgb24' ? {} : { colorSpace: { range: 'full' } })
     ).data;
-    const [file] = (
-      await record(
-        film(1, () => frame),
-        workplace().path('a.mkv'),
-        { lossless: true },
-      )
-    ).files;
+    const file = await recordLosslessly(frame);
     expect(Math.max(...wanted) - Math.min(...wanted)).toBeGreaterThan(250);
     if (format !== 'rgb24')
       expect(inspect(file).streams[0]).toMatchObject({ pix_fmt: format, color_range: 'pc' });
@@ -155,13 +155,7 @@ describe('lossless', () => {
   ])('holds every bit of %s', async (format, bytesPerPixel, mask) => {
     const samples = Uint16Array.from(times((32 * 24 * bytesPerPixel) / 2, (at) => (at * 40_503) & mask));
     const frame = createFrame({ data: samples, width: 32, height: 24, format });
-    const [file] = (
-      await record(
-        film(1, () => frame),
-        workplace().path('a.mkv'),
-        { lossless: true },
-      )
-    ).files;
+    const file = await recordLosslessly(frame);
     const stored = ffmpeg(
       '',
       ['-i', file],
