@@ -191,6 +191,11 @@ export class DeviceNode {
       );
   }
 
+  /** For a request that takes a number in place of an address. */
+  sendValue(request: Request<undefined>, value: number): Promise<void> {
+    return this.send(request, { blocks: [Buffer.alloc(0)], links: [], value });
+  }
+
   async expectPresent(syscall: string): Promise<void> {
     if (!(await this.#answers())) throw this.error('ENODEV', syscall);
   }

@@ -18,8 +18,8 @@ export interface Kernel {
   timeOfDay(): number;
   /** Follows links to a character device. Anything else is refused unopened. */
   resolve(path: string): Promise<string>;
-  /** The paths of all device nodes. */
-  listNodes(): Promise<string[]>;
+  /** The paths of all device nodes, or of what is in a folder under /dev. */
+  listNodes(folder?: string): Promise<string[]>;
   /** What the system knows of the hardware behind a node, without opening it. */
   originOf(path: string): Promise<NodeOrigin>;
   /** Whether the system says that a device is behind a node. Where /dev is static, often only opening it tells. */
@@ -60,6 +60,8 @@ export type WatchListener = (failed: boolean) => void;
 export interface IoctlArgument {
   readonly blocks: readonly Buffer[];
   readonly links: readonly number[];
+  /** For a sleeping request that takes a number in place of an address. Never a program's own: nothing checks it. */
+  readonly value?: number;
 }
 
 /** Issues its request at once, with what its argument holds by then. */

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -72,6 +73,16 @@ Napi::Value IoctlLater(const Napi::CallbackInfo& info) {
       pair[1U] = call->BlocksAsBuffers(env);
       return pair;
     };
+  });
+}
+
+// (thread, descriptor, request, value) => Promise<status>, for a request that takes a number and no address
+Napi::Value IoctlWithValue(const Napi::CallbackInfo& info) {
+  const uint32_t request = ToUint32(info[2]);
+  if (EncodedSize(request) != 0) throw Napi::RangeError::New(info.Env(), "The request takes an address");
+  const uintptr_t value = ToUint32(info[3]);
+  return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), request, value] {
+    return Status(ioctl(descriptor->fd(), request, value) < 0 ? -errno : 0);
   });
 }
 
@@ -147,6 +158,7 @@ void ExportCalls(Napi::Env env, Napi::Object exports) {
   exports["open"] = Napi::Function::New<Open>(env);
   exports["close"] = Napi::Function::New<Close>(env);
   exports["ioctl"] = Napi::Function::New<IoctlLater>(env);
+  exports["ioctlWithValue"] = Napi::Function::New<IoctlWithValue>(env);
   exports["prepareIoctl"] = Napi::Function::New<PrepareIoctl>(env);
   exports["mmap"] = Napi::Function::New<Map>(env);
   exports["read"] = Napi::Function::New<Read>(env);

@@ -50,8 +50,10 @@ export class NativeFile implements KernelFile {
     return errnoName(descriptor);
   }
 
-  async ioctl(request: number, { blocks, links }: IoctlArgument): Promise<Errno | undefined> {
+  async ioctl(request: number, { blocks, links, value }: IoctlArgument): Promise<Errno | undefined> {
     return this.#call(async () => {
+      if (value !== undefined)
+        return (await sys().ioctlWithValue(this.thread, this.descriptor, request, value)) || undefined;
       const [status, results] = await sys().ioctl(this.thread, this.descriptor, request, blocks, links);
       for (const [index, block] of blocks.entries()) results[index]?.copy(block);
       return status < 0 ? status : undefined;

@@ -47,8 +47,8 @@ export const nativeKernel: Kernel = {
     );
   },
 
-  async listNodes(): Promise<string[]> {
-    return (await readdir('/dev').catch(() => [])).map((name) => `/dev/${name}`);
+  async listNodes(folder = '/dev'): Promise<string[]> {
+    return (await readdir(folder).catch(() => [])).map((name) => `${folder}/${name}`);
   },
 
   async open(path: string, mode: OpenMode): Promise<KernelFile> {

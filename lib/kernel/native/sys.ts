@@ -27,6 +27,7 @@ export interface Sys {
     blocks: Blocks,
     links: Links,
   ): Promise<[number, Blocks]>;
+  ioctlWithValue(thread: Thread, file: Descriptor, request: number, value: number): Promise<number>;
   mmap(
     thread: Thread,
     file: Descriptor,
