@@ -67,11 +67,20 @@ export interface Traits {
 
 export const UNKNOWN_TRAITS: Traits = { pixelAspect: 1, warmUp: 0, hasBlanks: true };
 
+/** What a television channel has beside its transport stream. */
+export interface Broadcast {
+  /** The same, decoded. */
+  readonly pictures: Source;
+  /** Its streams of subtitle pictures, as of the last piece. */
+  subtitlePids(): number[];
+}
+
 export interface Source {
   /** For messages. */
   readonly name: string;
   /** The sound that belongs to the picture, as of now. */
   readonly soundDevice?: string;
+  readonly broadcast?: Broadcast;
   /** The clock of the frames' timestamps. */
   now(): number;
   /** With `wait`, it waits for a source that is away and will come back. */
