@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { build } from 'rolldown';
 
 const local = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
-const ENTRIES = ['index', 'mock/index', 'raw/index', 'vbi/index', 'cli/bin', 'cli/start'];
+const ENTRIES = ['index', 'mock/index', 'raw/index', 'tv/index', 'vbi/index', 'cli/bin', 'cli/start'];
 /** Not exported. The packaging tests take the installed addon through its system calls by these. */
 const INTERNAL_ENTRIES = ['kernel/native/file', 'pixel/native'];
 const moduleOf = (name) => local(`build/lib/${name}.js`);

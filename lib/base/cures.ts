@@ -18,6 +18,7 @@ export const CURES: Readonly<Record<Cure, string>> = {
   'standalone-vbi': 'Or use openVbi(path, { standalone: true }).',
   overwrite: 'Add { force: true } to overwrite it.',
   'name-sound-device': 'Name one with the soundDevice option.',
+  'scan-channels': 'Call scan() to find the channels.',
 };
 
 /** What to do about an error, for a program that words its own advice. More may be added. */
@@ -39,7 +40,8 @@ export type Cure =
   | 'open-output'
   | 'standalone-vbi'
   | 'overwrite'
-  | 'name-sound-device';
+  | 'name-sound-device'
+  | 'scan-channels';
 
 /** What is wrong, and what to do about it. */
 export interface Advice {

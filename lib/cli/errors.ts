@@ -23,6 +23,7 @@ const ADVICE: Readonly<Record<Cure, string>> = {
   'standalone-vbi': '',
   overwrite: 'Add --force to overwrite it.',
   'name-sound-device': 'Name one with --sound-device.',
+  'scan-channels': 'Run meteorcap tv scan to find the channels.',
 };
 
 /** The `code` of a system error or a CaptureError. */

@@ -1,6 +1,7 @@
 export type { Station } from './core/antenna.js';
 export type { SoundState, TraceEntry } from './core/board.js';
 export type { FrameFault, TimestampFault } from './core/faults.js';
+export { createMockTvTuner, type MockTvTuner } from './dvb/tuner.js';
 export { createMockCard, type MockCard, type MockState, type ReplugOptions } from './mock-card.js';
 export type { MockCardOptions } from './options.js';
 export { readFrameNumber } from './picture/frame-number.js';

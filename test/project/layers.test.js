@@ -5,7 +5,7 @@ import { ROOT } from '../support/child.js';
 
 const LAYERS = [
   ['cli'],
-  ['index.ts', 'raw', 'vbi'],
+  ['index.ts', 'raw', 'tv', 'vbi'],
   ['record', 'serve', 'doctor'],
   ['device'],
   ['pipeline', 'channels', 'broadcast'],
@@ -39,7 +39,7 @@ test('the command line uses only the public entries', () => {
   expect(used.filter(({ to }) => !/^(\w+\/)?index\.ts$/.test(to))).toEqual([]);
 });
 
-test.each(['device', 'pipeline', 'record', 'serve'])(
+test.each(['device', 'pipeline', 'record', 'serve', 'tv'])(
   'lib/%s has no circle of imports, not even of types',
   (folder) => {
     let left = allImports.filter(({ from, to }) => folderOf(from) === folder && folderOf(to) === folder);

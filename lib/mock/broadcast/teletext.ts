@@ -39,14 +39,20 @@ function hamming(value: number): number {
   return bits.reduce((byte, bit, place) => byte | (bit << place), 0);
 }
 
-function packet(row: number, nibbles: number[], text: string): Uint8Array {
-  const protectedBytes = [MAGAZINE | ((row & 1) << 3), row >> 1, ...nibbles].map(hamming);
+/** Magazine 8 is sent as 0. */
+export function teletextPacket(magazine: number, row: number, nibbles: number[], text: string): Uint8Array {
+  const protectedBytes = [magazine | ((row & 1) << 3), row >> 1, ...nibbles].map(hamming);
   return Uint8Array.from([...protectedBytes, ...codesOf(text.padEnd(40 - nibbles.length)).map(withParity)]);
 }
 
 const PACKETS = Object.entries(PAGES).flatMap(([page, rows]) => [
-  packet(0, [Number(page[2]), Number(page[1]), 0, ERASE_PAGE, 0, 0, 0, 0], `${page} meteorcap`),
-  ...rows.map((text, index) => packet(index + 1, [], text)),
+  teletextPacket(
+    MAGAZINE,
+    0,
+    [Number(page[2]), Number(page[1]), 0, ERASE_PAGE, 0, 0, 0, 0],
+    `${page} meteorcap`,
+  ),
+  ...rows.map((text, index) => teletextPacket(MAGAZINE, index + 1, [], text)),
 ]);
 
 /** A frame of a service that sends pages 100 and 101 in turn, one in each frame. */

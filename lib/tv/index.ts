@@ -1,0 +1,17 @@
+export { type ListedTvTuner, listTvTuners, type TvInfo } from '../drivers/dvb/find.js';
+export type { TvSignal } from '../drivers/dvb/frontend.js';
+export type { Multiplex, TvSystem } from '../drivers/dvb/multiplex.js';
+export type { TvChannel } from './channel.js';
+export { type ChannelEntry, fileNameOf } from './channels/entry.js';
+export { formatChannels, readChannels } from './channels/file.js';
+export { type ChannelFile, parseChannels } from './channels/parse.js';
+export type { GuideEvent } from './guide/event.js';
+export type { GuideOptions } from './guide/read.js';
+export { openTv, type TvOptions } from './open.js';
+export type { TvStatus } from './reception/receiver.js';
+export type { TvRegion } from './scan/regions.js';
+export type { TvScanOptions, TvScanProgress } from './scan/scan.js';
+export type { ChannelStream, ChannelStreamOptions } from './service/read-stream.js';
+export type { SubtitleOptions } from './subtitles/reader.js';
+export type { Subtitle } from './subtitles/track.js';
+export type { Tv } from './tv.js';

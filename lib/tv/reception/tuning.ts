@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { monotonicNow } from '../../base/clock.js';
+import { hasCode, ownCopyOf } from '../../base/errors.js';
+import { Demux, READ_BYTES } from '../../drivers/dvb/demux.js';
+import type { FrontendLocation } from '../../drivers/dvb/find.js';
+import type { Frontend } from '../../drivers/dvb/frontend.js';
+import type { Multiplex } from '../../drivers/dvb/multiplex.js';
+import { Aligner } from '../stream/aligner.js';
+import { NO_BYTES } from '../stream/packets.js';
+import type { Member } from './receiver.js';
+
+/** It reads by the clock: a poll would wake it for every few packets, and hears nothing of an unplug. */
+const READ_MS = 40;
+/** After the lock, a bridge may still pass on what it held of the multiplex before. */
+const SETTLE_MS = 100;
+/** Not every demodulator finds a lost signal by itself, so after so long with no packet it is tuned again. */
+const RETUNE_MS = 10_000;
+const REOPEN_MS = 1000;
+
+export interface TuningSetup extends FrontendLocation {
+  readonly multiplex: Multiplex;
+  readonly reconnects: boolean;
+  /** Resolves once the tuning before has let go. */
+  readonly after: Promise<unknown>;
+  /** Lends the frontend, open for tuning. */
+  withFrontend(work: (frontend: Frontend) => Promise<void>): Promise<void>;
+  onOverflow(): void;
+}
+
+/** A tuner's stay on one multiplex, through any loss of the signal, for as long as it has members. */
+export class Tuning {
+  readonly members = new Set<Member>();
+  /** Resolves once the nodes are closed. */
+  readonly ended: Promise<void>;
+  #state: 'starting' | 'established' | 'stopped' = 'starting';
+  /** Cuts its pauses short. */
+  readonly #pause = new AbortController();
+
+  constructor(readonly setup: TuningSetup) {
+    this.ended = setup.after.then(() => this.#run());
+  }
+
+  get isStopped(): boolean {
+    return this.#state === 'stopped';
+  }
+
+  stop(reason?: unknown): Promise<void> {
+    this.#state = 'stopped';
+    this.#pause.abort();
+    for (const member of [...this.members]) member.fail(ownCopyOf(reason));
+    return this.ended;
+  }
+
+  async #run(): Promise<void> {
+    while (!this.isStopped) {
+      try {
+        await this.setup.withFrontend((frontend) => this.#stayOn(frontend));
+      } catch (error) {
+        // A tuner that has just come back may be busy, or not yet ours to open.
+        const passes = hasCode(
+          error,
+          'ERR_DISCONNECTED',
+          'ERR_DEVICE_NOT_FOUND',
+          'ERR_IO',
+          'ERR_DEVICE_BUSY',
+          'ERR_PERMISSION',
+        );
+        if (passes && this.setup.reconnects && this.#state === 'established') await this.#rest(REOPEN_MS);
+        else void this.stop(error);
+      }
+    }
+  }
+
+  async #stayOn(frontend: Frontend): Promise<void> {
+    while (!this.isStopped) {
+      await frontend.tune(this.setup.multiplex);
+      if (!(await this.#search(frontend))) continue;
+      await this.#rest(SETTLE_MS);
+      const demux = await Demux.open(this.setup.kernel, this.setup.path);
+      await this.#read(demux).finally(() => demux.close());
+    }
+  }
+
+  async #search(frontend: Frontend): Promise<boolean> {
+    for (let waited = 0; waited < RETUNE_MS && !this.isStopped; waited += READ_MS) {
+      const lock = await frontend.lock();
+      if (lock === 'locked') return true;
+      for (const member of [...this.members]) member.searching(lock);
+      await this.#rest(READ_MS);
+    }
+    return false;
+  }
+
+  async #read(demux: Demux): Promise<void> {
+    const aligner = new Aligner();
+    let isAfterLoss = this.#state === 'established';
+    if (!this.isStopped) this.#state = 'established';
+    for (let silence = 0; silence < RETUNE_MS && !this.isStopped; isAfterLoss = false) {
+      const bytes = await demux.read();
+      if (bytes === 'overflow') this.setup.onOverflow();
+      const packets = bytes === 'overflow' ? NO_BYTES : aligner.push(bytes);
+      const chunk = { packets, time: monotonicNow(), isAfterLoss: isAfterLoss || bytes === 'overflow' };
+      for (const member of [...this.members]) member.receive(chunk);
+      silence = bytes.length > 0 ? 0 : silence + READ_MS;
+      if (bytes.length < READ_BYTES) await this.#rest(READ_MS);
+    }
+  }
+
+  /** It does not keep the process alive: whoever waits for its packets does. */
+  async #rest(milliseconds: number): Promise<void> {
+    await sleep(milliseconds, undefined, { ref: false, signal: this.#pause.signal }).catch(() => {});
+  }
+}

@@ -1,0 +1,99 @@
+/** Reads the raw pictures that FFmpeg writes as Matroska, which unlike Y4M gives each its time. */
+import { CaptureError } from '../../base/errors.js';
+import type { ColorSpace, Field } from '../../pixel/layout.js';
+
+export interface RawPicture {
+  readonly data: Buffer;
+  readonly width: number;
+  readonly height: number;
+  readonly field: Field;
+  readonly colorSpace: ColorSpace;
+  readonly pixelAspect: number;
+  /** Microseconds, on FFmpeg's own clock. */
+  readonly time: number;
+}
+
+const Id = {
+  clusterTime: 0xe7,
+  block: 0xa3,
+  width: 0xb0,
+  height: 0xba,
+  displayWidth: 0x54b0,
+  displayHeight: 0x54ba,
+  fieldOrder: 0x9d,
+  matrix: 0x55b1,
+  range: 0x55b9,
+};
+/** Segment, Tracks, TrackEntry, Video, Colour and Cluster, whose children follow them. */
+const PARENTS = [0x18538067, 0x1654ae6b, 0xae, 0xe0, 0x55b0, 0x1f43b675];
+const FIELDS: Partial<Record<number, Field>> = {
+  1: 'top-first',
+  9: 'top-first',
+  6: 'bottom-first',
+  14: 'bottom-first',
+};
+const MATRICES: Partial<Record<number, ColorSpace['matrix']>> = {
+  1: 'bt709',
+  5: 'bt601',
+  6: 'bt601',
+  9: 'bt2020',
+};
+const [FULL_RANGE, FIRST_HD_HEIGHT, BLOCK_HEAD_BYTES, MAX_BYTES] = [2, 720, 4, 2 ** 28];
+
+/** Gives so many bytes of a stream, in memory of their own, or undefined at its end. */
+function takerOf(stream: AsyncIterable<Buffer>): (length: number) => Promise<Buffer | undefined> {
+  const chunks = stream[Symbol.asyncIterator]();
+  let rest: Buffer = Buffer.alloc(0);
+  return async (length) => {
+    const bytes = Buffer.allocUnsafeSlow(length);
+    for (let filled = 0; filled < length; ) {
+      const next = rest.length > 0 ? { value: rest } : await chunks.next();
+      if (!next.value) return undefined;
+      const count = next.value.copy(bytes, filled);
+      [rest, filled] = [next.value.subarray(count), filled + count];
+    }
+    return bytes;
+  };
+}
+
+const numberOf = (bytes: Iterable<number>): number => [...bytes].reduce((sum, byte) => sum * 256 + byte, 0);
+
+function pictureOf(data: Buffer, offset: number, values: ReadonlyMap<number, number>): RawPicture {
+  const value = (id: number): number => values.get(id) ?? 0;
+  const [width, height] = [value(Id.width), value(Id.height)];
+  return {
+    data,
+    width,
+    height,
+    field: FIELDS[value(Id.fieldOrder)] ?? 'progressive',
+    colorSpace: {
+      matrix: MATRICES[value(Id.matrix)] ?? (height >= FIRST_HD_HEIGHT ? 'bt709' : 'bt601'),
+      range: value(Id.range) === FULL_RANGE ? 'full' : 'limited',
+    },
+    pixelAspect: (value(Id.displayWidth) * height) / (value(Id.displayHeight) * width) || 1,
+    time: 1000 * (value(Id.clusterTime) + offset),
+  };
+}
+
+export async function* readPictures(stream: AsyncIterable<Buffer>): AsyncIterable<RawPicture> {
+  const take = takerOf(stream);
+  /** The zeros at its start tell its length. An id keeps the bit that ends them, and a size does not. */
+  async function variable(keepsMark: boolean): Promise<number | undefined> {
+    const [first] = (await take(1)) ?? [];
+    const more = Math.clz32(first ?? 0) - 24;
+    const rest = first && (await take(more));
+    return rest ? numberOf([keepsMark ? first : first & (0x7f >> more), ...rest]) : undefined;
+  }
+  const values = new Map<number, number>();
+  for (;;) {
+    const [id, size] = [await variable(true), await variable(false)];
+    if (id === undefined || size === undefined) return;
+    if (PARENTS.includes(id)) continue;
+    if (size > MAX_BYTES) throw new CaptureError('ERR_FFMPEG', 'ffmpeg failed: its pictures are too large.');
+    const head = id === Id.block ? await take(BLOCK_HEAD_BYTES) : undefined;
+    const data = await take(size - (head?.length ?? 0));
+    if (!data) return;
+    if (head) yield pictureOf(data, head.readInt16BE(1), values);
+    else if (size <= 8) values.set(id, numberOf(data));
+  }
+}
