@@ -2,7 +2,7 @@ import { CaptureError } from '../../base/errors.js';
 import { buildSection, bytesOf16, PACKET_BYTES, PacketWriter } from '../../base/transport-stream.js';
 import type { ChannelEntry } from '../channels/entry.js';
 import type { Sieve } from '../reception/listener.js';
-import type { Chunk } from '../reception/receiver.js';
+import type { Chunk, Receiver } from '../reception/receiver.js';
 import * as packet from '../stream/packets.js';
 import { type Section, SectionReader, Table } from '../stream/sections.js';
 import { mainStreamOf, PAT, PMT_TABLE, type ProgrammeMap, parsePat, parsePmt } from '../tables/mpeg.js';
@@ -15,10 +15,18 @@ export interface Piece {
   readonly map: ProgrammeMap;
 }
 
+/** What has come before the first map, and that map. */
+interface Early {
+  readonly chunks: Buffer[];
+  bytes: number;
+  map?: Section;
+}
+
 const Role = { table: 1, stream: 2 };
 const Written = { pat: 1, pmt: 2, sdt: 4 };
 /** For so many milliseconds, and bytes, the start is held back to see whether the picture is scrambled. */
 const [JUDGING_MS, JUDGING_BYTES] = [2000, 2 ** 21];
+const EARLY_BYTES = 2 ** 23;
 const UNKNOWN = -1;
 
 /**
@@ -33,7 +41,7 @@ export class ServiceFilter implements Sieve<Piece> {
   readonly #roles = new Uint8Array(packet.PID_COUNT);
   readonly #counters = new Int8Array(packet.PID_COUNT);
   readonly #reader = new SectionReader((section) => this.#add(section));
-  readonly #writer = new PacketWriter();
+  #writer = new PacketWriter();
   readonly #pat = new Table(parsePat);
   #mapPid: number | undefined;
   #patVersion = 0;
@@ -47,20 +55,50 @@ export class ServiceFilter implements Sieve<Piece> {
   #written = 0;
   readonly #pieces: Piece[] = [];
   #time = 0;
+  /** Only for a file. From a tuner, what comes before the tables might be of the multiplex before. */
+  #early: Early | undefined;
 
   /** `patience` is the milliseconds within which the service must begin. */
   constructor(
     private readonly channel: Pick<ChannelEntry, 'name' | 'serviceId'>,
-    private readonly path: string,
+    private readonly receiver: Pick<Receiver, 'path' | 'isLive'>,
     private readonly patience: number,
   ) {
+    this.#early = receiver.isLive ? undefined : { chunks: [], bytes: 0 };
     this.#assignRoles();
   }
 
   push({ packets, time, isAfterLoss }: Chunk, heard: number): Piece[] {
-    const roles = this.#roles;
     this.#time = time;
     if (isAfterLoss) this.#noteGap();
+    this.#sift(packets);
+    if (this.#early) this.#rewind(this.#early, packets);
+    if (this.#streamBytes >= (heard >= JUDGING_MS ? 1 : JUDGING_BYTES)) this.#state = 'flowing';
+    if (this.#state === 'flowing') this.#cut();
+    else if (heard >= this.patience) throw this.#absence();
+    return this.#state === 'flowing' ? this.#pieces.splice(0) : [];
+  }
+
+  finish(): Piece[] {
+    this.#cut();
+    if (this.#state !== 'flowing' && this.#pieces.length === 0) throw this.#absence();
+    return this.#pieces.splice(0);
+  }
+
+  /** Once the first map has come, it begins again with that map in force. */
+  #rewind(early: Early, packets: Buffer): void {
+    early.chunks.push(packets);
+    early.bytes += packets.length;
+    while (!early.map && early.bytes > EARLY_BYTES) early.bytes -= early.chunks.shift()?.length ?? 0;
+    if (!early.map) return;
+    [this.#early, this.#state, this.gaps] = [undefined, 'waiting', 0];
+    [this.#writer, this.#streamBytes] = [new PacketWriter(), 0];
+    this.#adopt(early.map);
+    for (const chunk of early.chunks) this.#sift(chunk);
+  }
+
+  #sift(packets: Buffer): void {
+    const roles = this.#roles;
     // Packets that pass one after another are taken as one run.
     let run = 0;
     for (let at = 0; at < packets.length; at += PACKET_BYTES) {
@@ -76,16 +114,6 @@ export class ServiceFilter implements Sieve<Piece> {
       if (role !== 0) this.#reader.push(packets, at);
     }
     if (packets.length > run) this.#pass(packets.subarray(run));
-    if (this.#streamBytes >= (heard >= JUDGING_MS ? 1 : JUDGING_BYTES)) this.#state = 'flowing';
-    if (this.#state === 'flowing') this.#cut();
-    else if (heard >= this.patience) throw this.#absence();
-    return this.#state === 'flowing' ? this.#pieces.splice(0) : [];
-  }
-
-  finish(): Piece[] {
-    this.#cut();
-    if (this.#state !== 'flowing' && this.#pieces.length === 0) throw this.#absence();
-    return this.#pieces.splice(0);
   }
 
   #check(packets: Buffer, at: number, pid: number): void {
@@ -99,7 +127,7 @@ export class ServiceFilter implements Sieve<Piece> {
     if (this.#state !== 'judging' || pid !== this.#programme?.mainPid) return;
     if (packet.isScrambled(packets, at)) {
       const message = `${this.channel.name} is scrambled, and meteorcap does not descramble. Choose a channel that is free to air.`;
-      throw new CaptureError('ERR_UNSUPPORTED', message, { path: this.path });
+      throw new CaptureError('ERR_UNSUPPORTED', message, { path: this.receiver.path });
     }
     this.#state = 'flowing';
   }
@@ -130,7 +158,7 @@ export class ServiceFilter implements Sieve<Piece> {
     } else if (pid === this.#mapPid && table === PMT_TABLE && extension === this.channel.serviceId) {
       const known = this.#programme?.section;
       if (section.crc !== known?.crc || pid !== known.pid) this.#adopt(section);
-      this.#write(Written.pmt, pid, () => section.bytes);
+      else this.#write(Written.pmt, pid, () => section.bytes);
     } else if (pid === SDT.pid && table === SDT.table) {
       const own = parseSdt(section).find(({ serviceId }) => serviceId === this.channel.serviceId);
       const head = { table, extension, version: section.version };
@@ -158,7 +186,10 @@ export class ServiceFilter implements Sieve<Piece> {
     if (this.#state !== 'flowing') [this.#state, this.#pieces.length] = ['judging', 0];
     [this.#parts, this.#written] = [[], 0];
     this.#assignRoles();
+    if (!section) return;
+    if (this.#early) this.#early.map ??= section;
     this.#writePat();
+    this.#write(Written.pmt, section.pid, () => section.bytes);
   }
 
   #assignRoles(): void {
@@ -184,7 +215,7 @@ export class ServiceFilter implements Sieve<Piece> {
   }
 
   #absence(): CaptureError {
-    const [{ name }, { path }] = [this.channel, this];
+    const [{ name }, { path }] = [this.channel, this.receiver];
     if (this.#pat.isComplete && this.#mapPid === undefined) {
       const message = `${name} is not on its multiplex: it is off the air, or has moved.`;
       return new CaptureError('ERR_NO_SIGNAL', message, { path, cure: 'scan-channels' });

@@ -14,7 +14,7 @@ export type Wait = Pick<ListenOptions, 'signal' | 'timeout' | 'room'>;
 
 /** A file has until its end to show the service, and the air for ever only with a timeout of 0. */
 export function filterFor({ receiver, entry }: Service, timeout = USUAL_PATIENCE): ServiceFilter {
-  return new ServiceFilter(entry(), receiver.path, receiver.isLive && timeout > 0 ? timeout : Infinity);
+  return new ServiceFilter(entry(), receiver, receiver.isLive && timeout > 0 ? timeout : Infinity);
 }
 
 export const listenOptionsFor = ({ receiver, entry }: Service, wait: Wait): ListenOptions => ({

@@ -25,7 +25,10 @@ function linesIn(data: Buffer): SlicedLine[] {
       if (flags & VALID && !(flags & 2))
         lines.push({ service: 'caption', field: flags & 1 ? 2 : 1, line: 0, data: Uint8Array.from(pair) });
   }
-  return lines;
+  // Padding would part a command from its copy, which would then be obeyed too. A whole picture of it is a pause.
+  const isPadding = ({ data }: SlicedLine): boolean => data.every((byte) => (byte & 0x7f) === 0);
+  const busyFields = lines.filter((line) => !isPadding(line)).map(({ field }) => field);
+  return lines.filter((line) => !isPadding(line) || !busyFields.includes(line.field));
 }
 
 /** One channel of captions. Pictures are sent out of order, and their captions make sense only in the order of showing. */

@@ -39,6 +39,7 @@ function choose(map: ProgrammeMap, { language, page, track }: SubtitleOptions): 
   const announced = map.streams.flatMap(({ pid, subtitlePages }) =>
     subtitlePages.map((each) => ({ pid, ...each })),
   );
+  announced.sort((a, b) => Number(a.isForTheDeaf) - Number(b.isForTheDeaf));
   const teletext = streamOf(map, 'teletext');
   const found =
     announced.find(

@@ -13,6 +13,7 @@ export interface ProgrammeEntry {
 export interface SubtitlePage {
   readonly page: number;
   readonly language: string;
+  readonly isForTheDeaf?: boolean;
 }
 
 export interface ElementaryStream {
@@ -39,8 +40,7 @@ const PRIVATE_TYPE = 0x06;
 /** DVB tells AC-3, E-AC-3, DTS and AAC by a descriptor. */
 const AUDIO_TAGS = [0x6a, 0x7a, 0x7b, 0x7c];
 const AC4_EXTENSION = 0x15;
-/** For everyone, and for the hard of hearing. */
-const SUBTITLE_PAGE_TYPES = [2, 5];
+const PageType = { subtitles: 2, forTheDeaf: 5 };
 
 /** Number 0 is no programme: it names the PID of the network's table. */
 export const parsePat = ({ body }: Section): ProgrammeEntry[] =>
@@ -61,9 +61,8 @@ function kindOf(type: number, descriptors: readonly Descriptor[]): ElementaryStr
 function subtitlePagesOf(descriptor: Cursor): SubtitlePage[] {
   const read = (each: Cursor): SubtitlePage[] => {
     const [language, head, number] = [each.language(), each.u8(), each.decimal(1)];
-    return SUBTITLE_PAGE_TYPES.includes(head >> 3)
-      ? [{ language, page: (head & 7 || 8) * 100 + number }]
-      : [];
+    const [page, isForTheDeaf] = [(head & 7 || 8) * 100 + number, head >> 3 === PageType.forTheDeaf];
+    return isForTheDeaf || head >> 3 === PageType.subtitles ? [{ language, page, isForTheDeaf }] : [];
   };
   return descriptor.list(5, read).flat();
 }
