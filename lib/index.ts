@@ -97,6 +97,7 @@ export {
 export type { FrameIterator } from './pipeline/feed.js';
 export { type FfmpegInputOptions, ffmpegInputArgs } from './pipeline/ffmpeg.js';
 export { encodeImage, type ImageOptions, type ImageType } from './pipeline/image.js';
+export type { RecentFrames } from './pipeline/source.js';
 export { FrameProcessor, type ProcessingOptions } from './pipeline/steps.js';
 export { convert, convertAsync } from './pixel/convert.js';
 export { createFrame, type FrameInit, type PlaneInit } from './pixel/create-frame.js';
@@ -125,6 +126,10 @@ export {
   type SaveOptions,
   saveFile,
 } from './record/index.js';
-export type { Recording, RecordNotice, RecordOptions } from './record/options.js';
+export type { Recording, RecordNotice, RecordOptions, RecordTarget } from './record/options.js';
+export { keepRecent } from './record/recent/index.js';
+export type { RecentOptions } from './record/recent/options.js';
 export type { SoundStream } from './record/sound/input.js';
-export { type MjpegHandler, type MjpegOptions, mjpegHandler } from './serve/mjpeg-handler.js';
+export { type MjpegHandler, mjpegHandler } from './serve/mjpeg-handler.js';
+export type { MjpegOptions } from './serve/options.js';
+export { type VideoHandler, type VideoOptions, videoHandler } from './serve/video-handler.js';

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { withoutSecrets } from './secrets.js';
 import { didYouMean } from './suggest.js';
 
 type Misuse<Kind> = (name: string, expected: string, received: unknown, hint?: string) => Kind;
@@ -7,13 +8,14 @@ type Misuse<Kind> = (name: string, expected: string, received: unknown, hint?: s
 const misuse =
   <Kind extends Error>(Type: new (message: string) => Kind): Misuse<Kind> =>
   (name, expected, received, hint = '') => {
-    const shown = inspect(received, {
+    const shown = inspect(received instanceof URL ? received.href : received, {
       depth: 0,
       maxArrayLength: 4,
       maxStringLength: 60,
       breakLength: Infinity,
     });
-    const error = new Type(`Expected ${name} to be ${expected}, but received ${shown}.${hint && ` ${hint}`}`);
+    const problem = `Expected ${name} to be ${expected}, but received ${withoutSecrets(shown)}.`;
+    const error = new Type(hint ? `${problem} ${hint}` : problem);
     // Not enumerable: a log shows the message alone, which says it all.
     const hidden = (value: string): PropertyDescriptor => ({ value, writable: true, configurable: true });
     const data = { code: hidden('ERR_MISUSE'), argument: hidden(name), expected: hidden(expected) };

@@ -20,12 +20,18 @@ async function dispatch(args: string[], signal: AbortSignal): Promise<void> {
   return options.help ? print(commandHelp(name, command)) : command.run({ operands, options, signal });
 }
 
-function statusOf(error: unknown, signal: AbortSignal): number {
+/** A refusal quotes what was typed, and a URL in the wrong place still holds its key. */
+const withoutUrls = (message: string, args: readonly string[]): string =>
+  args
+    .flatMap((arg) => /(?<=\w:\/\/)\S*[@/?]\S+/.exec(arg) ?? [])
+    .reduce((text, secret) => text.replaceAll(secret, '...'), message);
+
+function statusOf(error: unknown, args: readonly string[], signal: AbortSignal): number {
   // The reader has all that it wants.
   if (codeOf(error) === 'EPIPE') return Status.done;
   if (signal.aborted && error === signal.reason)
     return Status.signalled + constants.signals[error as NodeJS.Signals];
-  say(`meteorcap: ${explain(error)}`);
+  say(`meteorcap: ${withoutUrls(explain(error), args)}`);
   if (process.env.METEORCAP_DEBUG) console.error(error);
   return isMisuse(error) ? Status.misused : Status.failed;
 }
@@ -35,10 +41,12 @@ export async function main(args: string[] | Promise<string[]>): Promise<void> {
   // A failed write is reported to whoever made it.
   for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
   const signal = catchInterrupts();
+  let words: string[] = [];
   try {
-    await dispatch(await args, signal);
+    words = await args;
+    await dispatch(words, signal);
   } catch (error) {
-    process.exitCode = statusOf(error, signal);
+    process.exitCode = statusOf(error, words, signal);
   }
   progress('');
 }

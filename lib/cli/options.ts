@@ -100,7 +100,7 @@ export const OPTIONS = {
   },
   settings: { ...word('FILE', 'a file'), help: 'Apply these settings first; get --save writes them' },
   save: { ...word('FILE', 'a file'), help: 'Write the input, mode, channel and controls as JSON' },
-  reconnect: { help: 'After an unplug or a hang, wait for the device and go on' },
+  reconnect: { help: 'After an unplug or a hang, wait for the device or server and go on' },
 
   rotate: {
     ...valued('DEGREES', '90, 180 or 270', parseRotation),
@@ -174,6 +174,7 @@ export const OPTIONS = {
     ...word('ADDRESS', 'an address'),
     help: 'Where to listen: 127.0.0.1. Beyond loopback, a token is needed',
   },
+  video: { help: 'Show H.264, through ffmpeg, in place of MJPEG' },
   port: {
     short: 'p',
     ...valued('PORT', 'a port from 0 to 65535', integerIn(0, 65_535)),

@@ -42,7 +42,7 @@ const VIDEO_ONLY = [
 /** A source that has been given a new EDID reads it, and starts again. */
 const HOTPLUG_MS = 5000;
 
-const isDecodable = ({ format, alias }: FormatInfo): boolean =>
+export const isDecodable = ({ format, alias }: FormatInfo): boolean =>
   format !== 'h264' && !(alias ?? format).startsWith('fourcc:');
 
 /** Switches to the tuner's input, unless the device is on one or has none. */
@@ -108,7 +108,7 @@ async function resolveFormat(device: Device, text: string): Promise<PixelFormat>
   throw new UsageError(`'${text}' is no pixel format of ${device.info.path}. It offers ${offered}.`);
 }
 
-async function applyPicture(device: Device, { size, format, fps }: Options): Promise<void> {
+export async function applyPicture(device: Device, { size, format, fps }: Options): Promise<void> {
   const { path } = device.info;
   if (size || format) {
     const oformat = format === undefined ? undefined : await resolveFormat(device, format);

@@ -13,7 +13,7 @@ import type {
 } from '../drivers/types.js';
 import type { FrameIterator } from '../pipeline/feed.js';
 import { expectFps } from '../pipeline/selection.js';
-import { SOURCE, type Source } from '../pipeline/source.js';
+import { type RecentFrames, SOURCE, type Source } from '../pipeline/source.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { Frame } from '../pixel/frame.js';
 import type { ColorSpace } from '../pixel/layout.js';
@@ -386,8 +386,8 @@ export class Device extends InputDevice {
   }
 }
 
-/** What `record` and `mjpegHandler` take: a device, your own frames, or a function that gives those. */
-export type FrameSource = Device | AsyncIterable<Frame> | (() => AsyncIterable<Frame>);
+/** What `record` and the handlers take: a device, your own frames, a function that gives those, or the recent past of any. */
+export type FrameSource = Device | AsyncIterable<Frame> | (() => AsyncIterable<Frame>) | RecentFrames;
 
 export function expectDevice(value: unknown): Device {
   if (value instanceof Device) return value;

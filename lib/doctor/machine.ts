@@ -2,7 +2,7 @@
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { ffmpegAbilities, OLDEST_FFMPEG } from '../pipeline/ffmpeg-abilities.js';
-import { chooseEncoder } from '../pipeline/ffmpeg-encoders.js';
+import { chooseEncoder, encodersFor } from '../pipeline/ffmpeg-encoders.js';
 import { nativePixel } from '../pixel/native.js';
 import { loadSharp } from '../pixel/sharp.js';
 import { hasTurbo } from '../pixel/turbo.js';
@@ -27,7 +27,7 @@ async function lookAtFfmpeg(): Promise<Finding> {
       detail: `${version} is too old. Containers need ${OLDEST_FFMPEG.name} or later.`,
     };
   const encoders = ['mp4', 'webm'].map(
-    (type) => `${chooseEncoder(type, abilities) ?? 'nothing'} for .${type}`,
+    (type) => `${chooseEncoder(encodersFor(type), abilities) ?? 'nothing'} for .${type}`,
   );
   const inputs = await outputOf('ffmpeg', '-hide_banner', '-devices');
   const sound = SOUND_INPUTS.filter((name) => new RegExp(`^ D. +${name} `, 'm').test(inputs));

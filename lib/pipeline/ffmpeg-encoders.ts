@@ -8,8 +8,9 @@ const DEFAULT_QUALITY = 70;
 type Settings = (quality: number, pixels: number) => string;
 
 const byQuantiser: Settings = (quality) => `-qmin 1 -q:v ${Math.round(2 ** ((100 - quality) / 20.2))}`;
-const byBitRate: Settings = (quality, pixels) =>
-  `-b:v ${Math.max(50_000, Math.round(0.15 * pixels * 2 ** ((quality - DEFAULT_QUALITY) / 15)))}`;
+const bitRateOf = (quality: number, pixels: number): number =>
+  Math.max(50_000, Math.round(0.15 * pixels * 2 ** ((quality - DEFAULT_QUALITY) / 15)));
+const byBitRate: Settings = (quality, pixels) => `-b:v ${bitRateOf(quality, pixels)}`;
 
 /** FFmpeg's defaults are too slow for live video with some, and 200 kb/s with the others. */
 const SETTINGS = {
@@ -22,7 +23,10 @@ const SETTINGS = {
   flv: byQuantiser,
 } satisfies Record<string, Settings>;
 
-type Encoder = keyof typeof SETTINGS;
+export type Encoder = keyof typeof SETTINGS;
+
+/** The ones that servers and browsers take. */
+export const H264_ENCODERS: readonly Encoder[] = ['libx264', 'libopenh264'];
 
 /** The best first. Hardware encoders are left out: ffmpeg lists them whether or not the hardware is there. */
 const CHOICES: readonly (readonly [RegExp, readonly Encoder[]])[] = [
@@ -38,8 +42,10 @@ const CHOICES: readonly (readonly [RegExp, readonly Encoder[]])[] = [
 export const encodersFor = (type: string): readonly Encoder[] =>
   CHOICES.find(([types]) => types.test(type))?.[1] ?? [];
 
-export const chooseEncoder = (type: string, { encoders }: FfmpegAbilities): Encoder | undefined =>
-  encodersFor(type).find((name) => encoders.has(name));
+export const chooseEncoder = (
+  choices: readonly Encoder[],
+  { encoders }: FfmpegAbilities,
+): Encoder | undefined => choices.find((name) => encoders.has(name));
 
 export const encoderArguments = (encoder: Encoder, pixels: number, quality = DEFAULT_QUALITY): string[] =>
   `-c:v ${encoder} ${SETTINGS[encoder](quality, pixels)}`.split(' ');
@@ -48,4 +54,14 @@ export const encoderArguments = (encoder: Encoder, pixels: number, quality = DEF
 export function bitRateArguments(type: string, pixels: number, quality: number | undefined): string[] {
   const isCoarse = /^(wmv|asf|ogv|ogg|nut|m1v|m2v|mxf|3gp)$/.test(type);
   return isCoarse || quality ? byBitRate(quality ?? DEFAULT_QUALITY, pixels).split(' ') : [];
+}
+
+/** What keeps an encoder from holding pictures back. WebRTC gateways cannot pass B-frames on either. */
+export const promptArguments = (encoder: Encoder): string[] =>
+  encoder === 'libx264' ? ['-tune', 'zerolatency'] : /^libvpx/.test(encoder) ? ['-lag-in-frames', '0'] : [];
+
+/** A noisy picture must not flood a network. */
+export function ceilingArguments(pixels: number, quality = DEFAULT_QUALITY): string[] {
+  const rate = String(Math.min(2 ** 30, bitRateOf(quality, pixels)));
+  return ['-maxrate', rate, '-bufsize', rate];
 }

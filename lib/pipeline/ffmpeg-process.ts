@@ -1,6 +1,7 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { CaptureError } from '../base/errors.js';
+import { withoutSecrets } from '../base/secrets.js';
 import { ignore } from '../base/serial.js';
 
 /** So much is kept of the start of its complaint, and of the end. */
@@ -27,6 +28,8 @@ export class Ffmpeg {
     // Detached, so that Ctrl-C reaches only us, and ffmpeg finishes the frames that it has been sent.
     const child = spawn('ffmpeg', args, { stdio, detached: true });
     await once(child, 'spawn').catch((cause: NodeJS.ErrnoException) => {
+      // They may hold a stream key.
+      Reflect.deleteProperty(cause, 'spawnargs');
       if (cause.code === 'ENOENT') throw new CaptureError('ERR_MISSING_DEPENDENCY', missing, { cause });
       throw new CaptureError('ERR_FFMPEG', `ffmpeg did not start: ${cause.message}`, { cause });
     });
@@ -37,7 +40,7 @@ export class Ffmpeg {
   get reason(): string {
     const { exitCode, signalCode } = this.child;
     return (
-      this.complaint.split('\n')[0]?.replace(/ @ 0x[\da-f]+/g, '') ||
+      withoutSecrets(this.complaint.split('\n')[0] ?? '').replace(/ @ 0x[\da-f]+/g, '') ||
       `it ended with ${signalCode ?? `status ${exitCode}`}`
     );
   }

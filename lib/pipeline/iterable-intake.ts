@@ -199,7 +199,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     try {
       const item = await coming;
       this.#damagedRun = 0;
-      if (this.demand.outlasts === 'everything') await this.#waitForTurn(stamp.timestamp);
+      if (this.demand.isLive) await this.#waitForTurn(stamp.timestamp);
       if (this.#state !== 'halted') this.#waiting.push(item);
       this.waiter.wake();
     } catch (error) {

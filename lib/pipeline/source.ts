@@ -19,11 +19,10 @@ export interface Demand extends Selection {
   readonly queue: number | ((frame: Frame) => number) | { readonly lowat?: number; readonly hiwat?: number };
   /** As the user gave it. 0 also says that the frames come when they are triggered. */
   readonly timeout?: number;
-  /**
-   * What it waits out where no timeout was given: `blanks` once a first frame has come, or `everything`, as a live
-   * view does. Such a view also gets no frame before its time.
-   */
+  /** What it waits out where no timeout was given: `blanks` once a first frame has come, or `everything`, as a view does. */
   readonly outlasts?: 'blanks' | 'everything';
+  /** Whether it wants the present: no frame before its time, and none that was kept from the past. */
+  readonly isLive?: boolean;
   /** Whether a long run of damaged frames ends it, and does not leave it waiting. */
   readonly failsOnDamage?: boolean;
   /** At most so many frames are presented at once, where one core cannot keep up. A ring's are presented one by one. */
@@ -72,6 +71,8 @@ export interface Source {
   readonly name: string;
   /** The sound that belongs to the picture, as of now. */
   readonly soundDevice?: string;
+  /** Whether the program wants failures waited out. A sink then does the same with its own. */
+  readonly reconnects?: boolean;
   /** The clock of the frames' timestamps. */
   now(): number;
   /** With `wait`, it waits for a source that is away and will come back. */
@@ -81,4 +82,14 @@ export interface Source {
   letPlay?(): Promise<() => Promise<void>>;
   /** The sink has stopped for good, and ends what it was given. */
   release?(): Promise<void>;
+}
+
+/** What {@link keepRecent} gives: a source whose recordings begin in the past. */
+export interface RecentFrames extends AsyncDisposable {
+  /** Milliseconds of the past with which a recording would begin now. */
+  readonly duration: number;
+  /** The memory that its frames take. */
+  readonly bytes: number;
+  /** Lets go of the source and the past. A recording that is under way ends with the frames up to now. */
+  close(): Promise<void>;
 }

@@ -1,36 +1,53 @@
 /** Recording, sound and saving. Each call loads what it needs, which keeps importing the package quick. */
+import { EventEmitter } from 'node:events';
 import { expectBoolean, expectOptions, expectString } from '../base/expect.js';
+import { ignore } from '../base/serial.js';
 import { type Device, expectDevice, type FrameSource } from '../device/device.js';
 import { expectSource } from '../pipeline/iterable-source.js';
 import { SOURCE } from '../pipeline/source.js';
 import { expectBytes } from '../pixel/checks.js';
-import type { Recording, RecordOptions } from './options.js';
+import type { Recording, RecordOptions, RecordTarget } from './options.js';
 import type { SoundStream } from './sound/input.js';
 
 /**
  * Records a device, or your own frames, to a file whose extension tells its type. Timestamps set the pace, so the file is as
  * long as the event. Containers and sound need `ffmpeg`. The name may hold a date, as in `cam-%Y%m%d-%H%M%S.mkv`.
+ * In its place may stand a URL of rtmp, rtsp, srt or udp, or a Writable, which is ended afterwards.
  *
  * @example
  * ```ts
  * const { frames, dropped } = await record(card, 'tape.mkv', { sound: true, lossless: true, duration: 90_000 });
  * ```
  */
-export async function record(source: FrameSource, file: string, options?: RecordOptions): Promise<Recording> {
+export async function record(
+  source: FrameSource,
+  file: RecordTarget,
+  options?: RecordOptions,
+): Promise<Recording> {
   const frames = expectSource(source);
+  // A stream that fails while the recorder loads must not end the process. It is asked again later.
+  if (file instanceof EventEmitter && !file.listeners('error').includes(ignore)) file.on('error', ignore);
   try {
-    return await (await import('./run.js')).runRecording(frames, file, options);
+    const [{ runRecording }, { chooseTarget }] = await Promise.all([
+      import('./run.js'),
+      import('./target.js'),
+    ]);
+    return await runRecording(frames, await chooseTarget(file, options));
   } finally {
     await frames.release?.();
   }
 }
 
-/** Refuses what `record` would refuse of a file and options, with no device, and touches nothing. */
+/**
+ * Refuses what `record` would refuse of a file and options, with no device, and touches nothing. For a URL, `server` is
+ * the part that is no secret.
+ */
 export async function checkRecording(
-  file: string,
+  file: RecordTarget,
   options?: RecordOptions,
-): Promise<{ readonly isRaw: boolean }> {
-  return { isRaw: (await (await import('./target.js')).chooseTarget(file, options)).kind === 'raw' };
+): Promise<{ readonly isRaw: boolean; readonly server?: string }> {
+  const { kind, server } = await (await import('./target.js')).chooseTarget(file, options);
+  return { isRaw: kind === 'raw', ...(server && { server: server.name }) };
 }
 
 /**

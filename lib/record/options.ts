@@ -1,6 +1,10 @@
+import type { Writable } from 'node:stream';
 import type { ProcessingOptions } from '../pipeline/steps.js';
 import type { PixelFormat } from '../pixel/formats.js';
 import type { Clipping } from '../pixel/levels.js';
+
+/** Where {@link record} writes: a file's name, `-` for standard output, a server's URL, or a stream. */
+export type RecordTarget = string | URL | Writable;
 
 /** The options of {@link record}: those of `meteorcap record`, with times in milliseconds. */
 export interface RecordOptions extends ProcessingOptions {
@@ -20,7 +24,7 @@ export interface RecordOptions extends ProcessingOptions {
   readonly timeout?: number;
   /** Overwrites the file. */
   readonly force?: boolean;
-  /** Writes y4m, raw, mjpeg or a type of image, whatever the extension. */
+  /** Writes y4m, raw, mjpeg or a type of image, whatever the extension. A stream also takes mp4, mov, mkv, webm, ts or flv. */
   readonly type?: string;
   /** From 1 to 100: 90 by default for JPEG, and 70 for the video in a container. */
   readonly quality?: number;
@@ -38,9 +42,11 @@ export interface RecordOptions extends ProcessingOptions {
   readonly segment?: number;
   /**
    * Removes the oldest finished files that match the name's pattern, once all take more than so many bytes or one is
-   * older than so long: `'20GB'`, `'7d'`, or numbers.
+   * older than so long: `'20GB'`, `'7d'`, or numbers. In a playlist, it removes the pieces that are older.
    */
   readonly keep?: string | { readonly bytes?: number; readonly duration?: number };
+  /** Tries a server again when it fails. By default, as the device was opened. */
+  readonly reconnect?: boolean;
   /** A time-lapse: keeps one frame in so long. */
   readonly interval?: number;
   /** Ends the recording, once the frames that are waiting are written or two seconds have passed. The call resolves. */
@@ -62,7 +68,10 @@ export interface RecordNotice {
     | 'file'
     | 'source-changed'
     | 'cannot-remove'
-    | 'file-removed';
+    | 'file-removed'
+    | 'server-lost'
+    | 'server-back'
+    | 'memory-full';
   readonly message: string;
 }
 
@@ -83,10 +92,10 @@ export interface Recording extends Clipping {
   readonly height: number;
   /** The device's format, or for a raw file, the one that it holds. */
   readonly format: PixelFormat;
-  /** The video files, in order, without those that `keep` has removed. Images are not listed. */
+  /** The video files, in order, without those that `keep` has removed. Images, servers and streams are not listed. */
   readonly files: readonly string[];
   /** With `keep`, how many files it has removed. `frames` and `bytes` still count all that was recorded. */
   readonly removed?: number;
-  /** Whether it ended because the reader of a pipe had had enough. */
+  /** Whether it ended because the reader of a pipe or a stream had had enough. */
   readonly readerLeft: boolean;
 }

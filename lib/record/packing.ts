@@ -2,7 +2,7 @@
 import { CaptureError } from '../base/errors.js';
 import { Fitter } from '../pipeline/fitter.js';
 import { encodeImage } from '../pipeline/image.js';
-import { andThen, type FrameProcessor } from '../pipeline/steps.js';
+import { andThen, type FrameProcessor, stepsOf } from '../pipeline/steps.js';
 import { wholePlanes } from '../pixel/checks.js';
 import { convert, convertAsync } from '../pixel/convert.js';
 import { fieldsInTime, isWoven } from '../pixel/field-order.js';
@@ -15,8 +15,10 @@ import { jpegsOf } from '../pixel/mjpeg.js';
 import { expectPicture } from '../pixel/named.js';
 import { type ConvertFormat, nearestTarget } from '../pixel/plan.js';
 import { type FrameShape, rawBytes } from '../pixel/rows.js';
-import { typeOf, wantsAllChroma } from './ffmpeg/arguments.js';
+import { isLive } from './destination.js';
+import { wantsAllChroma } from './ffmpeg/arguments.js';
 import { parameterKeeper } from './matroska/h264.js';
+import type { RecordOptions } from './options.js';
 import type { Picture } from './picture.js';
 import type { Recycler } from './recycler.js';
 import { misfit } from './refusals.js';
@@ -36,18 +38,31 @@ export const isMultiplex = (format: PixelFormat): boolean => format === 'fourcc:
 export const isPaced = ({ kind, options }: Target, format: PixelFormat): boolean =>
   (kind === 'y4m' || kind === 'container') && !options.interval && !isByteStream(format);
 
-export function expectCopyable({ kind, names, options }: Target, format: PixelFormat, path: string): void {
-  const { copy, step = 1, fps, interval, segment } = options;
-  if (!copy) return;
+/** Live video takes a compressed stream without being told to. FFmpeg makes H.264 of any other than that. */
+const passes = (target: Target, format: PixelFormat): boolean =>
+  target.options.copy || (isLive(target) && isByteStream(format) && stepsOf(target.options).isIdle);
+
+/** The options for a run of ffmpeg on this format. */
+export const optionsFor = (target: Target, format: PixelFormat | undefined): RecordOptions =>
+  format === 'h264' && !target.options.ffmpeg && passes(target, format)
+    ? { ...target.options, copy: true }
+    : target.options;
+
+export function expectCopyable(target: Target, format: PixelFormat, path: string): void {
+  const { kind, type, server } = target;
+  const { step = 1, fps, interval, segment } = target.options;
+  if (!passes(target, format)) return;
+  if (isByteStream(format) && fps && isLive(target))
+    throw misfit(`The pictures of ${format} depend on one another, so \`fps\` cannot leave any out.`);
   if (isByteStream(format) && (step > 1 || fps || interval || (segment && isMultiplex(format))))
     throw misfit(
       `The pieces of ${format} depend on one another, so \`step\`, \`interval\` and \`segment\` cannot part them.`,
     );
+  if (format === 'mjpeg' && server)
+    throw misfit(`${server.protocol} cannot carry MJPEG. Leave out \`copy\`.`);
   // FFmpeg would store it as data that no player takes for video.
-  if (format === 'mjpeg' && /^(ts|m2ts|mts|m3u8|mpg|mpeg|vob)$/.test(typeOf(names.pattern)))
-    throw misfit(
-      `A .${typeOf(names.pattern)} file cannot hold MJPEG. Name a .mkv, .mov or .avi file, or leave out \`copy\`.`,
-    );
+  if (format === 'mjpeg' && /^(ts|m2ts|mts|m3u8|mpg|mpeg|vob)$/.test(type))
+    throw misfit(`A .${type} file cannot hold MJPEG. Name a .mkv, .mov or .avi file, or leave out \`copy\`.`);
   if (kind !== 'container' || format === 'mjpeg' || isByteStream(format)) return;
   const message = `${path} gives ${format}, and only MJPEG, H.264 and MPEG can be copied.`;
   throw new CaptureError('ERR_UNSUPPORTED', message, { path, cure: 'choose-format' });
@@ -158,7 +173,6 @@ function packOf({ kind, options }: Target, steps: FrameProcessor, recycler: Recy
       return { ...frame, ...(!fits && size), format: 'mjpeg', bytes };
     });
   }
-  if (options.copy) return copying(recycler);
   const as420: Pack<Frame> = (frame) => {
     // With steps the size is not known yet, and the program may keep what its label's function is shown.
     const isPlain = steps.isIdle && frame.format !== 'mjpeg';
@@ -178,11 +192,15 @@ export function packerFor(
   recycler: Recycler,
   name: string,
 ): Pack<Picture> {
-  const pack = packOf(target, steps, recycler);
+  const [encode, copy] = [packOf(target, steps, recycler), copying(recycler)];
   let checked: PixelFormat | undefined;
+  let pack = encode;
   return (frame) => {
     const { format: source, width, height } = frame;
-    if (source !== checked) expectCopyable(target, source, name);
+    if (source !== checked) {
+      expectCopyable(target, source, name);
+      pack = target.kind === 'container' && passes(target, source) ? copy : encode;
+    }
     checked = source;
     return andThen(pack(frame), (packed) =>
       Object.assign(packed, { source, sourceSize: `${width}x${height}` }),

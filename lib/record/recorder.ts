@@ -1,10 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasErrno } from '../base/errors.js';
 import { ignore, within } from '../base/serial.js';
-import type { Demand, Intake, Source, Traits } from '../pipeline/source.js';
+import type { Intake, Source, Traits } from '../pipeline/source.js';
 import { type FrameProcessor, stepsOf } from '../pipeline/steps.js';
 import { ASSUMED_FPS, gapsOf, measureRates, type Timing, timingOf } from '../pipeline/timing.js';
-import { isInterruption } from './ffmpeg/writer.js';
+import { demandOf } from './demand.js';
+import { isLive } from './destination.js';
+import { isInterruption } from './ffmpeg/feeder.js';
+import { LiveSeries } from './live-series.js';
 import type { Recording, RecordNotice, RecordOptions } from './options.js';
 import { Overseer } from './overseer.js';
 import { isPaced, packerFor } from './packing.js';
@@ -12,40 +15,27 @@ import type { Picture } from './picture.js';
 import { Recycler } from './recycler.js';
 import { writeError } from './refusals.js';
 import { Schedule } from './schedule.js';
-import { FileSeries } from './series.js';
+import { FileSeries, type Series } from './series.js';
 import type { SoundBacklog } from './sound/backlog.js';
-import { isImage, type Target } from './target.js';
+import type { Target } from './target.js';
 
 const TICK_MS = 250;
 /** Microseconds with no frame after which the picture counts as lost, unless the source is as slow as that. */
 const BLANK = 1e6;
-/** The frames that may wait while a disk pauses or an encoder starts: so many seconds, in about so many bytes. */
-const [QUEUE_SECONDS, MIN_QUEUE, MAX_QUEUE, QUEUE_BYTES] = [8, 8, 240, 2 ** 28];
 /** A source that states no rate is timed over so many gaps between its frames, within so many frames and so long. */
 const [TIMED_GAPS, TIMED_FRAMES, TIMED_MS] = [8, 40, 2000];
 /** How long a signal may come after the one that has ended ffmpeg, and how long a sink that was given up gets to go. */
 const GRACE_MS = 500;
 
+const SLOW_PARTS = {
+  file: 'disk or the encoder',
+  stream: 'reader or the encoder',
+  push: 'network or the encoder',
+  view: 'encoder',
+};
+
 /** It is `starting` until the first picture. It is `blank` while none comes, and `closing` once it takes no more. */
 type State = 'starting' | 'recording' | 'blank' | 'closing';
-
-function demandOf(
-  { kind, options }: Target,
-  { fps: stated = ASSUMED_FPS, warmUp, hasBlanks }: Traits,
-): Demand {
-  const { timeout, step, interval, fps, skip } = options;
-  const longest = Math.min(MAX_QUEUE, QUEUE_SECONDS * Math.min(stated / (step ?? 1), fps ?? Infinity));
-  return {
-    queue: ({ width, height }) =>
-      Math.floor(Math.max(MIN_QUEUE, Math.min(longest, QUEUE_BYTES / (2 * width * height)))),
-    timeout,
-    skip: skip ?? (isImage(kind) || interval ? warmUp : 0),
-    step,
-    fps: interval ? 1000 / interval : fps,
-    outlasts: hasBlanks ? 'blanks' : undefined,
-    failsOnDamage: !hasBlanks,
-  };
-}
 
 /** Takes one recording from its source's first frame to its last file's end. */
 export class Recorder {
@@ -56,7 +46,7 @@ export class Recorder {
   readonly #recycler = new Recycler();
   readonly #overseer = new Overseer();
   /** All that is known only with the first pictures. */
-  #output: { first: Picture; fps: number | undefined; series: FileSeries; schedule: Schedule } | undefined;
+  #output: { first: Picture; fps: number | undefined; series: Series; schedule: Schedule } | undefined;
   /** The pull that has been made, and has not been used yet. */
   #coming: Promise<IteratorResult<Picture, undefined>> | undefined;
   /** Ends a wait for a picture: at its coming, or at a tick. */
@@ -81,7 +71,8 @@ export class Recorder {
     const { width = 0, height = 0 } = first ?? this.traits.mode ?? {};
     return {
       frames: series ? series.frames : 0,
-      dropped: Math.max(this.#intake.lost, schedule?.missed ?? 0) + (schedule?.surplus ?? 0),
+      dropped:
+        Math.max(this.#intake.lost, schedule?.missed ?? 0) + (schedule?.surplus ?? 0) + (series?.lost ?? 0),
       repeated: schedule?.repeated ?? 0,
       unsent: schedule?.unsent ?? 0,
       bytes: series?.bytes ?? 0,
@@ -121,6 +112,11 @@ export class Recorder {
     if (!(isInterruption(reason) && signal?.aborted)) throw reason;
   }
 
+  /** For a recording that never ran. */
+  async leaveSource(): Promise<void> {
+    await this.#intake.return();
+  }
+
   #tick(): void {
     const [{ signal, onProgress }, intake] = [this.#options, this.#intake];
     const { series, schedule } = this.#output ?? {};
@@ -133,7 +129,7 @@ export class Recorder {
     if (isNewlySlow)
       this.notify(
         'too-slow',
-        'The disk or the encoder is too slow for the source, and frames are being lost.',
+        `The ${SLOW_PARTS[this.target.delivery]} is too slow for the source, and frames are being lost.`,
       );
     if (signal?.aborted && this.#overseer.isOutOfTime) intake.shed();
     this.#wake();
@@ -214,7 +210,8 @@ export class Recorder {
 
   #plan(first: Picture, sound: SoundBacklog | undefined, timing: Timing, hasRate: boolean): Schedule {
     const setup = { target: this.target, timing, sound, notify: this.notify };
-    const series = new FileSeries(setup);
+    const reconnects = this.#options.reconnect ?? this.source.reconnects ?? false;
+    const series = isLive(this.target) ? new LiveSeries(setup, reconnects) : new FileSeries(setup);
     const isBehind = (): boolean => this.#intake.backlog >= 0.5 || this.#overseer.isOutOfTime;
     const schedule = new Schedule(series, first, {
       ...setup,

@@ -1,36 +1,31 @@
-import { type Source, type Traits, UNKNOWN_TRAITS } from '../pipeline/source.js';
+import { type Traits, UNKNOWN_TRAITS } from '../pipeline/source.js';
 import { expectFfmpegFor } from './ffmpeg/arguments.js';
-import type { Recording, RecordOptions } from './options.js';
-import { expectCopyable, isMultiplex } from './packing.js';
+import type { Recording } from './options.js';
+import { endStream } from './outlet.js';
+import { expectCopyable, isMultiplex, optionsFor } from './packing.js';
 import { Recorder } from './recorder.js';
-import { SoundBacklog } from './sound/backlog.js';
-import { SoundStream } from './sound/input.js';
-import { chooseTarget, type Target } from './target.js';
+import { type Gathering, gatherSound, type SourceWithSound } from './sound/gather.js';
+import type { Target } from './target.js';
 import { needsFfmpeg } from './video-file.js';
 
-/** Starts the sound. Resolves to its backlog, if it is ours to add, and to the function that stops it. */
 async function startSound(
-  source: Source,
+  source: SourceWithSound,
   { hasSound, options: { soundDevice, signal } }: Target,
   { mode }: Traits,
   { notify }: Recorder,
-): Promise<[SoundBacklog?, (() => Promise<void>)?]> {
-  if (!hasSound || signal?.aborted) return [];
-  if (mode && isMultiplex(mode.format)) return [undefined, await source.letPlay?.()];
-  const [sound, backlog] = [
-    await SoundStream.open(source, soundDevice),
-    new SoundBacklog(() => source.now()),
-  ];
-  sound.on('data', (chunk: Buffer) => backlog.add(chunk));
-  sound.on(
-    'lost',
-    ({ message }: Error) => signal?.aborted || notify('sound-lost', `${message} The picture goes on.`),
-  );
-  sound.on('back', () => {
-    backlog.restart();
-    notify('sound-back', 'The sound is back.');
-  });
-  return [backlog, () => sound.close()];
+): Promise<Gathering> {
+  if (!hasSound || signal?.aborted) return {};
+  if (source.keptSound && soundDevice === undefined) return { backlog: source.keptSound };
+  if (mode && isMultiplex(mode.format)) return { stop: await source.letPlay?.() };
+  return gatherSound(source, soundDevice, (type, message) => signal?.aborted || notify(type, message));
+}
+
+/** Whoever keeps sound wants it in the clips. */
+function withKeptSound(target: Target, { keptSound }: SourceWithSound): Target {
+  const { kind, delivery, options } = target;
+  const takesSound =
+    kind === 'container' && delivery !== 'view' && options.sound !== false && !options.interval;
+  return keptSound && takesSound ? { ...target, hasSound: true } : target;
 }
 
 function unlessAborted(work: Promise<unknown>, signal: AbortSignal | undefined): Promise<unknown> {
@@ -41,30 +36,32 @@ function unlessAborted(work: Promise<unknown>, signal: AbortSignal | undefined):
   });
 }
 
-export async function runRecording(
-  source: Source,
-  file: string,
-  options: RecordOptions | undefined,
-): Promise<Recording> {
-  const target = await chooseTarget(file, options);
-  const { signal, timeout } = target.options;
+export async function runRecording(source: SourceWithSound, chosen: Target): Promise<Recording> {
+  const { signal, timeout } = chosen.options;
   const traits = await source.describe({ signal, timeout }).catch((error: unknown) => {
     if (!signal?.aborted || error !== signal.reason) throw error;
     return UNKNOWN_TRAITS;
   });
+  const target = withKeptSound(chosen, source);
   const format = traits.mode?.format;
   if (format) expectCopyable(target, format, source.name);
   const recorder = new Recorder(source, target, traits);
-  const [sound, stopSound] = await startSound(source, target, traits, recorder);
+  const sound = await startSound(source, target, traits, recorder).catch(async (error: unknown) => {
+    await recorder.leaveSource();
+    throw error;
+  });
   try {
-    if (needsFfmpeg(target, format)) await unlessAborted(expectFfmpegFor(file, target.options), signal);
-    await recorder.run(sound);
+    const wish = { ...target, options: optionsFor(target, format) };
+    if (needsFfmpeg(target, format)) await unlessAborted(expectFfmpegFor(target.names.pattern, wish), signal);
+    await recorder.run(sound.backlog);
+    // One that got no frame is still open.
+    if (target.stream) endStream(target.stream);
     return recorder.summary;
   } catch (error) {
     // A program's own error may be frozen.
     if (error instanceof Error) Reflect.set(error, 'recording', recorder.summary);
     throw error;
   } finally {
-    await stopSound?.();
+    await Promise.all([recorder.leaveSource(), sound.stop?.()]);
   }
 }

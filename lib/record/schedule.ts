@@ -3,7 +3,7 @@ import { Pacer } from '../pipeline/pacer.js';
 import { isByteStream } from '../pixel/formats.js';
 import { isPaced } from './packing.js';
 import type { Picture } from './picture.js';
-import type { FileSeries } from './series.js';
+import type { Series } from './series.js';
 import type { FileSetup } from './video-file.js';
 
 const KEY_FRAME_WAIT = 15e6;
@@ -36,7 +36,7 @@ export class Schedule {
   #isTimeUp = false;
 
   constructor(
-    private readonly series: FileSeries,
+    private readonly series: Series,
     first: Picture,
     private readonly setup: ScheduleSetup,
   ) {

@@ -2,20 +2,36 @@ import { mkdir } from 'node:fs/promises';
 import { dirname, normalize } from 'node:path';
 import { CaptureError } from '../base/errors.js';
 import { describeFormat } from '../pixel/formats.js';
-import { isOurPlaylist, pieceOf } from './ffmpeg/arguments.js';
+import { isOurPlaylist, pieceOf } from './ffmpeg/playlist.js';
 import { type Claim, claimExisting, reserve, saveNew, saveWhole, statOf } from './files.js';
 import { expectKeep, Keeper } from './keep.js';
 import { opensStream } from './matroska/muxer.js';
 import { type Picture, shapeOf } from './picture.js';
-import { writeError } from './refusals.js';
+import { STDOUT, writeError } from './refusals.js';
 import { isImage } from './target.js';
 import { type FileSetup, VideoFile } from './video-file.js';
 
-/**
- * The files of one recording: one, a run of segments, or an image for each frame. None is touched before its first
- * frame. Times are microseconds on the clock of the frames.
- */
-export class FileSeries {
+/** Where the pictures of one recording go. Times are microseconds on the clock of the frames. */
+export interface Series {
+  readonly files: string[];
+  readonly frames: number | undefined;
+  readonly bytes: number;
+  readonly removed?: number;
+  /** The pictures that it took, and that went nowhere. */
+  readonly lost?: number;
+  /** Changes for as long as anything is getting on. Undefined while nothing is waiting for the disk or for FFmpeg. */
+  progress(): string | undefined;
+  /** Adds a picture that stands for a time. Resolves to false if a file must begin, and cannot with this one. */
+  add(picture: Picture, time: number): Promise<boolean>;
+  /** Lets the sound go on up to a time, in a file that has no picture to repeat. */
+  extend(time: number): Promise<void>;
+  close(): Promise<void>;
+  /** Gives up the files that are not finished. Whatever is waiting for them fails. */
+  abandon(reason: unknown): void;
+}
+
+/** The files of one recording: one, a run of segments, or an image for each frame. None is touched before its first frame. */
+export class FileSeries implements Series {
   removed = 0;
   /** The video files that are on the disk, by their plainest names. */
   readonly #files = new Map<string, string>();
@@ -43,7 +59,9 @@ export class FileSeries {
       notify('cannot-remove', `Cannot remove ${name}: ${(error as NodeJS.ErrnoException).code}.`);
     const { keep } = target.options;
     this.#keeper =
-      keep === undefined ? keep : new Keeper(target.names, expectKeep(keep), onRemoved, onRefused);
+      keep === undefined || isOurPlaylist(target)
+        ? undefined
+        : new Keeper(target.names, expectKeep(keep), onRemoved, onRefused);
   }
 
   get files(): string[] {
@@ -59,13 +77,16 @@ export class FileSeries {
     return [...this.#unfinished].reduce((sum, { writer }) => sum + writer.bytes, this.#done.bytes);
   }
 
-  /** Changes for as long as anything is getting on. Undefined while nothing is waiting for the disk or for FFmpeg. */
+  /** Microseconds of the present file that ffmpeg has passed on. */
+  get delivered(): number {
+    return this.#current?.file.writer.delivered ?? 0;
+  }
+
   progress(): string | undefined {
     const marks = [...this.#unfinished].map(({ writer }) => writer.progress());
     return this.#isBusy ? [this.#done.bytes, this.#keeper?.progress, ...marks].join() : undefined;
   }
 
-  /** Adds a picture that stands for a time. Resolves to false if a file must begin, and cannot with this one. */
   async add(picture: Picture, time: number): Promise<boolean> {
     if (this.#failure) throw this.#failure.reason;
     this.#isBusy = true;
@@ -79,7 +100,6 @@ export class FileSeries {
     return isAdded;
   }
 
-  /** Lets the sound go on up to a time, in a file that has no picture to repeat. */
   async extend(time: number): Promise<void> {
     const current = this.#current;
     if (!current || time < current.end) return;
@@ -97,7 +117,6 @@ export class FileSeries {
     if (this.#failure) throw this.#failure.reason;
   }
 
-  /** Gives up the files that are not finished. Whatever is waiting for them fails. */
   abandon(reason: unknown): void {
     this.#failure ??= { reason };
     for (const { writer } of this.#unfinished) writer.abandon();
@@ -158,11 +177,15 @@ export class FileSeries {
 
   /** A name that was free at the start may have been taken since, and then this recording gets the next. */
   async #claim(wanted: string): Promise<Claim> {
-    const { names, avoidsFiles, options } = this.setup.target;
+    const { target } = this.setup;
+    const { names, avoidsFiles, options } = target;
+    if (target.delivery !== 'file') return { name: wanted, type: 'pipe', giveUp: async () => {} };
     const mayReuse = this.#start === undefined && !avoidsFiles;
-    const existing = mayReuse ? await claimExisting(wanted, options.force ?? false) : undefined;
+    const existing = mayReuse
+      ? await claimExisting(wanted, options.force || options.keep !== undefined)
+      : undefined;
     const take = async (name: string): Promise<Claim | undefined> =>
-      isOurPlaylist(name, options) && (await statOf(pieceOf(name, 0))) ? undefined : reserve(name);
+      isOurPlaylist(target) && (await statOf(pieceOf(name, 0))) ? undefined : reserve(name);
     return existing ?? (await names.firstFree(wanted, take));
   }
 
@@ -188,6 +211,7 @@ export class FileSeries {
     const cuts = Math.floor((time + this.#period / 2 - this.#start) / length) + 1;
     this.#current = { file, end: time, nextCut: length ? this.#start + cuts * length : Infinity };
     this.#unfinished.add(file);
+    if (target.delivery !== 'file' && claim.name !== STDOUT) return;
     this.#files.set(normalize(claim.name), claim.name);
     notify('file', `Writing ${claim.name}.`);
   }

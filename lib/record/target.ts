@@ -1,5 +1,6 @@
-/** From a file name and options to the way that it is written. Nothing is touched here. */
-import { dirname, extname, isAbsolute } from 'node:path';
+/** From a destination and options to the way that it is written. Nothing is touched here. */
+import { dirname, isAbsolute } from 'node:path';
+import type { Writable } from 'node:stream';
 import {
   expectBoolean,
   expectInteger,
@@ -14,11 +15,13 @@ import { expectQuality, type ImageType } from '../pipeline/image.js';
 import { expectCount, expectFps } from '../pipeline/selection.js';
 import { STEP_KEYS, stepsOf } from '../pipeline/steps.js';
 import { expectTimeout } from '../pipeline/waiter.js';
+import { type Destination, destinationOf, STREAM_MUXERS } from './destination.js';
 import { checkUserArguments } from './ffmpeg/arguments.js';
+import { isOurPlaylist, isWindowOfOurs } from './ffmpeg/playlist.js';
 import { expectWritable } from './files.js';
 import { expectKeep } from './keep.js';
 import { Names } from './names.js';
-import type { RecordOptions } from './options.js';
+import type { RecordOptions, RecordTarget } from './options.js';
 import { existsError, misfit, STDOUT } from './refusals.js';
 
 export type Kind = 'y4m' | 'raw' | 'mjpeg' | 'container' | ImageType;
@@ -34,7 +37,7 @@ const LONGEST = 2 ** 31 - 1;
 
 export const isImage = (kind: Kind): kind is ImageType => [...IMAGES.values()].includes(kind);
 
-export interface Target {
+export interface Target extends Destination {
   readonly kind: Kind;
   readonly names: Names;
   readonly options: RecordOptions;
@@ -66,6 +69,7 @@ const CHECKS: Record<
   soundDevice: expectString,
   copy: expectBoolean,
   lossless: expectBoolean,
+  reconnect: expectBoolean,
   segment: (name, value) => expectNumber(name, value, 1, LONGEST),
   interval: (name, value) => expectNumber(name, value, 1, LONGEST),
   signal: (_, value) => expectSignal(value),
@@ -96,8 +100,17 @@ function expectRecordOptions(given: RecordOptions | undefined): RecordOptions {
   return { ...options, count, fps: fps && expectFps(fps) };
 }
 
-function kindOf(file: string, names: Names, { type, ffmpeg, copy, lossless }: RecordOptions): Kind {
-  const extension = (type ?? (file === STDOUT ? 'y4m' : extname(file))).replace(/^\./, '').toLowerCase();
+const typeError = (type: string, isStream: boolean): RangeError =>
+  misfit(
+    `\`type\` takes ${isStream ? `${[...STREAM_MUXERS.keys()].join(', ')}, ` : ''}y4m, raw or mjpeg here, not '${type}'.`,
+  );
+
+function kindOf(
+  file: string,
+  extension: string,
+  { type, ffmpeg, copy, lossless, segment }: RecordOptions,
+): Kind {
+  const names = new Names(file, segment !== undefined);
   const [image, stream] = [IMAGES.get(extension), STREAMS.get(extension)];
   if (ffmpeg && (image || type || file === STDOUT))
     throw misfit('`ffmpeg` writes one video file, whose type is told by its name.');
@@ -109,7 +122,7 @@ function kindOf(file: string, names: Names, { type, ffmpeg, copy, lossless }: Re
   }
   if (SOUND_ONLY.test(extension) && !ffmpeg)
     throw misfit(`A .${extension} file holds only sound. Name a video file, such as .mkv.`);
-  if (!stream && type) throw misfit(`\`type\` takes y4m, raw or mjpeg here, not '${type}'.`);
+  if (!stream && type) throw typeError(type, file === STDOUT);
   // FFmpeg would number such files itself, over any that exist.
   if (/%\d*d[^a-z]/i.test(names.nameOf()) && !stream)
     throw misfit('Numbered images can be png, jpg, ppm or pgm.');
@@ -123,29 +136,96 @@ function anchored(file: string): string {
   return isAbsolute(file) ? file : `${folder}/${file}`;
 }
 
-/** Refuses at the start what would otherwise end a recording half-way. */
-export async function chooseTarget(file: string, given: RecordOptions | undefined): Promise<Target> {
-  const options = expectRecordOptions(given);
-  const { segment, interval, force = false, count = Infinity, keep } = options;
-  const kind = kindOf(expectString('file', file), new Names(file, segment !== undefined), options);
-  // What is removed must not depend on where the program has moved since.
-  const names = new Names(keep === undefined ? file : anchored(file), isImage(kind) || segment !== undefined);
-  const hasSound = options.sound || (options.soundDevice !== undefined && options.sound !== false);
-  if (hasSound && kind !== 'container') throw misfit('`sound` needs a container, such as .mkv or .mp4.');
-  if (segment && (isImage(kind) || file === STDOUT))
-    throw misfit('`segment` divides a video file, and this is none.');
-  if (kind === 'container') checkUserArguments(file, options.ffmpeg);
-  if (keep !== undefined && (!(names.isDated || names.isNumbered) || /\.m3u8$/i.test(file)))
+/** The same for a stream or a server, which is one file with no name. */
+function streamKindOf({ type, delivery }: Destination, options: RecordOptions): Kind {
+  const kind = delivery === 'push' || STREAM_MUXERS.has(type) ? 'container' : STREAMS.get(type);
+  if (!kind) throw typeError(type, true);
+  const forFiles = (
+    ['segment', 'keep', ...(delivery === 'push' ? (['interval'] as const) : [])] as const
+  ).find((name) => options[name] !== undefined);
+  if (forFiles) throw misfit(`\`${forFiles}\` is for files, and this is none.`);
+  if (options.lossless && type !== 'mkv')
+    throw misfit('`lossless` writes Matroska, to a .mkv file or with that `type`.');
+  if (kind !== 'container' && (options.ffmpeg || (options.copy && kind === 'y4m')))
+    throw misfit(`\`${options.ffmpeg ? 'ffmpeg' : 'copy'}\` needs a container, such as mkv.`);
+  return kind;
+}
+
+function expectKeepable(names: Names, type: string, options: RecordOptions): void {
+  const { keep, segment } = options;
+  if (keep === undefined) return;
+  if (type !== 'm3u8' && (names.isDated || names.isNumbered)) return;
+  if (!isOurPlaylist({ type, options }) || names.isDated || segment)
     throw misfit(
       '`keep` needs a series of files with a date or a number in their name, as in cam-%F-%H%M.mkv.',
     );
+  if (expectKeep(keep).bytes !== Infinity) throw misfit('For a playlist, `keep` takes an age, such as 30s.');
+}
+
+async function chooseFiles(
+  file: string,
+  destination: Destination,
+  options: RecordOptions,
+): Promise<Omit<Target, 'hasSound'>> {
+  const { segment, interval, force = false, count = Infinity, keep } = options;
+  const { type } = destination;
+  const kind = kindOf(file, type, options);
+  // What is removed must not depend on where the program has moved since.
+  const names = new Names(keep === undefined ? file : anchored(file), isImage(kind) || segment !== undefined);
+  if (segment && (isImage(kind) || file === STDOUT))
+    throw misfit('`segment` divides a video file, and this is none.');
+  expectKeepable(names, type, options);
+  // A later run goes on with such a playlist.
+  const isWindow = keep !== undefined && type === 'm3u8';
   const avoidsFiles =
-    (segment ?? keep) !== undefined || names.isDated || (interval !== undefined && isImage(kind) && !force);
+    !isWindow &&
+    ((segment ?? keep) !== undefined || names.isDated || (interval !== undefined && isImage(kind) && !force));
+  if (isWindow && !(await isWindowOfOurs(file)))
+    throw misfit(`${file} is not a playlist of ours, and \`keep\` would remove what it lists.`);
   if (avoidsFiles) await names.resume();
   // A folder with a date in its name is made when it is needed.
   if (!(names.isDated && dirname(names.pattern).includes('%')))
-    await expectWritable(names.nameOf(), force || avoidsFiles);
+    await expectWritable(names.nameOf(), force || avoidsFiles || isWindow);
   const [clash] = force || avoidsFiles ? [] : await names.taken();
   if (clash && clash <= count) throw existsError(names.nameOf(clash));
-  return { kind, names, options, hasSound, avoidsFiles };
+  return { ...destination, kind, names, options, avoidsFiles };
+}
+
+const wantsSound = ({ sound, soundDevice }: RecordOptions): boolean => sound ?? soundDevice !== undefined;
+
+/** Refuses at the start what would otherwise end a recording half-way. */
+export async function chooseTarget(to: RecordTarget, given: RecordOptions | undefined): Promise<Target> {
+  const options = expectRecordOptions(given);
+  const { file, ...destination } = destinationOf(to, options);
+  const target =
+    destination.delivery === 'file'
+      ? await chooseFiles(file, destination, options)
+      : {
+          ...destination,
+          kind: streamKindOf(destination, options),
+          names: new Names(file, false),
+          options,
+          avoidsFiles: false,
+        };
+  if (destination.stream === process.stdout) await expectWritable(STDOUT, false);
+  const hasSound = wantsSound(options);
+  if (hasSound && target.kind !== 'container')
+    throw misfit('`sound` needs a container, such as .mkv or .mp4.');
+  if (target.kind === 'container') checkUserArguments(target.type, options.ffmpeg);
+  return { ...target, hasSound };
+}
+
+/** Fragmented MP4 for a handler, which has checked the options. */
+export function viewTarget(stream: Writable, options: RecordOptions): Target {
+  const [names, hasSound] = [new Names('the video', false), wantsSound(options)];
+  return {
+    delivery: 'view',
+    type: 'mp4',
+    stream,
+    kind: 'container',
+    names,
+    options,
+    hasSound,
+    avoidsFiles: false,
+  };
 }

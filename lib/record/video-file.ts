@@ -3,21 +3,22 @@ import { ignore } from '../base/serial.js';
 import type { Timing } from '../pipeline/timing.js';
 import { Y4M_FRAME, y4mHeader } from '../pipeline/y4m.js';
 import type { PixelFormat } from '../pixel/formats.js';
-import { typeOf } from './ffmpeg/arguments.js';
+import { FfmpegSender } from './ffmpeg/sender.js';
 import { FfmpegWriter } from './ffmpeg/writer.js';
 import { FileWriter } from './file-writer.js';
 import type { Claim } from './files.js';
 import { MatroskaMuxer } from './matroska/muxer.js';
 import type { RecordNotice } from './options.js';
-import { isMultiplex } from './packing.js';
+import { Outlet } from './outlet.js';
+import { isMultiplex, optionsFor } from './packing.js';
 import { type Muxer, type Picture, shapeOf } from './picture.js';
-import { KEPT, type SoundBacklog } from './sound/backlog.js';
+import type { SoundBacklog } from './sound/backlog.js';
 import { samplesIn } from './sound/pcm.js';
 import type { Target } from './target.js';
 import type { Writer } from './writer.js';
 
-/** Microseconds that sound is given to reach us, before silence takes its place. */
-const SOUND_LAG = 400_000;
+/** Microseconds that sound is given to reach us, before silence takes its place. A view's picture waits as long. */
+const [SOUND_LAG, VIEW_SOUND_LAG] = [400_000, 120_000];
 /** Microseconds of sound in a block. */
 const SOUND_BLOCK = 50_000;
 
@@ -31,10 +32,10 @@ export interface FileSetup {
 
 /** A camera's own frames go into Matroska by our own hand. `format` is undefined while it is not known. */
 export function needsFfmpeg(
-  { kind, names, options, hasSound }: Target,
+  { kind, type, options, hasSound }: Target,
   format: PixelFormat | undefined,
 ): boolean {
-  const isPlainCopy = options.copy && !hasSound && !options.ffmpeg && typeOf(names.pattern) === 'mkv';
+  const isPlainCopy = options.copy && !hasSound && !options.ffmpeg && type === 'mkv';
   return kind === 'container' && !(isPlainCopy && (!format || format === 'mjpeg' || format === 'h264'));
 }
 
@@ -52,6 +53,26 @@ function muxerFor(first: Picture, { target, timing, sound }: FileSetup): Muxer {
   };
 }
 
+function writerFor(
+  claim: Claim,
+  first: Picture,
+  { target, timing, sound }: FileSetup,
+): Writer | Promise<Writer> {
+  const { stream, delivery } = target;
+  const openOutlet = stream && ((): Outlet => new Outlet(stream, claim.name));
+  if (!needsFfmpeg(target, first.format)) return openOutlet?.() ?? new FileWriter(claim);
+  const job = {
+    ...target,
+    file: claim.name,
+    first,
+    timing,
+    options: optionsFor(target, first.format),
+    isMultiplex: isMultiplex(first.format),
+    hasSound: sound !== undefined,
+  };
+  return delivery === 'file' ? FfmpegWriter.start(claim, job) : FfmpegSender.start(job, openOutlet);
+}
+
 /** One file of a recording, with its sound. Times are microseconds on the clock of the frames. */
 export class VideoFile {
   readonly shape: string;
@@ -61,6 +82,7 @@ export class VideoFile {
   /** How much sound it has, from its start. */
   #soundLength = 0;
   #isSoundGone = false;
+  readonly #soundLag: number;
 
   private constructor(
     readonly claim: Claim,
@@ -72,23 +94,12 @@ export class VideoFile {
     this.shape = shapeOf(first);
     this.#muxer = muxerFor(first, setup);
     this.#header = this.#muxer.header;
+    this.#soundLag = setup.target.delivery === 'view' ? VIEW_SOUND_LAG : SOUND_LAG;
   }
 
   static async open(claim: Claim, first: Picture, start: number, setup: FileSetup): Promise<VideoFile> {
-    const { target, timing } = setup;
-    const job = {
-      file: claim.name,
-      first,
-      timing,
-      options: target.options,
-      isMultiplex: isMultiplex(first.format),
-      hasSound: setup.sound !== undefined,
-    };
     try {
-      const writer = needsFfmpeg(target, first.format)
-        ? await FfmpegWriter.start(claim, job)
-        : new FileWriter(claim);
-      return new VideoFile(claim, writer, first, start, setup);
+      return new VideoFile(claim, await writerFor(claim, first, setup), first, start, setup);
     } catch (error) {
       await claim.giveUp();
       throw error;
@@ -99,7 +110,7 @@ export class VideoFile {
   async addSoundUntil(time: number): Promise<void> {
     const { sound } = this.setup;
     if (!sound || this.#header) return;
-    const length = Math.min(time, sound.now() - SOUND_LAG) - this.start;
+    const length = Math.min(time, sound.now() - this.#soundLag) - this.start;
     await this.#addSound(sound, Math.floor(length / SOUND_BLOCK) * SOUND_BLOCK);
   }
 
@@ -115,7 +126,7 @@ export class VideoFile {
   async close(end: number): Promise<void> {
     const { sound } = this.setup;
     if (sound) {
-      await sleep(Math.min(SOUND_LAG, Math.max(0, end + SOUND_LAG - sound.now())) / 1000);
+      await sleep(Math.min(this.#soundLag, Math.max(0, end + this.#soundLag - sound.now())) / 1000);
       // If the writer has failed, closing it says why.
       await this.#addSound(sound, end - this.start).catch(ignore);
     }
@@ -125,20 +136,20 @@ export class VideoFile {
   async #addSound(sound: SoundBacklog, length: number): Promise<void> {
     while (this.#muxer.sound && samplesIn(length - this.#soundLength) >= 1) {
       const [at, block] = [this.#soundLength, Math.min(SOUND_BLOCK, length - this.#soundLength)];
-      this.#noteSound(sound.now() - (this.start + at) > KEPT);
+      this.#noteSound(sound.now() - (this.start + at) > sound.kept, sound);
       const pcm = sound.read(this.start + at, Math.round(samplesIn(block)));
       this.#soundLength += block;
       await this.writer.write(this.#muxer.sound(pcm, at), 0);
     }
   }
 
-  #noteSound(isGone: boolean): void {
+  #noteSound(isGone: boolean, { kept }: SoundBacklog): void {
     if (isGone === this.#isSoundGone) return;
     this.#isSoundGone = isGone;
     if (isGone)
       this.setup.notify(
         'sound-lost',
-        `The recording is over ${KEPT / 1e6} seconds behind, and has lost sound.`,
+        `The recording is over ${Math.round(kept / 1e6)} seconds behind, and has lost sound.`,
       );
     else this.setup.notify('sound-back', 'The sound is back.');
   }

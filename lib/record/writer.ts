@@ -8,6 +8,8 @@ export interface Writer {
   readonly bytes: number;
   /** Whether somebody has removed the file, as of the last `progress` or `close`. */
   readonly isRemoved: boolean;
+  /** Microseconds of video that ffmpeg has passed on, where it has a hand in this. */
+  readonly delivered?: number;
   /** Changes for as long as it is getting on with its work. */
   progress(): string;
   /** Takes the bytes of one frame, or of sound with no frame. After a failure, what came before can still be played. */

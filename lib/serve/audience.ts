@@ -1,15 +1,32 @@
-import type { Intake, Source } from '../pipeline/source.js';
-import type { Client, Headers } from './client.js';
+import type { FrameIterator } from '../pipeline/feed.js';
+import type { Source } from '../pipeline/source.js';
+import type { Client, Headers, Parts } from './client.js';
 
-/** What a stream sends, whoever gets it. */
-export interface Programme<Item> {
+/** One client's part in a stream. */
+export interface Viewing<Item> {
   readonly headers: Headers;
-  /** What a client gets first. */
-  readonly opening: string;
-  /** After how many items a client's stream ends. */
+  readonly opening: string | Buffer;
+  /** How many it has been given. */
+  readonly frames: number;
+  /** What it gets of an item: nothing if it misses that, and `over` if its stream cannot go on. */
+  partsOf(item: Item, isFull: boolean): Parts | 'over' | undefined;
+}
+
+/** The items of a stream, from a first client to the last. */
+export interface Flow<Item> extends FrameIterator<Item> {
+  /** Starts it. Rejects if there is nothing to show at present. */
+  ready(): Promise<void>;
+}
+
+/** What a stream sends. */
+export interface Programme<Item> {
+  /** For a HEAD request. */
+  readonly headers: Headers;
+  /** After how many frames a client's stream ends. */
   readonly count: number;
-  open(): Intake<Item>;
-  partsOf(item: Item): readonly (string | Buffer)[];
+  open(): Flow<Item>;
+  /** Called once the flow is ready, or has given an item. */
+  admit(): Viewing<Item>;
   onError(error: unknown): void;
 }
 
@@ -17,11 +34,11 @@ export interface Programme<Item> {
 const [LAST_BYTES_MS, CLOSING_MS] = [30_000, 1000];
 const UNAVAILABLE = { 'Content-Type': 'text/plain', 'Cache-Control': 'no-store', 'Retry-After': '1' };
 
-/** The clients of one stream. All get the same bytes, and one that lags only misses items. */
+/** The clients of one stream. Each item is made once for them all, and one that lags only misses some. */
 export class Audience<Item> {
-  /** How many items each has had; undefined until its stream has begun. */
-  readonly #clients = new Map<Client, number | undefined>();
-  #intake: Intake<Item> | undefined;
+  /** Undefined until its stream has begun. */
+  readonly #clients = new Map<Client, Viewing<Item> | undefined>();
+  #flow: Flow<Item> | undefined;
   #leaving: Promise<unknown> | undefined;
   #pauses = 0;
   #closing: Promise<unknown> | undefined;
@@ -40,7 +57,7 @@ export class Audience<Item> {
     this.#clients.set(client, undefined);
     void client.left.then(() => this.#remove(client));
     if (this.#closing) void this.#dismiss(client);
-    else if (this.#intake) this.#admit(client, this.#intake);
+    else if (this.#flow) this.#admit(client, this.#flow);
     else this.#resume();
   }
 
@@ -64,48 +81,48 @@ export class Audience<Item> {
   }
 
   #resume(): void {
-    if (this.#intake || this.#pauses > 0 || this.#clients.size === 0) return;
-    const intake = this.programme.open();
-    this.#intake = intake;
-    for (const client of this.#clients.keys()) this.#admit(client, intake);
+    if (this.#flow || this.#pauses > 0 || this.#clients.size === 0) return;
+    const flow = this.programme.open();
+    this.#flow = flow;
+    for (const client of this.#clients.keys()) this.#admit(client, flow);
     const end = (): void => {
-      if (this.#intake === intake) void this.#dismissAll();
+      if (this.#flow === flow) void this.#dismissAll();
     };
-    this.#send(intake).then(end, (error: unknown) => {
+    this.#send(flow).then(end, (error: unknown) => {
       end();
       this.programme.onError(error);
     });
   }
 
   /** The status is held back until the source shows whether it works. */
-  #admit(client: Client, intake: Intake<Item>): void {
+  #admit(client: Client, flow: Flow<Item>): void {
     const isWaiting = (): boolean =>
-      this.#intake === intake && this.#clients.has(client) && this.#clients.get(client) === undefined;
-    intake.ready().then(
+      this.#flow === flow && this.#clients.has(client) && this.#clients.get(client) === undefined;
+    flow.ready().then(
       () => isWaiting() && this.#begin(client),
       // In the next turn, so that a failure which ends the flow is heard of before its last client has gone.
       () => setImmediate(() => isWaiting() && this.#dismiss(client)),
     );
   }
 
-  #begin(client: Client): void {
-    const { headers, opening, count } = this.programme;
-    this.#clients.set(client, 0);
-    client.begin(headers);
-    client.send([opening]);
-    if (count === 0) void this.#dismiss(client);
+  #begin(client: Client): Viewing<Item> {
+    const viewing = this.programme.admit();
+    this.#clients.set(client, viewing);
+    client.begin(viewing.headers);
+    client.send([viewing.opening]);
+    if (this.programme.count === 0) void this.#dismiss(client);
+    return viewing;
   }
 
-  async #send(intake: Intake<Item>): Promise<void> {
-    for await (const item of intake) {
-      const parts = this.programme.partsOf(item);
-      for (const [client, had] of this.#clients) {
-        if (had === undefined) this.#begin(client);
-        else if (client.isFull) continue;
+  async #send(flow: Flow<Item>): Promise<void> {
+    for await (const item of flow) {
+      for (const [client, begun] of this.#clients) {
+        const viewing = begun ?? this.#begin(client);
         if (!this.#clients.has(client)) continue;
-        client.send(parts);
-        this.#clients.set(client, (had ?? 0) + 1);
-        if ((had ?? 0) + 1 === this.programme.count) void this.#dismiss(client);
+        const parts = viewing.partsOf(item, begun !== undefined && client.isFull);
+        if (parts === 'over') void this.#dismiss(client, CLOSING_MS);
+        else if (parts) client.send(parts);
+        if (viewing.frames === this.programme.count) void this.#dismiss(client);
       }
     }
   }
@@ -130,8 +147,8 @@ export class Audience<Item> {
   }
 
   async #leaveSource(): Promise<void> {
-    if (this.#intake) this.#leaving = this.#intake.return();
-    this.#intake = undefined;
+    if (this.#flow) this.#leaving = this.#flow.return();
+    this.#flow = undefined;
     await this.#leaving;
   }
 }

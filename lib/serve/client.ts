@@ -3,6 +3,14 @@ import type { ServerResponse } from 'node:http';
 
 export type Headers = Readonly<Record<string, string>>;
 
+export type Parts = readonly (string | Buffer)[];
+
+export const LIVE_HEADERS = {
+  'Cache-Control': 'no-store',
+  // nginx would otherwise spool a slow client's frames, and show it the past.
+  'X-Accel-Buffering': 'no',
+};
+
 export interface Client {
   /** Whether it has yet to take what it was sent before. */
   readonly isFull: boolean;
@@ -12,7 +20,7 @@ export interface Client {
   answer(status: number, headers: Headers, text?: string): void;
   begin(headers: Headers): void;
   /** The parts are not joined, which would copy the picture. */
-  send(parts: readonly (string | Buffer)[]): void;
+  send(parts: Parts): void;
   /** Ends the stream after what it has been sent. */
   end(): void;
   /** Ends it with no regard for that. */
@@ -46,7 +54,7 @@ export class NodeClient implements Client {
     if (!this.response.headersSent) this.response.writeHead(200, headers);
   }
 
-  send(parts: readonly (string | Buffer)[]): void {
+  send(parts: Parts): void {
     if (this.response.writableEnded) return;
     for (const part of parts)
       if (!this.response.write(part) && Buffer.isBuffer(part)) this.#awaitsDrain = true;
@@ -103,7 +111,7 @@ export class WebClient implements Client {
     this.#respond(new Response(body, { headers }));
   }
 
-  send(parts: readonly (string | Buffer)[]): void {
+  send(parts: Parts): void {
     if (this.#isEnded) return;
     for (const part of parts) this.#body?.enqueue(typeof part === 'string' ? Buffer.from(part) : part);
   }

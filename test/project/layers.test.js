@@ -6,7 +6,8 @@ import { ROOT } from '../support/child.js';
 const LAYERS = [
   ['cli'],
   ['index.ts', 'raw', 'vbi'],
-  ['record', 'serve', 'doctor'],
+  ['serve', 'doctor'],
+  ['record'],
   ['device'],
   ['pipeline', 'channels', 'broadcast'],
   ['drivers'],

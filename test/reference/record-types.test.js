@@ -429,6 +429,8 @@ test("the user's options may name the sound as input 1, and overwrite no file", 
 test('a gap that the sink had no time for stays one behind a filter', () => {
   const job = {
     file: 'a.mov',
+    type: 'mov',
+    delivery: 'file',
     first: flat(0),
     timing: { fps: 30, step: 1 },
     options: { ffmpeg: ['-vf', 'hflip'] },

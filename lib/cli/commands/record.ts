@@ -13,23 +13,25 @@ const LAST_WORDS_MS = 2000;
 
 function summary(
   name: string,
-  isRaw: boolean,
+  { isRaw, server }: Awaited<ReturnType<typeof checkRecording>>,
   { frames, fps, bytes, dropped, unsent, width, height, format, files }: Recording,
 ): string {
   const [file = name] = files;
   if (frames === 0) return 'No frames were recorded.';
   if (frames === undefined)
-    return `${files.at(-1)} ends at ${formatBytes(bytes)}, and its frames could not be counted.`;
+    return `${file === STDOUT ? 'Standard output' : files.at(-1)} ends at ${formatBytes(bytes)}, and its frames could not be counted.`;
   const holds =
-    file === STDOUT
-      ? 'Standard output got'
+    file === STDOUT || server
+      ? `${server ?? 'Standard output'} got`
       : files.length > 1
         ? `${files.length} files hold`
         : `${file} holds`;
   // A raw file does not say what it holds, so its pixel format is told too.
   const picture = `${width}x${height}${isRaw ? ` ${format}` : ''}${fps ? ` at ${rounded(fps)} fps` : ''}`;
+  // RTSP does not tell.
+  const size = server && bytes === 0 ? '' : `${formatBytes(bytes)}, `;
   const repeats = unsent > 0 ? `${unsent} that the source never sent, ` : '';
-  return `${holds} ${counted(frames, 'frame')} of ${picture}: ${formatBytes(bytes)}, ${repeats}${dropped} dropped.`;
+  return `${holds} ${counted(frames, 'frame')} of ${picture}: ${size}${repeats}${dropped} dropped.`;
 }
 
 function progressLine(): (sofar: Recording) => void {
@@ -66,7 +68,7 @@ function recordOptionsOf(options: Options): RecordOptions {
 }
 
 export const record: Command = {
-  summary: 'Record Y4M, raw, MJPEG, numbered images, or any type that ffmpeg writes',
+  summary: 'Record to a file of any type, numbered images, a pipe, or a server',
   operands: 'FILE',
   options: [
     ...([
@@ -90,23 +92,25 @@ export const record: Command = {
     'record tape.mkv --input svideo --sound --lossless',
     'record cam-%F-%H%M.mkv --copy --segment 10m --keep 7d --reconnect',
     'record shot-%04d.png --interval 30s',
-    'record - | ffplay -',
+    'record rtmp://127.0.0.1/live/KEY --sound --reconnect',
+    'record - --type ts | ffplay -',
   ],
 
   async run({ operands: [file = ''], options, signal }) {
     const wanted = recordOptionsOf(options);
     expectOwnOutput(file, options);
-    const { isRaw } = await checkRecording(file, wanted);
+    const checked = await checkRecording(file, wanted);
     await withCapture(options, async (device, crop) => {
       if (options.copy) await preferCoded(device, options);
-      else if (!isRaw) await preferDecodable(device, options);
+      else if (!checked.isRaw) await preferDecodable(device, options);
       // Meteor's ring is contiguous kernel memory, of which there may be no more.
       if (device.info.api !== 'meteor') await device.setGeometry({ frames: RING_FRAMES });
       const tell = async (recording: Recording, hasFailed: boolean): Promise<void> => {
         if (recording.readerLeft) return;
         sayClipping(recording);
-        if (options.json) await print([toJson({ file, device: device.info.path, ...recording })]);
-        else if (!hasFailed || recording.frames !== 0) say(summary(file, isRaw, recording));
+        if (options.json)
+          await print([toJson({ file: checked.server ?? file, device: device.info.path, ...recording })]);
+        else if (!hasFailed || recording.frames !== 0) say(summary(file, checked, recording));
       };
       const onNotice: RecordOptions['onNotice'] = ({ type, message }) =>
         (type !== 'file' || options.segment) && say(message);

@@ -8,7 +8,7 @@ import {
 } from '../../index.js';
 import type { Command, Invocation } from '../command.js';
 import { runUntil, untilAborted } from '../interrupt.js';
-import { CAPTURE_OPTIONS, PROCESSING_OPTIONS } from '../options.js';
+import { CAPTURE_OPTIONS, type Options, PROCESSING_OPTIONS } from '../options.js';
 import { preferDecodable, processingOf, withCapture } from '../setup.js';
 import { report, say, table } from '../terminal.js';
 import { Feed } from '../viewer/feed.js';
@@ -17,18 +17,27 @@ import { createListener } from '../viewer/routes.js';
 import { type Endpoint, listen } from '../viewer/server.js';
 import { soundHandler } from '../viewer/sound.js';
 
-const DEFAULT_QUALITY = 80;
-
 /** Without an encoder, it is better to fail now than when the first client comes. */
 async function expectEncoder(device: Device): Promise<void> {
   if ((await device.getGeometry()).oformat === 'mjpeg') return;
   await encodeImage(createFrame({ data: Buffer.alloc(1), width: 1, height: 1, format: 'gray' }), 'jpeg');
 }
 
-function announce({ urlsOf }: Endpoint, json: boolean | undefined): Promise<void> {
+/** The same for H.264 and its sound. The feed hears of a failure. */
+async function tryVideo({ outputs }: Feed): Promise<void> {
+  await (await outputs.video?.fetch(new Request('http://localhost/')))?.body?.cancel();
+}
+
+function announce({ urlsOf }: Endpoint, { json, video: hasVideo }: Options): Promise<void> {
   const [pages, [stream = ''], [still = '']] = [urlsOf('/'), urlsOf('/stream.mjpg'), urlsOf('/still.jpg')];
-  const rows = [...pages.map((url) => ['Viewer', url]), ['MJPEG', stream], ['Still', still]];
-  return report(json, { page: pages[0], stream, still }, table(rows));
+  const [video] = hasVideo ? urlsOf('/stream.mp4') : [];
+  const rows = [
+    ...pages.map((url) => ['Viewer', url]),
+    ...(video ? [['H.264', video]] : []),
+    ['MJPEG', stream],
+    ['Still', still],
+  ];
+  return report(json, { page: pages[0], stream, still, video }, table(rows));
 }
 
 async function serve(
@@ -37,34 +46,40 @@ async function serve(
   { options, signal }: Invocation,
 ): Promise<void> {
   const failed = new AbortController();
+  const soundDevice = options['sound-device'];
+  const hasSound = options.sound || soundDevice !== undefined;
   const feed = new Feed(
     device,
-    options.quality ?? DEFAULT_QUALITY,
     { ...processingOf(options), crop },
-    (error) => failed.abort(error),
+    {
+      quality: options.quality,
+      video: options.video ? { sound: hasSound, soundDevice } : undefined,
+      onFailure: (error) => failed.abort(error),
+    },
   );
-  const soundDevice = options['sound-device'];
   const endpoint = await listen(options);
   let sound: SoundStream | undefined;
   try {
-    sound = options.sound || soundDevice ? await openSound(device, { soundDevice }) : undefined;
+    // Video brings its own.
+    sound = hasSound && !options.video ? await openSound(device, { soundDevice }) : undefined;
     sound
       ?.setMaxListeners(0)
       .on('lost', ({ message }: Error) => say(message))
       .on('data', () => {});
-    const remote = new Remote(device, feed, sound !== undefined);
+    const remote = new Remote(device, feed, hasSound);
     endpoint.server.on(
       'request',
       createListener(feed, remote, endpoint.policy, sound && soundHandler(sound)),
     );
     feed.start();
-    await announce(endpoint, options.json);
+    void tryVideo(feed);
+    await announce(endpoint, options);
     say(`Showing ${device.info.path}. Press Ctrl-C to stop.`);
     await runUntil(AbortSignal.any([signal, failed.signal]), options.duration, untilAborted);
     failed.signal.throwIfAborted();
   } finally {
     await endpoint.close();
-    await sound?.close();
+    await Promise.all([feed.close(), sound?.close()]);
   }
 }
 
@@ -75,6 +90,7 @@ export const view: Command = {
     'port',
     'token',
     'allow-host',
+    'video',
     'quality',
     'sound',
     'sound-device',
@@ -84,12 +100,17 @@ export const view: Command = {
     ...PROCESSING_OPTIONS,
     ...CAPTURE_OPTIONS,
   ],
-  examples: ['view', 'view --size 1280x720 --format mjpeg', 'view --host 0.0.0.0 --port 9000'],
+  examples: [
+    'view',
+    'view --size 1280x720 --format mjpeg',
+    'view --video --sound',
+    'view --host 0.0.0.0 --port 9000',
+  ],
 
   run: (invocation) =>
     withCapture(invocation.options, async (device, crop) => {
       await preferDecodable(device, invocation.options);
-      await expectEncoder(device);
+      if (!invocation.options.video) await expectEncoder(device);
       await serve(device, crop, invocation);
     }),
 };

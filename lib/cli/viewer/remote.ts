@@ -1,12 +1,20 @@
 import { randomUUID } from 'node:crypto';
-import { type ChannelSetName, type Device, listChannels, type Norm, type Tuner } from '../../index.js';
+import {
+  type ChannelSetName,
+  type Device,
+  listChannels,
+  type Norm,
+  type ProcessingOptions,
+  type Tuner,
+} from '../../index.js';
 import { UsageError } from '../errors.js';
-import type { Options } from '../options.js';
+import { OPTIONS, type Options } from '../options.js';
 import { applySettings } from '../settings.js';
-import { applySource, preferDecodable } from '../setup.js';
+import { applyPicture, applySource, preferDecodable } from '../setup.js';
 import { expectTuner, tuneTo } from '../tuning.js';
 import { parseChoice, parseNorm } from '../values.js';
 import type { Feed } from './feed.js';
+import { formatsFor } from './modes.js';
 import type { Change, State, Status } from './page/protocol.js';
 import { readState } from './state.js';
 
@@ -27,6 +35,17 @@ function expectChange(body: unknown): Required<Change> {
   throw new UsageError('A change is { what, name, value }, each a string.');
 }
 
+/** The page's value for what is an option too. */
+function expectValue<Name extends 'size' | 'fps' | 'rotate' | 'flip'>(
+  name: Name,
+  text: string,
+): Options[Name] {
+  const { parse, takes } = OPTIONS[name];
+  const value = parse(text);
+  if (value === undefined) throw new UsageError(`${name} takes ${takes}, not '${text}'.`);
+  return value as Options[Name];
+}
+
 /** What the page can ask of the device. Changes take turns, since some must stop the capture. */
 export class Remote {
   #revision: string = randomUUID();
@@ -39,7 +58,12 @@ export class Remote {
   ) {}
 
   state(): Promise<State> {
-    return this.#inTurn(() => readState(this.device, this.#revision));
+    return this.#inTurn(() => readState(this.device, this.feed.outputs, this.#revision));
+  }
+
+  /** As `get --save` writes them. */
+  async settings(): Promise<string> {
+    return `${JSON.stringify(await this.#inTurn(() => this.device.getSettings()), undefined, 2)}\n`;
   }
 
   async status(): Promise<Status> {
@@ -49,6 +73,8 @@ export class Remote {
       dropped: framesDropped - framesSkipped,
       signal: (await this.device.getStatus()).signal,
       sound: this.hasSound,
+      video: this.feed.outputs.video !== undefined,
+      stream: this.feed.outputs.id,
       revision: this.#revision,
     };
   }
@@ -76,6 +102,16 @@ export class Remote {
         return expectTuner(device).setChannelSet(value as ChannelSetName);
       case 'step':
         return stepChannel(expectTuner(device), value === '-1' ? -1 : 1);
+      case 'size':
+        return this.#switchMode({ size: expectValue(what, value) });
+      case 'format':
+        return this.#switchMode({ format: value });
+      case 'fps':
+        return this.#switchMode({ fps: expectValue(what, value) });
+      case 'rotate':
+        return this.#turnPicture({ rotate: value === '' ? undefined : expectValue(what, value) });
+      case 'flip':
+        return this.#turnPicture({ flip: value === '' ? undefined : expectValue(what, value) });
       case 'control':
         return applySettings(device, [{ name, text: value }]);
       case 'reset':
@@ -90,6 +126,26 @@ export class Remote {
       await applySource(this.device, source);
       await preferDecodable(this.device, {});
     });
+  }
+
+  async #switchMode({ size, format, fps }: Options): Promise<void> {
+    const { device, feed } = this;
+    if (format !== undefined && !(await formatsFor(device, feed.outputs)).some((each) => each === format))
+      throw new UsageError(`The viewer cannot show '${format}'.`);
+    const before = await device.getMode();
+    await feed.whileStopped(async () => {
+      await applyPicture(device, { size, format, fps });
+      const { width, height } = await device.getMode();
+      // An area of the old picture may not lie in the new one.
+      if (feed.outputs.look.crop && (width !== before.width || height !== before.height))
+        await feed.restyle({ crop: undefined });
+    });
+  }
+
+  async #turnPicture(turn: ProcessingOptions): Promise<void> {
+    if ((await this.device.getMode()).format === 'h264')
+      throw new UsageError("A camera's own H.264 cannot be turned. Choose another format.");
+    await this.feed.restyle(turn);
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {

@@ -11,11 +11,13 @@ import { STYLE } from './page/style.js';
 import type { Remote } from './remote.js';
 
 const MAX_BODY_BYTES = 4096;
-const SCRIPTS = ['app.js', 'client.js', 'dom.js', 'speaker.js', 'widgets.js'];
+const SCRIPTS = ['app.js', 'client.js', 'dom.js', 'player.js', 'speaker.js', 'widgets.js'];
+/** Where mjpg-streamer's addresses lead, by their `action`. */
+const ACTIONS = new Map(Object.entries({ stream: '/stream.mjpg', snapshot: '/still.jpg' }));
 const HEADERS = {
   'Cache-Control': 'no-store',
   'Content-Security-Policy':
-    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
   'Referrer-Policy': 'same-origin',
   'X-Content-Type-Options': 'nosniff',
 };
@@ -56,12 +58,21 @@ function routesOf(feed: Feed, remote: Remote, sound: RequestListener | undefined
     isAsset: true,
     answer,
   });
+  const video: RequestListener = (...asked) => feed.outputs.video?.(...asked);
   return new Map<string, Route>([
     ['/', { type: 'text/html; charset=utf-8', answer: () => MARKUP }],
-    ['/stream.mjpg', { type: 'multipart/x-mixed-replace; boundary=meteorcap-frame', stream: feed.stream }],
+    [
+      '/stream.mjpg',
+      {
+        type: 'multipart/x-mixed-replace; boundary=meteorcap-frame',
+        stream: (...asked) => feed.outputs.mjpeg(...asked),
+      },
+    ],
+    ...(feed.outputs.video ? [['/stream.mp4', { type: 'video/mp4', stream: video }] as const] : []),
     ...(sound ? [['/sound.wav', { type: 'audio/wav', stream: sound }] as const] : []),
     ['/still.jpg', { type: 'image/jpeg', answer: () => feed.still('jpeg') }],
     ['/still.png', { type: 'image/png', answer: () => feed.still('png') }],
+    ['/settings.json', { type: 'application/json', answer: () => remote.settings() }],
     ['/api/state', json(() => remote.state())],
     ['/api/status', json(() => remote.status())],
     ['/api/change', { ...json(async (request) => remote.change(await readJson(request))), method: 'POST' }],
@@ -108,9 +119,12 @@ export function createListener(
   async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
     for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
     expectOwnSite(request, policy);
-    const [path = '', ...query] = (request.url ?? '').split('?');
-    const route = routes.get(path);
-    if (!route?.isAsset) expectToken(request, new URLSearchParams(query.join('?')), policy);
+    const [path = '', ...rest] = (request.url ?? '').split('?');
+    const query = new URLSearchParams(rest.join('?'));
+    // Its own pages number the camera, as in `stream_0`.
+    const action = path === '/' ? query.get('action')?.replace(/_0$/, '') : undefined;
+    const route = routes.get(action === undefined ? path : (ACTIONS.get(action) ?? ''));
+    if (!route?.isAsset) expectToken(request, query, policy);
     if (!route) throw new HttpError(404, 'There is no such page. Try /, /stream.mjpg or /still.jpg.');
     const methods = route.method ? [route.method] : ['GET', 'HEAD'];
     if (!methods.includes(request.method ?? '')) {

@@ -1,6 +1,8 @@
-import { type Device, listChannelSets, type Tuner } from '../../index.js';
+import { type Device, listChannelSets, type ProcessingOptions, type Tuner } from '../../index.js';
 import { formatValue, readSettings, type Setting } from '../settings.js';
 import { formatFrequency } from '../units.js';
+import type { Outputs } from './feed.js';
+import { readModes } from './modes.js';
 import type { ControlView, State } from './page/protocol.js';
 
 const WIDGETS: Partial<Record<Setting['type'], ControlView['widget']>> = {
@@ -14,16 +16,22 @@ const WIDGETS: Partial<Record<Setting['type'], ControlView['widget']>> = {
   string: 'text',
 };
 
+const SOUND_CONTROLS = /^(audio_|(volume|balance|bass|treble|mute|loudness)$)/;
+
 /** Arrays and bytes are left to the command line. */
-function viewOf(setting: Setting): ControlView[] {
+async function viewOf(device: Device, setting: Setting): Promise<ControlView[]> {
   const { name, label, type, min, max, step, items = [], flags, value } = setting;
   const widget = WIDGETS[type];
   if (!widget) return [];
+  // The sound's routing is no control of the device's, and a camera may fail to tell of a mode.
+  const heldBy = await device.controls.heldBy(name).catch(() => undefined);
   return [
     {
       name,
       label,
       widget,
+      group: SOUND_CONTROLS.test(name) ? 'sound' : 'picture',
+      heldBy,
       value: formatValue(setting, value),
       min: Number(min),
       max: Number(max),
@@ -45,8 +53,19 @@ async function tunerState(tuner: Tuner): Promise<State['tuner']> {
   };
 }
 
+/** The picture's width over its height, after the steps. */
+function aspectOf(
+  whole: { width: number; height: number },
+  pixelAspect: number,
+  { crop, rotate = 0, scale }: ProcessingOptions,
+): number {
+  if (pixelAspect === 1 && scale?.width && scale.height) return scale.width / scale.height;
+  const { width, height } = crop ?? whole;
+  return ((width * pixelAspect) / height) ** (rotate % 180 === 0 ? 1 : -1);
+}
+
 /** All that the page shows of a device. */
-export async function readState(device: Device, revision: string): Promise<State> {
+export async function readState(device: Device, outputs: Outputs, revision: string): Promise<State> {
   const { columns, rows, oformat } = await device.getGeometry();
   const input = await device.getInput();
   return {
@@ -56,12 +75,17 @@ export async function readState(device: Device, revision: string): Promise<State
     width: columns,
     height: rows,
     format: oformat,
-    aspect: (columns * (await device.getPixelAspect())) / rows,
+    aspect: aspectOf({ width: columns, height: rows }, await device.getPixelAspect(), outputs.look),
+    modes: await readModes(device, outputs),
+    rotate: String(outputs.look.rotate || ''),
+    flip: outputs.look.flip ?? '',
     input: input.index,
     inputs: await device.listInputs(),
     norm: await device.getNorm(),
     norms: await device.listNorms(),
     tuner: device.tuner && input.kind === 'tuner' ? await tunerState(device.tuner) : undefined,
-    controls: (await readSettings(device)).flatMap(viewOf),
+    controls: (
+      await Promise.all((await readSettings(device)).map((setting) => viewOf(device, setting)))
+    ).flat(),
   };
 }

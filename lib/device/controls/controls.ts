@@ -103,6 +103,11 @@ export class Controls {
     return typeof target === 'string' ? granted[target] : granted;
   }
 
+  /** The automatic mode that is on, and that overrides this control. Many drivers do not flag it `inactive`. */
+  heldBy(name: ControlName): Promise<string | undefined> {
+    return this.#lifetime.run(async () => this.#panel.modeHolding((await this.#panel.find(name)).name));
+  }
+
   /** Returns the named controls to their defaults; without names, all that can be set just now. */
   reset(...names: ControlName[]): Promise<void> {
     return this.#lifetime.change(() => this.#panel.reset(names.length > 0 ? names : undefined));

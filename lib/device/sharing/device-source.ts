@@ -36,6 +36,10 @@ export class DeviceSource implements Source {
     return this.device.info.soundDevice ?? (this.name.startsWith('mock:') ? 'mock:tone' : undefined);
   }
 
+  get reconnects(): boolean {
+    return this.sharing.host.recovery !== undefined;
+  }
+
   now(): number {
     return this.sharing.host.engine.driver.now();
   }

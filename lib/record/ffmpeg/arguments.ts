@@ -1,26 +1,36 @@
 /** What the ffmpeg that writes a file is told. All that it gets comes as one stream, on its standard input. */
-import { extname, isAbsolute } from 'node:path';
+import { isAbsolute } from 'node:path';
 import { CaptureError, hasCode } from '../../base/errors.js';
 import { FFMPEG_MATRICES } from '../../pipeline/ffmpeg.js';
 import { type FfmpegAbilities, ffmpegAbilities, OLDEST_FFMPEG } from '../../pipeline/ffmpeg-abilities.js';
 import {
   bitRateArguments,
+  ceilingArguments,
   chooseEncoder,
+  type Encoder,
   encoderArguments,
   encodersFor,
+  H264_ENCODERS,
+  promptArguments,
 } from '../../pipeline/ffmpeg-encoders.js';
 import { rateOf, type Timing } from '../../pipeline/timing.js';
 import { isWoven } from '../../pixel/field-order.js';
 import { isByteStream } from '../../pixel/formats.js';
+import { type Destination, isLive, STREAM_MUXERS } from '../destination.js';
 import type { RecordOptions } from '../options.js';
 import type { Picture } from '../picture.js';
 import { misfit } from '../refusals.js';
+import { isOurPlaylist, playlistArguments } from './playlist.js';
 
 /** These write as they go, so that a file that is cut short still plays. A plain MP4 has its index last. */
 const MUXING: readonly (readonly [RegExp, string])[] = [
   [/^(mp4|m4v|mov)$/, '-movflags +frag_keyframe+delay_moov+default_base_moof -frag_duration 1000000'],
   [/^(mkv|webm)$/, '-cluster_time_limit 1000'],
 ];
+/** A browser gets each picture as soon as the next is encoded, and the header before any. */
+const VIEW_MUXING = '-movflags +empty_moov+frag_every_frame+default_base_moof';
+/** Seconds between key frames, which is how long a late viewer may have to wait. */
+const [KEY_INTERVAL, VIEW_KEY_INTERVAL] = [2, 1];
 /** Every frame stands alone and has checksums, as archives want. */
 const LOSSLESS = '-c:v ffv1 -level 3 -g 1 -slicecrc 1 -c:a flac';
 /** Options that make use of more than 4:2:0. Any other encoder would too, and then few players could show the file. */
@@ -37,59 +47,65 @@ const words = (line: string | false | undefined): string[] => (line ? line.split
 /** The protocol keeps a name with a dash or a colon from being taken for an option or an address. */
 export const urlOf = (file: string): string => `file:${isAbsolute(file) ? '' : `${process.cwd()}/`}${file}`;
 
-export const typeOf = (file: string): string => extname(file).slice(1).toLowerCase();
-
-const muxingOf = (file: string): string | undefined =>
-  MUXING.find(([types]) => types.test(typeOf(file)))?.[1];
-
-/** A playlist's pieces are named after it, and so are as much ours as it is. */
-export const pieceOf = (playlist: string, number: number | string): string => `${playlist}.${number}.ts`;
+const muxingOf = (type: string): string | undefined => MUXING.find(([types]) => types.test(type))?.[1];
 
 export const wantsAllChroma = ({ lossless, ffmpeg = [] }: RecordOptions): boolean =>
   lossless || WANTS_ALL_CHROMA.test(ffmpeg.join(' '));
 
 /** Our options for the container would be taken for those of a further input, and FFmpeg would blame them. */
-export function checkUserArguments(file: string, given: readonly string[] = []): void {
-  if (given.includes('-i') && muxingOf(file))
+export function checkUserArguments(type: string, given: readonly string[] = []): void {
+  if (given.includes('-i') && muxingOf(type))
     throw misfit(
       '`ffmpeg` takes output options only, and -i adds an input. For sound, use `sound` or `soundDevice`.',
     );
 }
 
+/** What is wanted of ffmpeg, as far as that is known before the first picture. */
+interface Wish extends Destination {
+  readonly options: RecordOptions;
+}
+
+const choicesFor = (wish: Wish): readonly Encoder[] =>
+  isLive(wish) ? H264_ENCODERS : encodersFor(wish.type);
+
 /** The user's ffmpeg, if it can write this file. */
-export async function expectFfmpegFor(file: string, options: RecordOptions): Promise<FfmpegAbilities> {
+export async function expectFfmpegFor(file: string, wish: Wish): Promise<FfmpegAbilities> {
+  const { options } = wish;
   const lacks = (what: string, cause?: unknown): CaptureError =>
     new CaptureError('ERR_MISSING_DEPENDENCY', `Writing ${file} needs ${what}`, { path: file, cause });
   const abilities = await ffmpegAbilities().catch((error: unknown) => {
     if (!hasCode(error, 'ERR_MISSING_DEPENDENCY')) throw error;
-    throw lacks('ffmpeg, which is not installed. A .y4m or .mjpeg file does not.', error.cause);
+    const hint = wish.delivery === 'file' ? ' A .y4m or .mjpeg file does not.' : '';
+    throw lacks(`ffmpeg, which is not installed.${hint}`, error.cause);
   });
   const { name, release } = abilities;
   if (release < OLDEST_FFMPEG.release)
     throw lacks(`ffmpeg ${OLDEST_FFMPEG.name} or later, and this is ffmpeg ${name}.`);
-  const wanted = options.copy || options.lossless || options.ffmpeg ? [] : encodersFor(typeOf(file));
-  if (wanted.length > 0 && !chooseEncoder(typeOf(file), abilities))
+  const wanted = options.copy || options.lossless || options.ffmpeg ? [] : choicesFor(wish);
+  if (wanted.length > 0 && !chooseEncoder(wanted, abilities))
     throw lacks(`the encoder ${wanted.join(' or ')}, and ffmpeg ${name} was built without.`);
   return abilities;
 }
 
 /** What one run of ffmpeg is to make. */
-export interface Job {
+export interface Job extends Wish {
   readonly file: string;
   readonly first: Picture;
   readonly timing: Timing;
-  readonly options: RecordOptions;
   /** Whether the input is an encoder card's own multiplex, and not our Matroska. */
   readonly isMultiplex: boolean;
   readonly hasSound: boolean;
 }
 
 /** What the stream says already, and FFmpeg would not pass on by itself. */
-function pictureArguments({ file, first, timing, options }: Job, { release }: FfmpegAbilities): string[] {
+function pictureArguments(
+  { type, delivery, first, timing, options }: Job,
+  { release }: FfmpegAbilities,
+): string[] {
   const { field, format, colorSpace } = first;
   // These types want H.264's start codes back, and do not ask for them.
   if (isByteStream(format))
-    return words(format === 'h264' && /^(avi|mpg|mpeg|vob)$/.test(typeOf(file)) && '-bsf:v h264_mp4toannexb');
+    return words(format === 'h264' && /^(avi|mpg|mpeg|vob)$/.test(type) && '-bsf:v h264_mp4toannexb');
   const { copy, ffmpeg = [] } = options;
   const [frames, seconds] = rateOf(timing);
   const keepsRate = !ffmpeg.some((word) => SETS_RATE.test(word));
@@ -103,8 +119,12 @@ function pictureArguments({ file, first, timing, options }: Job, { release }: Ff
     ...words(
       keepsRate && !ffmpeg.some((word) => FILTERS.test(word)) && `-enc_time_base:v ${seconds}/${frames}`,
     ),
-    // Encoders take a picture for progressive unless they are told otherwise.
-    ...words(isWoven(field) && `-flags:v +ildct+ilme -field_order ${field === 'top-first' ? 'tt' : 'bb'}`),
+    // Encoders take a picture for progressive unless they are told otherwise. A browser's decoder may take no other.
+    ...words(
+      isWoven(field) &&
+        delivery !== 'view' &&
+        `-flags:v +ildct+ilme -field_order ${field === 'top-first' ? 'tt' : 'bb'}`,
+    ),
     // Later releases take the matrix from the frames.
     ...words(release < 404 && matrix !== 'rgb' && `-colorspace ${FFMPEG_MATRICES[matrix]}`),
     // Without it, 4.3 tags no range, and 7.1 squeezes a full one for most encoders.
@@ -112,28 +132,44 @@ function pictureArguments({ file, first, timing, options }: Job, { release }: Ff
   ];
 }
 
-function codecArguments(
-  { file, first, timing, options, isMultiplex }: Job,
-  abilities: FfmpegAbilities,
-): string[] {
-  const { copy, lossless, ffmpeg, quality } = options;
-  if (copy || lossless) return words(lossless ? LOSSLESS : isMultiplex ? '-c:v copy -c:a copy' : '-c:v copy');
-  const encoder = ffmpeg ? undefined : chooseEncoder(typeOf(file), abilities);
-  const pixels = (first.width * first.height * timing.fps) / timing.step;
-  if (encoder) return encoderArguments(encoder, pixels, quality);
-  return ffmpeg ? [] : bitRateArguments(typeOf(file), pixels, quality);
+/** For what is watched while it is written. */
+function streamingArguments(job: Job, encoder: Encoder, pixels: number): string[] {
+  const { delivery, first, timing, options } = job;
+  const keyInterval = delivery === 'view' ? VIEW_KEY_INTERVAL : KEY_INTERVAL;
+  return [
+    ...promptArguments(encoder),
+    ...words(`-g ${Math.ceil((keyInterval * timing.fps) / timing.step)}`),
+    ...(isLive(job) && pixels > 0 ? ceilingArguments(pixels, options.quality) : []),
+    // What ffmpeg decodes by itself has been through none of our steps.
+    ...words(isByteStream(first.format) && '-vf yadif=deint=interlaced -pix_fmt yuv420p'),
+  ];
 }
 
-/** Whether a file is a playlist whose pieces we name. Options of the user's own may name them in any way. */
-export const isOurPlaylist = (file: string, { ffmpeg }: RecordOptions): boolean =>
-  typeOf(file) === 'm3u8' && !ffmpeg;
+function codecArguments(job: Job, abilities: FfmpegAbilities): string[] {
+  const { type, first, timing, options, isMultiplex } = job;
+  const { copy, lossless, ffmpeg, quality } = options;
+  if (copy || lossless) return words(lossless ? LOSSLESS : isMultiplex ? '-c:v copy -c:a copy' : '-c:v copy');
+  const encoder = ffmpeg ? undefined : chooseEncoder(choicesFor(job), abilities);
+  const pixels = (first.width * first.height * timing.fps) / timing.step;
+  if (!encoder) return ffmpeg ? [] : bitRateArguments(type, pixels, quality);
+  const streaming = job.delivery === 'file' ? [] : streamingArguments(job, encoder, pixels);
+  return [...encoderArguments(encoder, pixels, quality), ...streaming];
+}
 
-/** Pieces can begin only at key frames. */
-const playlistArguments = (file: string, { copy }: RecordOptions): string[] => [
-  ...words(!copy && '-force_key_frames expr:gte(t,2*n_forced)'),
-  ...words('-hls_time 2 -hls_list_size 0 -hls_segment_filename'),
-  pieceOf(urlOf(file), '%d'),
-];
+/** AAC is what every server and browser takes. A multiplex brings its own sound, and subtitles too. */
+function liveSoundArguments({ delivery, options: { sound, copy }, isMultiplex }: Job): string[] {
+  if (!isMultiplex) return words('-c:a aac');
+  return words(!copy && `-sn -dn ${(sound ?? delivery === 'push') ? '-c:a aac -ac 2' : '-an'}`);
+}
+
+function outputArguments({ delivery, type, file, server }: Job): string[] {
+  if (delivery === 'file') return [urlOf(file)];
+  // FLV would go back to its header at the end.
+  const muxing = words(
+    `-f ${STREAM_MUXERS.get(type) ?? type}${type === 'flv' ? ' -flvflags no_duration_filesize' : ''}`,
+  );
+  return [...muxing, ...(server?.outputArguments ?? ['pipe:1'])];
+}
 
 /** To the user's options, the picture is input 0 and the sound input 1. Here they are two streams of one. */
 function forOneInput(given: readonly string[]): string[] {
@@ -153,23 +189,24 @@ export const otherOutputsOf = ({ ffmpeg = [] }: RecordOptions): string[] =>
   });
 
 export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
-  const { file, options, isMultiplex } = job;
+  const { file, type, delivery, options, isMultiplex } = job;
   const { copy, ffmpeg = [] } = options;
   const ours = [
     ...pictureArguments(job, abilities),
     // Without the first, a quiet picture can sit in FFmpeg's buffer for minutes. The second waits for our late sound.
     ...words('-flush_packets 1 -max_muxing_queue_size 4096'),
-    ...words(muxingOf(file)),
-    ...(isOurPlaylist(file, options) ? playlistArguments(file, options) : []),
+    ...words(delivery === 'view' ? VIEW_MUXING : muxingOf(type)),
+    ...(isLive(job) ? liveSoundArguments(job) : []),
+    ...(isOurPlaylist(job) ? playlistArguments(file, options) : []),
   ];
   return [
     // The file is there already: it is ours, or `force` was given.
-    ...words(`-v error -nostdin -y -progress pipe:3${copy ? '' : ' -xerror'}`),
+    ...words(`-v error -nostdin -y -progress pipe:3${copy || isMultiplex ? '' : ' -xerror'}`),
     ...words(isMultiplex ? '-fflags +genpts' : '-f matroska -analyzeduration 1 -fpsprobesize 0'),
     ...words('-i pipe:0'),
     ...(ffmpeg.includes('-i') ? [] : ours),
     ...codecArguments(job, abilities),
     ...(job.hasSound && !ffmpeg.includes('-i') ? forOneInput(ffmpeg) : ffmpeg),
-    urlOf(file),
+    ...outputArguments(job),
   ];
 }

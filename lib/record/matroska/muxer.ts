@@ -27,7 +27,7 @@ const BLOCK_HEADS = Buffer.concat([
 ]);
 
 /** Whether a decoder can begin with this picture. */
-export function opensStream({ format, bytes }: Picture): boolean {
+export function opensStream({ format, bytes }: Pick<Picture, 'format' | 'bytes'>): boolean {
   const keyCode = CODECS[format]?.keyCode;
   if (keyCode !== undefined) return bytes.includes(Buffer.of(0, 0, 1, keyCode));
   return format !== 'h264' || configurationOf(bytes) !== undefined;

@@ -2,12 +2,9 @@ import { SAMPLE_BYTES, samplesIn } from './pcm.js';
 import { SoundReader, SoundTrack } from './track.js';
 
 /** Microseconds of sound that are kept for pictures that lag. */
-export const KEPT = 30e6;
-const SIZE = samplesIn(KEPT);
+const KEPT = 30e6;
 /** Microseconds after which sound is given its place in time, if no file has asked for it sooner. */
 const SETTLED = 3e6;
-
-const offsetOf = (sample: number): number => (((sample % SIZE) + SIZE) % SIZE) * SAMPLE_BYTES;
 
 /**
  * The last half minute of sound, by the clock of the frames. It is put on that clock soon after it comes, so a file
@@ -15,12 +12,22 @@ const offsetOf = (sample: number): number => (((sample % SIZE) + SIZE) % SIZE) *
  */
 export class SoundBacklog {
   readonly #track = new SoundTrack();
-  readonly #ring = Buffer.alloc(SIZE * SAMPLE_BYTES);
+  /** In microseconds, and in samples. */
+  readonly kept: number;
+  readonly #size: number;
+  readonly #ring: Buffer;
   #reader!: SoundReader;
   /** The number of the next sample. Sample 0 is at time 0. */
   #end!: number;
 
-  constructor(readonly now: () => number) {
+  /** It keeps so many microseconds more, for a recording that begins in the past. */
+  constructor(
+    readonly now: () => number,
+    past = 0,
+  ) {
+    this.kept = KEPT + past;
+    this.#size = Math.ceil(samplesIn(this.kept));
+    this.#ring = Buffer.alloc(this.#size * SAMPLE_BYTES);
     this.#beginAt(now() - SETTLED);
   }
 
@@ -41,11 +48,15 @@ export class SoundBacklog {
     const [first, pcm] = [Math.round(samplesIn(time)), Buffer.alloc(samples * SAMPLE_BYTES)];
     this.#settle(Math.min(this.now(), (first + samples) / samplesIn(1)));
     const to = Math.min(first + samples, this.#end);
-    for (let at = Math.max(first, this.#end - SIZE); at < to; ) {
-      const part = this.#ring.subarray(offsetOf(at), offsetOf(at) + (to - at) * SAMPLE_BYTES);
+    for (let at = Math.max(first, this.#end - this.#size); at < to; ) {
+      const part = this.#ring.subarray(this.#offsetOf(at), this.#offsetOf(at) + (to - at) * SAMPLE_BYTES);
       at += part.copy(pcm, (at - first) * SAMPLE_BYTES) / SAMPLE_BYTES;
     }
     return pcm;
+  }
+
+  #offsetOf(sample: number): number {
+    return (((sample % this.#size) + this.#size) % this.#size) * SAMPLE_BYTES;
   }
 
   #beginAt(time: number): void {
@@ -54,9 +65,9 @@ export class SoundBacklog {
   }
 
   #settle(until: number): void {
-    if (samplesIn(until) - this.#end > SIZE) this.#beginAt(until - KEPT);
+    if (samplesIn(until) - this.#end > this.#size) this.#beginAt(until - this.kept);
     const pcm = this.#reader.readUntil(until);
-    pcm.copy(this.#ring, 0, pcm.copy(this.#ring, offsetOf(this.#end)));
+    pcm.copy(this.#ring, 0, pcm.copy(this.#ring, this.#offsetOf(this.#end)));
     this.#end += pcm.length / SAMPLE_BYTES;
   }
 }

@@ -1,6 +1,7 @@
 /** The viewer's script. It runs in the browser. */
 import { getJson, request, Sender, urlOf } from './client.js';
 import { byId, document, fillMenu, make } from './dom.js';
+import { canPlayVideo, playVideo, type Video } from './player.js';
 import type { State, Status } from './protocol.js';
 import { playSound } from './speaker.js';
 import { ControlList, showUnlessTyping } from './widgets.js';
@@ -10,14 +11,18 @@ const POLL_MS = 1000;
 const REFRESH_MS = 5000;
 const NOTICE_MS = 6000;
 
-const picture = byId('picture');
+const [picture, video] = [byId('picture'), byId('video') as Video];
 const sender = new Sender(showAnswer, showError);
-const controls = new ControlList(byId('controls'), (name, value) =>
-  sender.send({ what: 'control', name, value }),
-);
+const controls = (['picture', 'sound'] as const).map((group) => ({
+  group,
+  list: new ControlList(byId(`${group}-controls`), (name, value) =>
+    sender.send({ what: 'control', name, value }),
+  ),
+}));
 let revision = '';
 let shownAt = 0;
-let isStreaming = false;
+/** The stream that is being shown. */
+let showing: { readonly id: string; readonly stop: AbortController } | undefined;
 let connections = 0;
 let playing: AbortController | undefined;
 let noticeTimer: ReturnType<typeof setTimeout> | undefined;
@@ -54,6 +59,19 @@ function showSource({ inputs, input, norms, norm = '', tuner }: State): void {
   byId('frequency').textContent = tuner.frequency;
 }
 
+function showMode({ modes, rotate, flip }: State): void {
+  for (const [id, { choices, value }] of Object.entries(modes)) {
+    fillMenu(
+      byId(id),
+      choices.map((choice) => [choice, choice.replace(/(?<=^\d+)x/, '×')]),
+      value,
+    );
+    byId(id).disabled = choices.length < 2;
+  }
+  byId('rotate').value = rotate;
+  byId('flip').value = flip;
+}
+
 function showState(state: State): void {
   revision = state.revision;
   shownAt = Date.now();
@@ -63,8 +81,12 @@ function showState(state: State): void {
   byId('mode').textContent = `${state.width}×${state.height} ${state.format}`;
   byId('stage').style.setProperty('--aspect', String(state.aspect));
   showSource(state);
-  controls.show(state.controls);
-  byId('control-panel').hidden = state.controls.length === 0;
+  showMode(state);
+  for (const { group, list } of controls) {
+    const own = state.controls.filter((control) => control.group === group);
+    list.show(own);
+    byId(`${group}-panel`).hidden = own.length === 0;
+  }
 }
 
 function showAnswer(state: State): void {
@@ -77,23 +99,42 @@ function showHealth(health: 'live' | 'idle' | 'offline', text: string): void {
   byId('stage').className = health;
 }
 
+function stopShowing(): void {
+  showing?.stop.abort();
+  showing = undefined;
+}
+
+function showStream({ stream: id, video: hasVideo }: Status): void {
+  if (showing?.id === id) return;
+  stopShowing();
+  const own = { id, stop: new AbortController() };
+  showing = own;
+  picture.hidden = hasVideo && canPlayVideo;
+  video.hidden = !picture.hidden;
+  const forget = (): void => {
+    if (showing === own) showing = undefined;
+  };
+  if (picture.hidden) void playVideo(video, own.stop.signal).then(forget, forget);
+  // A browser does not load the same address again, and the server ignores a fragment.
+  else picture.src = `${urlOf('stream.mjpg')}#${++connections}`;
+}
+
 async function poll(): Promise<void> {
   try {
     const status = await getJson<Status>('api/status');
-    // A browser does not load the same address again, and the server ignores a fragment.
-    if (!isStreaming) picture.src = `${urlOf('stream.mjpg')}#${++connections}`;
-    isStreaming = true;
+    showStream(status);
     const isStale = status.revision !== revision || Date.now() - shownAt > REFRESH_MS;
     if (isStale && !sender.busy) {
       const state = await getJson<State>('api/state');
       if (!sender.busy) showState(state);
     }
-    byId('sound').hidden = !status.sound;
+    byId('sound').hidden = !status.sound || (status.video && !canPlayVideo);
+    byId('video-link').hidden = !status.video;
     byId('rate').textContent = `${status.fps.toFixed(1)} fps`;
     byId('drops').textContent = `${status.dropped} dropped`;
     showHealth(status.signal ? 'live' : 'idle', status.signal ? 'Live' : 'No signal');
   } catch {
-    isStreaming = false;
+    stopShowing();
     showHealth('offline', 'Disconnected');
   }
   setTimeout(poll, POLL_MS);
@@ -109,6 +150,11 @@ async function saveSnapshot(): Promise<void> {
 
 /** Browsers play sound only after a click. */
 async function toggleSound(): Promise<void> {
+  if (!video.hidden) {
+    video.muted = !video.muted;
+    byId('sound').textContent = video.muted ? 'Play sound' : 'Mute';
+    return;
+  }
   if (playing) return playing.abort();
   playing = new AbortController();
   const { signal } = playing;
@@ -118,7 +164,17 @@ async function toggleSound(): Promise<void> {
   playing = undefined;
 }
 
-for (const what of ['input', 'norm', 'channel', 'channel-set'] as const) {
+for (const what of [
+  'input',
+  'norm',
+  'channel',
+  'channel-set',
+  'format',
+  'size',
+  'fps',
+  'rotate',
+  'flip',
+] as const) {
   byId(what).addEventListener('change', () => sender.send({ what, value: byId(what).value }));
 }
 byId('down').addEventListener('click', () => sender.send({ what: 'step', value: '-1' }));
@@ -128,8 +184,10 @@ byId('sound').addEventListener('click', toggleSound);
 byId('snapshot').addEventListener('click', () => saveSnapshot().catch(showError));
 byId('stream-link').href = urlOf('stream.mjpg');
 byId('still-link').href = urlOf('still.jpg');
-picture.addEventListener('dblclick', () => picture.requestFullscreen?.());
-picture.addEventListener('error', () => {
-  isStreaming = false;
-});
+byId('video-link').href = urlOf('stream.mp4');
+byId('settings-link').href = urlOf('settings.json');
+for (const element of [picture, video]) {
+  element.addEventListener('dblclick', () => element.requestFullscreen?.());
+  element.addEventListener('error', stopShowing);
+}
 void poll();

@@ -25,6 +25,7 @@ export interface Element {
   replaceChildren(...children: Element[]): void;
   addEventListener(type: 'click' | 'input' | 'change' | 'error' | 'dblclick', listener: () => void): void;
   click(): void;
+  blur(): void;
   requestFullscreen?(): Promise<void>;
 }
 

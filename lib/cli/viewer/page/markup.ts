@@ -16,10 +16,10 @@ export const MARKUP = `<!doctype html>
     <span id="health" role="status">Connecting</span>
   </header>
   <main>
-    <div id="stage"><img id="picture" alt="The live picture"></div>
+    <div id="stage"><img id="picture" alt="The live picture"><video id="video" aria-label="The live video" muted playsinline hidden></video></div>
     <div id="bar">
       <p><span id="mode"></span><span id="rate"></span><span id="drops"></span></p>
-      <nav><a id="stream-link">MJPEG</a><a id="still-link">Still</a></nav>
+      <nav><a id="video-link" hidden>H.264</a><a id="stream-link">MJPEG</a><a id="still-link">Still</a><a id="settings-link" download="settings.json">Settings</a></nav>
       <button id="sound" type="button" hidden>Play sound</button>
       <button id="snapshot" type="button">Snapshot</button>
     </div>
@@ -41,10 +41,28 @@ export const MARKUP = `<!doctype html>
         </div>
       </div>
     </section>
-    <section id="control-panel" hidden>
-      <div class="heading"><h2>Controls</h2><button id="reset" type="button">Reset</button></div>
-      <div id="controls"></div>
+    <section>
+      <h2>Mode</h2>
+      <label class="row"><span>Format</span><select id="format" aria-label="Format"></select></label>
+      <label class="row"><span>Size</span><select id="size" aria-label="Size"></select></label>
+      <label class="row"><span>Frames a second</span><select id="fps" aria-label="Frames a second"></select></label>
+      <label class="row"><span>Turn</span><select id="rotate" aria-label="Turn">
+        <option value="">None</option><option value="90">90° right</option><option value="180">180°</option><option value="270">90° left</option>
+      </select></label>
+      <label class="row"><span>Mirror</span><select id="flip" aria-label="Mirror">
+        <option value="">None</option><option value="horizontal">Left to right</option><option value="vertical">Top to bottom</option><option value="both">Both</option>
+      </select></label>
     </section>
+    <div id="controls">
+      <section id="picture-panel" hidden>
+        <div class="heading"><h2>Picture</h2><button id="reset" type="button">Reset</button></div>
+        <div id="picture-controls"></div>
+      </section>
+      <section id="sound-panel" hidden>
+        <h2>Sound</h2>
+        <div id="sound-controls"></div>
+      </section>
+    </div>
   </aside>
   <p id="notice" role="alert" hidden></p>
 </body>

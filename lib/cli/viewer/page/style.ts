@@ -32,15 +32,16 @@ main { display: flex; flex-direction: column; gap: 12px; }
   flex: 1; display: grid; place-items: center; container-type: size;
   overflow: hidden; border-radius: 12px; background: #000;
 }
-#picture { width: min(100cqw, 100cqh * var(--aspect, 1.333)); aspect-ratio: var(--aspect, 1.333); color: transparent; }
-#stage.offline #picture { opacity: .3; }
+#picture, #video { object-fit: fill; width: min(100cqw, 100cqh * var(--aspect, 1.333)); aspect-ratio: var(--aspect, 1.333); color: transparent; }
+#stage.offline > * { opacity: .3; }
 #bar { display: flex; flex-wrap: wrap; align-items: center; gap: 10px 16px; }
 #bar p { flex: 1; display: flex; gap: 16px; color: var(--dim); font-variant-numeric: tabular-nums; white-space: nowrap; }
 nav { display: flex; gap: 16px; }
 a { color: var(--dim); text-underline-offset: 3px; }
 a:hover { color: var(--text); }
 
-aside { display: flex; flex-direction: column; gap: 16px; overflow-y: auto; scrollbar-width: thin; }
+aside, #controls { display: flex; flex-direction: column; gap: 16px; }
+aside { overflow-y: auto; scrollbar-width: thin; }
 section { padding: 14px 16px 10px; border-radius: 12px; background: var(--panel); }
 h2 { margin-bottom: 4px; color: var(--dim); font-size: .75rem; letter-spacing: .08em; text-transform: uppercase; }
 .heading { display: flex; align-items: baseline; justify-content: space-between; }
@@ -48,9 +49,10 @@ h2 { margin-bottom: 4px; color: var(--dim); font-size: .75rem; letter-spacing: .
   display: grid; grid-template-columns: minmax(0, 1fr) auto; align-items: center; gap: 2px 12px;
   padding: 5px 0; overflow-wrap: anywhere;
 }
-.row:has(:disabled) { opacity: .45; }
+.row:has(:disabled), .row.held { opacity: .45; }
 .row > select, .row > [type=text], .stepper { width: 172px; }
-.readout, small { color: var(--dim); font-variant-numeric: tabular-nums; }
+.row > .readout { width: 76px; height: 26px; text-align: right; font-variant-numeric: tabular-nums; }
+small { color: var(--dim); font-variant-numeric: tabular-nums; }
 small { display: block; }
 .stepper { display: flex; gap: 4px; }
 .stepper input { flex: 1; min-width: 0; padding: 0; text-align: center; }

@@ -19,14 +19,18 @@ function sending(input: Element, send: () => void): Element {
 const WIDGETS: Record<ControlView['widget'], (set: Setter) => Widget> = {
   slider(set) {
     const input = make('input', { type: 'range' });
-    const readout = make('span', { className: 'readout' });
+    const readout = sending(make('input', { type: 'text', className: 'readout' }), () => {
+      set(readout.value);
+      // It then shows what was granted.
+      readout.blur();
+    });
     input.addEventListener('input', () => {
-      readout.textContent = input.value;
+      readout.value = input.value;
       set(input.value);
     });
     const show = ({ min, max, step, value }: ControlView): void => {
       Object.assign(input, { min, max, step, value });
-      readout.textContent = value;
+      showUnlessTyping(readout, value);
     };
     return { input, readout, show };
   },
@@ -67,7 +71,7 @@ export function showUnlessTyping(input: Element, value: string): void {
 
 /** Draws controls, and updates them in place so that a slider is not pulled from under a finger. */
 export class ControlList {
-  #widgets = new Map<string, Widget>();
+  #widgets = new Map<string, Widget & { readonly row: Element }>();
   #layout = '';
 
   constructor(
@@ -84,21 +88,27 @@ export class ControlList {
     }
     for (const control of controls) {
       const widget = this.#widgets.get(control.name);
-      widget?.show(control);
-      if (widget) widget.input.disabled = control.disabled;
+      if (!widget) continue;
+      const { name, heldBy, disabled } = control;
+      widget.show(control);
+      for (const input of [widget.input, widget.readout]) if (input) input.disabled = disabled;
+      widget.row.className = `row ${control.widget}${heldBy ? ' held' : ''}`;
+      widget.row.title = heldBy ? `${name} is held by ${heldBy}` : name;
     }
   }
 
   #row({ name, label, widget: kind }: ControlView): Element {
     const widget = WIDGETS[kind]((value) => this.set(name, value));
-    this.#widgets.set(name, widget);
     widget.input.ariaLabel = label;
+    if (widget.readout) widget.readout.ariaLabel = `${label} value`;
     const parts = [
       make('span', { textContent: label }),
       ...(widget.readout ? [widget.readout] : []),
       widget.input,
     ];
-    // A click on a <label> would press its button, and some of those are drastic.
-    return make(kind === 'button' ? 'div' : 'label', { className: `row ${kind}`, title: name }, ...parts);
+    // A click on a <label> would press its button, and some of those are drastic. A slider has two inputs.
+    const row = make(kind === 'button' || kind === 'slider' ? 'div' : 'label', {}, ...parts);
+    this.#widgets.set(name, { ...widget, row });
+    return row;
   }
 }

@@ -1,0 +1,164 @@
+import { CaptureError, ownCopyOf } from '../../base/errors.js';
+import {
+  expectBoolean,
+  expectInteger,
+  expectListener,
+  expectNumber,
+  expectOptions,
+  expectString,
+} from '../../base/expect.js';
+import { ignore, within } from '../../base/serial.js';
+import type { FrameSource } from '../../device/device.js';
+import { expectQuality } from '../../pipeline/image.js';
+import { expectSource } from '../../pipeline/iterable-source.js';
+import { expectRateLimit } from '../../pipeline/selection.js';
+import {
+  type Demand,
+  type RecentFrames,
+  SOURCE,
+  type Source,
+  type Traits,
+  UNKNOWN_TRAITS,
+} from '../../pipeline/source.js';
+import { type FrameProcessor, STEP_KEYS, stepsOf } from '../../pipeline/steps.js';
+import { DEFAULT_TIMEOUT, expectTimeout } from '../../pipeline/waiter.js';
+import type { SourceWithSound } from '../sound/gather.js';
+import type { Filler } from './filler.js';
+import { History } from './history.js';
+import type { RecentOptions } from './options.js';
+import { type Filling, Replay } from './replay.js';
+
+const [HOUR, DEFAULT_MEMORY, LEAST_MEMORY] = [3_600_000, 2 ** 28, 2 ** 20];
+const KEYS = [
+  'duration',
+  'memory',
+  'quality',
+  'fps',
+  'timeout',
+  'sound',
+  'soundDevice',
+  'onNotice',
+  'onError',
+] as const;
+
+class Recent implements RecentFrames, Filling {
+  readonly #stop = new AbortController();
+  readonly #done: Promise<void>;
+  #filler: Filler | undefined;
+  #noteStart = ignore;
+  /** Resolves with the first frame, or with the end. */
+  readonly #started = new Promise<void>((resolve) => {
+    this.#noteStart = resolve;
+  });
+
+  constructor(
+    private readonly source: Source,
+    readonly history: History,
+    steps: FrameProcessor,
+    options: RecentOptions,
+  ) {
+    this.#done = this.#fill(steps, options);
+  }
+
+  get duration(): number {
+    const { history } = this;
+    const now = this.dueTime();
+    return (now - (history.at(history.find(now - history.duration))?.frame.timestamp ?? now)) / 1000;
+  }
+
+  get bytes(): number {
+    return this.history.bytes;
+  }
+
+  /** A sink asks for this as it is called, and that is the time of its event. */
+  get [SOURCE](): SourceWithSound {
+    const { source, history } = this;
+    const since = this.dueTime() - history.duration;
+    const filler = (): Filler | undefined => this.#filler;
+    return {
+      name: source.name,
+      reconnects: source.reconnects,
+      get soundDevice() {
+        return source.soundDevice;
+      },
+      get keptSound() {
+        return filler()?.sound.backlog;
+      },
+      now: () => source.now(),
+      describe: (wait) => this.#describe(wait),
+      open: (demand, present) => new Replay(this, since, demand, present),
+      letPlay: source.letPlay?.bind(source),
+    };
+  }
+
+  dueTime(): number {
+    const { history } = this;
+    const last = history.end && history.newest?.timestamp;
+    return last ?? this.#filler?.intake?.dueTime() ?? -Infinity;
+  }
+
+  async ready(): Promise<void> {
+    await within(DEFAULT_TIMEOUT, this.#started);
+    const intake = this.#filler?.intake;
+    if (!intake || this.history.end) throw new CaptureError('ERR_TIMEOUT', 'No picture is coming.');
+    await intake.ready();
+  }
+
+  async close(): Promise<void> {
+    this.#stop.abort();
+    await this.#done;
+    this.history.clear();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #describe(wait: Pick<Demand, 'signal' | 'timeout'> | undefined): Promise<Traits> {
+    if (wait && this.#stop.signal.aborted)
+      throw new CaptureError('ERR_CLOSED', 'The recent frames have been closed.');
+    // Only the first frame shows what is kept. A replay waits for it as its own sink was told to.
+    for await (const _ of new Replay(this, -Infinity, { ...wait, queue: 1 }, ignore)) break;
+    return this.#filler?.traits ?? UNKNOWN_TRAITS;
+  }
+
+  async #fill(steps: FrameProcessor, options: RecentOptions): Promise<void> {
+    const { signal } = this.#stop;
+    try {
+      this.#filler = new (await import('./filler.js')).Filler(this.source, this.history, steps, options);
+      if (!signal.aborted) await this.#filler.run(signal, this.#noteStart);
+    } catch (error) {
+      if (!signal.aborted) {
+        this.history.finish(error);
+        void Promise.resolve(ownCopyOf(error)).then(options.onError);
+      }
+    }
+    this.history.finish(undefined);
+    this.#noteStart();
+    await this.source.release?.();
+  }
+}
+
+/**
+ * Keeps the last seconds of a source in memory, from now until `close()`. A recording of the result begins that far
+ * in the past, and goes on into the present. Any number may run at once.
+ *
+ * @example
+ * ```ts
+ * const recent = keepRecent(camera, { duration: 5000 });
+ * await record(recent, 'event-%F-%H%M%S.mp4', { duration: 15_000 }); // five seconds before, and ten after
+ * ```
+ */
+export function keepRecent(source: FrameSource, options: RecentOptions): RecentFrames {
+  const given = expectOptions('options', options, [...KEYS, ...STEP_KEYS]);
+  const { memory = DEFAULT_MEMORY, timeout, sound, soundDevice } = given;
+  const duration = expectNumber('duration', given.duration, 1, HOUR);
+  expectQuality(given.quality);
+  if (timeout !== undefined) expectTimeout(timeout);
+  if (sound !== undefined) expectBoolean('sound', sound);
+  if (soundDevice !== undefined) expectString('soundDevice', soundDevice);
+  for (const name of ['onNotice', 'onError'] as const) expectListener(name, given[name]);
+  const history = new History(1000 * duration, expectInteger('memory', memory, LEAST_MEMORY));
+  const checked = { ...given, duration, fps: expectRateLimit(given.fps) };
+  return new Recent(expectSource(source), history, stepsOf(given), checked);
+}
