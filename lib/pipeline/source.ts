@@ -68,8 +68,8 @@ export const UNKNOWN_TRAITS: Traits = { pixelAspect: 1, warmUp: 0, hasBlanks: tr
 
 /** What a television channel has beside its transport stream. */
 export interface Broadcast {
-  /** The same, decoded. */
-  readonly pictures: Source;
+  /** The same, decoded for one sink. What has been kept of a stream cannot be. */
+  pictures?(withSound: boolean): Source;
   /** Its streams of subtitle pictures, as of the last piece. */
   subtitlePids(): number[];
 }

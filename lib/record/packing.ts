@@ -40,7 +40,8 @@ export const isPaced = ({ kind, options }: Target, format: PixelFormat): boolean
 
 /** Live video takes a compressed stream without being told to. FFmpeg makes H.264 of any other than that. */
 const passes = (target: Target, format: PixelFormat): boolean =>
-  target.options.copy || (isLive(target) && isByteStream(format) && stepsOf(target.options).isIdle);
+  Boolean(target.options.copy || target.broadcast) ||
+  (isLive(target) && isByteStream(format) && stepsOf(target.options).isIdle);
 
 /** The options for a run of ffmpeg on this format. */
 export const optionsFor = (target: Target, format: PixelFormat | undefined): RecordOptions =>
@@ -54,7 +55,10 @@ export function expectCopyable(target: Target, format: PixelFormat, path: string
   if (!passes(target, format)) return;
   if (isByteStream(format) && fps && isLive(target))
     throw misfit(`The pictures of ${format} depend on one another, so \`fps\` cannot leave any out.`);
-  if (isByteStream(format) && (step > 1 || fps || interval || (segment && isMultiplex(format))))
+  if (
+    isByteStream(format) &&
+    (step > 1 || fps || interval || (segment && isMultiplex(format) && !target.broadcast))
+  )
     throw misfit(
       `The pieces of ${format} depend on one another, so \`step\`, \`interval\` and \`segment\` cannot part them.`,
     );

@@ -16,7 +16,7 @@ import { Recycler } from './recycler.js';
 import { writeError } from './refusals.js';
 import { Schedule } from './schedule.js';
 import { FileSeries, type Series } from './series.js';
-import type { SoundBacklog } from './sound/backlog.js';
+import type { KeptSound } from './sound/backlog.js';
 import type { Target } from './target.js';
 
 const TICK_MS = 250;
@@ -92,7 +92,7 @@ export class Recorder {
   readonly notify = (type: RecordNotice['type'], message: string): void =>
     this.#tell(this.#options.onNotice, { type, message });
 
-  async run(sound: SoundBacklog | undefined): Promise<void> {
+  async run(sound: KeptSound | undefined): Promise<void> {
     const { signal, count } = this.#options;
     const finish = (): void => this.#intake.finish();
     signal?.addEventListener('abort', finish);
@@ -169,7 +169,7 @@ export class Recorder {
     await Promise.all([this.#intake.return(), this.#output?.series.close().catch(this.#note)]);
   }
 
-  async #record(sound: SoundBacklog | undefined): Promise<void> {
+  async #record(sound: KeptSound | undefined): Promise<void> {
     const { value: first } = await this.#intake.next();
     if (!first) return;
     const early = [first];
@@ -208,7 +208,7 @@ export class Recorder {
     return [{ ...timingOf({ ...traits, fps }, {}, this.#steps), stride }, true];
   }
 
-  #plan(first: Picture, sound: SoundBacklog | undefined, timing: Timing, hasRate: boolean): Schedule {
+  #plan(first: Picture, sound: KeptSound | undefined, timing: Timing, hasRate: boolean): Schedule {
     const setup = { target: this.target, timing, sound, notify: this.notify };
     const reconnects = this.#options.reconnect ?? this.source.reconnects ?? false;
     const series = isLive(this.target) ? new LiveSeries(setup, reconnects) : new FileSeries(setup);

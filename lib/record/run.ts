@@ -1,4 +1,5 @@
-import { type Traits, UNKNOWN_TRAITS } from '../pipeline/source.js';
+import { type Source, type Traits, UNKNOWN_TRAITS } from '../pipeline/source.js';
+import { forBroadcast } from './broadcast.js';
 import { expectFfmpegFor } from './ffmpeg/arguments.js';
 import type { Recording } from './options.js';
 import { endStream } from './outlet.js';
@@ -36,7 +37,8 @@ function unlessAborted(work: Promise<unknown>, signal: AbortSignal | undefined):
   });
 }
 
-export async function runRecording(source: SourceWithSound, chosen: Target): Promise<Recording> {
+export async function runRecording(given: Source, wanted: Target): Promise<Recording> {
+  const [source, chosen] = forBroadcast(given, wanted);
   const { signal, timeout } = chosen.options;
   const traits = await source.describe({ signal, timeout }).catch((error: unknown) => {
     if (!signal?.aborted || error !== signal.reason) throw error;

@@ -13,6 +13,7 @@ import {
 } from '../base/expect.js';
 import { expectQuality, type ImageType } from '../pipeline/image.js';
 import { expectCount, expectFps } from '../pipeline/selection.js';
+import type { Broadcast } from '../pipeline/source.js';
 import { STEP_KEYS, stepsOf } from '../pipeline/steps.js';
 import { expectTimeout } from '../pipeline/waiter.js';
 import { type Destination, destinationOf, STREAM_MUXERS } from './destination.js';
@@ -42,6 +43,8 @@ export interface Target extends Destination {
   readonly names: Names;
   readonly options: RecordOptions;
   readonly hasSound: boolean;
+  /** Where what is written is a television channel's own stream. */
+  readonly broadcast?: Broadcast;
   /** Whether a name that is in use is passed over, so that a run can follow an earlier one. */
   readonly avoidsFiles: boolean;
 }

@@ -3,6 +3,7 @@ import { ignore } from '../base/serial.js';
 import type { Timing } from '../pipeline/timing.js';
 import { Y4M_FRAME, y4mHeader } from '../pipeline/y4m.js';
 import type { PixelFormat } from '../pixel/formats.js';
+import { isStoredAsItIs } from './ffmpeg/broadcast.js';
 import { FfmpegSender } from './ffmpeg/sender.js';
 import { FfmpegWriter } from './ffmpeg/writer.js';
 import { FileWriter } from './file-writer.js';
@@ -12,7 +13,7 @@ import type { RecordNotice } from './options.js';
 import { Outlet } from './outlet.js';
 import { isMultiplex, optionsFor } from './packing.js';
 import { type Muxer, type Picture, shapeOf } from './picture.js';
-import type { SoundBacklog } from './sound/backlog.js';
+import type { KeptSound } from './sound/backlog.js';
 import { samplesIn } from './sound/pcm.js';
 import type { Target } from './target.js';
 import type { Writer } from './writer.js';
@@ -26,15 +27,14 @@ const SOUND_BLOCK = 50_000;
 export interface FileSetup {
   readonly target: Target;
   readonly timing: Timing;
-  readonly sound: SoundBacklog | undefined;
+  readonly sound: KeptSound | undefined;
   notify(type: RecordNotice['type'], message: string): void;
 }
 
 /** A camera's own frames go into Matroska by our own hand. `format` is undefined while it is not known. */
-export function needsFfmpeg(
-  { kind, type, options, hasSound }: Target,
-  format: PixelFormat | undefined,
-): boolean {
+export function needsFfmpeg(target: Target, format: PixelFormat | undefined): boolean {
+  const { kind, type, options, hasSound } = target;
+  if (isStoredAsItIs(target)) return false;
   const isPlainCopy = options.copy && !hasSound && !options.ffmpeg && type === 'mkv';
   return kind === 'container' && !(isPlainCopy && (!format || format === 'mjpeg' || format === 'h264'));
 }
@@ -133,7 +133,7 @@ export class VideoFile {
     await this.writer.close(this.#muxer.finish?.());
   }
 
-  async #addSound(sound: SoundBacklog, length: number): Promise<void> {
+  async #addSound(sound: KeptSound, length: number): Promise<void> {
     while (this.#muxer.sound && samplesIn(length - this.#soundLength) >= 1) {
       const [at, block] = [this.#soundLength, Math.min(SOUND_BLOCK, length - this.#soundLength)];
       this.#noteSound(sound.now() - (this.start + at) > sound.kept, sound);
@@ -143,7 +143,7 @@ export class VideoFile {
     }
   }
 
-  #noteSound(isGone: boolean, { kept }: SoundBacklog): void {
+  #noteSound(isGone: boolean, { kept }: KeptSound): void {
     if (isGone === this.#isSoundGone) return;
     this.#isSoundGone = isGone;
     if (isGone)

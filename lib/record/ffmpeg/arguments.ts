@@ -13,6 +13,7 @@ import {
   H264_ENCODERS,
   promptArguments,
 } from '../../pipeline/ffmpeg-encoders.js';
+import type { Broadcast } from '../../pipeline/source.js';
 import { rateOf, type Timing } from '../../pipeline/timing.js';
 import { isWoven } from '../../pixel/field-order.js';
 import { isByteStream } from '../../pixel/formats.js';
@@ -20,6 +21,7 @@ import { type Destination, isLive, STREAM_MUXERS } from '../destination.js';
 import type { RecordOptions } from '../options.js';
 import type { Picture } from '../picture.js';
 import { misfit } from '../refusals.js';
+import { broadcastInputArguments, broadcastStreamArguments, USUAL_PIXELS } from './broadcast.js';
 import { isOurPlaylist, playlistArguments } from './playlist.js';
 
 /** These write as they go, so that a file that is cut short still plays. A plain MP4 has its index last. */
@@ -94,6 +96,7 @@ export interface Job extends Wish {
   readonly timing: Timing;
   /** Whether the input is an encoder card's own multiplex, and not our Matroska. */
   readonly isMultiplex: boolean;
+  readonly broadcast?: Broadcast;
   readonly hasSound: boolean;
 }
 
@@ -150,7 +153,7 @@ function codecArguments(job: Job, abilities: FfmpegAbilities): string[] {
   const { copy, lossless, ffmpeg, quality } = options;
   if (copy || lossless) return words(lossless ? LOSSLESS : isMultiplex ? '-c:v copy -c:a copy' : '-c:v copy');
   const encoder = ffmpeg ? undefined : chooseEncoder(choicesFor(job), abilities);
-  const pixels = (first.width * first.height * timing.fps) / timing.step;
+  const pixels = job.broadcast ? USUAL_PIXELS : (first.width * first.height * timing.fps) / timing.step;
   if (!encoder) return ffmpeg ? [] : bitRateArguments(type, pixels, quality);
   const streaming = job.delivery === 'file' ? [] : streamingArguments(job, encoder, pixels);
   return [...encoderArguments(encoder, pixels, quality), ...streaming];
@@ -203,7 +206,9 @@ export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
     // The file is there already: it is ours, or `force` was given.
     ...words(`-v error -nostdin -y -progress pipe:3${copy || isMultiplex ? '' : ' -xerror'}`),
     ...words(isMultiplex ? '-fflags +genpts' : '-f matroska -analyzeduration 1 -fpsprobesize 0'),
+    ...broadcastInputArguments(job),
     ...words('-i pipe:0'),
+    ...(ffmpeg.includes('-i') ? [] : broadcastStreamArguments(job)),
     ...(ffmpeg.includes('-i') ? [] : ours),
     ...codecArguments(job, abilities),
     ...(job.hasSound && !ffmpeg.includes('-i') ? forOneInput(ffmpeg) : ffmpeg),

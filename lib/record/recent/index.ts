@@ -78,6 +78,7 @@ class Recent implements RecentFrames, Filling {
     return {
       name: source.name,
       reconnects: source.reconnects,
+      broadcast: source.broadcast && { subtitlePids: source.broadcast.subtitlePids },
       get soundDevice() {
         return source.soundDevice;
       },
@@ -160,5 +161,8 @@ export function keepRecent(source: FrameSource, options: RecentOptions): RecentF
   for (const name of ['onNotice', 'onError'] as const) expectListener(name, given[name]);
   const history = new History(1000 * duration, expectInteger('memory', memory, LEAST_MEMORY));
   const checked = { ...given, duration, fps: expectRateLimit(given.fps) };
-  return new Recent(expectSource(source), history, stepsOf(given), checked);
+  const [frames, steps] = [expectSource(source), stepsOf(given)];
+  // A channel is kept as it was sent, unless these options need its pictures.
+  const pictures = steps.isIdle && !checked.fps ? undefined : frames.broadcast?.pictures?.(false);
+  return new Recent(pictures ?? frames, history, steps, checked);
 }

@@ -71,3 +71,6 @@ export class SoundBacklog {
     this.#end += pcm.length / SAMPLE_BYTES;
   }
 }
+
+/** What a file needs of the sound that goes with its pictures. */
+export type KeptSound = Pick<SoundBacklog, 'kept' | 'now' | 'read'>;

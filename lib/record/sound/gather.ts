@@ -1,17 +1,17 @@
 import type { Source } from '../../pipeline/source.js';
 import type { RecordNotice } from '../options.js';
-import { SoundBacklog } from './backlog.js';
+import { type KeptSound, SoundBacklog } from './backlog.js';
 import { SoundStream } from './input.js';
 
 /** Sound that is being gathered. A multiplex has its own, and then there is no backlog. */
 export interface Gathering {
-  readonly backlog?: SoundBacklog;
+  readonly backlog?: KeptSound;
   stop?(): Promise<void>;
 }
 
 /** A source that has the sound of its past frames. */
 export interface SourceWithSound extends Source {
-  readonly keptSound?: SoundBacklog;
+  readonly keptSound?: KeptSound;
 }
 
 export async function gatherSound(

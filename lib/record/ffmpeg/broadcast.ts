@@ -1,0 +1,46 @@
+/** What FFmpeg is told of a television channel's transport stream. */
+import type { Broadcast } from '../../pipeline/source.js';
+import { type Destination, isLive } from '../destination.js';
+import type { RecordOptions } from '../options.js';
+
+/** The types of file that hold DVB's subtitle pictures. */
+const SUBTITLED_TYPES = /^(ts|m2t|m2ts|mts|mkv)$/;
+/** Only a decoder could tell a channel's size, so a bit rate is chosen as for 720p at 25 frames a second. */
+export const USUAL_PIXELS = 1280 * 720 * 25;
+
+interface BroadcastJob extends Destination {
+  readonly options: RecordOptions;
+  readonly broadcast?: Broadcast;
+}
+
+/** Whether the stream is the file, and no FFmpeg runs. */
+export const isStoredAsItIs = ({ broadcast, delivery, type, options }: BroadcastJob): boolean =>
+  Boolean(broadcast && options.copy && !options.ffmpeg && options.sound !== false) &&
+  delivery !== 'push' &&
+  /^(ts|m2t)$/.test(type);
+
+/** By itself, FFmpeg would keep a viewer waiting for five seconds, to learn about streams that are not used. */
+export const broadcastInputArguments = (job: BroadcastJob): string[] =>
+  job.broadcast
+    ? ['-f', 'mpegts', ...(isLive(job) && !job.options.copy ? ['-analyzeduration', '1000000'] : [])]
+    : [];
+
+/** By itself, FFmpeg would take one sound, the one with the most channels, and fail on subtitles. */
+export function broadcastStreamArguments(job: BroadcastJob): string[] {
+  const { broadcast, type, options } = job;
+  if (!broadcast || options.ffmpeg?.includes('-map')) return [];
+  const keepsAll = options.copy && !isLive(job);
+  // A stream that is announced and never sent is not `u`sable, and no header could describe it.
+  const [video, sound] = keepsAll ? ['v:u', 'a:u'] : ['v:0', 'a:0'];
+  const subtitles =
+    keepsAll && SUBTITLED_TYPES.test(type) ? broadcast.subtitlePids().map((pid) => `i:${pid}`) : [];
+  const streams = [
+    ...(type === 'mka' ? [] : [video]),
+    ...(options.sound === false ? [] : [sound]),
+    ...subtitles,
+  ];
+  return [
+    ...streams.flatMap((stream) => ['-map', `0:${stream}?`]),
+    ...(subtitles.length > 0 ? ['-c:s', 'copy'] : []),
+  ];
+}
