@@ -11,7 +11,7 @@ import { withFirst } from './reception/listener.js';
 import type { TvStatus } from './reception/receiver.js';
 import { type ChannelStream, type ChannelStreamOptions, createChannelStream } from './service/read-stream.js';
 import { listenOptionsFor, type Service } from './service/service.js';
-import { ChannelSource } from './service/source.js';
+import { ChannelSource, PictureSource } from './service/source.js';
 import { readSubtitles, type SubtitleOptions } from './subtitles/reader.js';
 import type { Subtitle } from './subtitles/track.js';
 
@@ -47,7 +47,7 @@ export class TvChannel implements AsyncIterable<Frame> {
 
   /** Its pictures, decoded by `ffmpeg`, in `yuv420p` by default. Without a `timeout`, a lost signal is waited out. */
   frames(options?: FramesOptions): FrameIterator {
-    return this[SOURCE].broadcast.pictures.open(...planFrames(options));
+    return new PictureSource(this.#service, false).open(...planFrames(options));
   }
 
   /** The same as `frames()`. */

@@ -34,6 +34,7 @@ export interface Member {
 export interface Receiver {
   readonly path: string;
   readonly isLive: boolean;
+  readonly reconnects: boolean;
   /** A file has one multiplex, which is `undefined`. Returns the function by which the member leaves. */
   join(multiplex: Multiplex | undefined, member: Member): () => Promise<void>;
   status(): Promise<TvStatus>;

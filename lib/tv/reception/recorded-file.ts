@@ -61,6 +61,7 @@ async function* packetsOf(path: string): AsyncIterable<Buffer> {
 /** A transport stream on the disk. Each member gets all of it from its start, as fast as it can take it. */
 export class RecordedFile implements Receiver {
   readonly isLive = false;
+  readonly reconnects = false;
   readonly #readings = new Map<Member, Promise<void>>();
   #isClosed = false;
 

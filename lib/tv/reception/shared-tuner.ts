@@ -21,7 +21,7 @@ export class SharedTuner implements Receiver {
     readonly path: string,
     private readonly location: FrontendLocation,
     readonly abilities: Abilities,
-    private readonly reconnects: boolean,
+    readonly reconnects: boolean,
     /** A frontend that stays open from one tuning to the next. */
     private readonly held?: Frontend,
   ) {}

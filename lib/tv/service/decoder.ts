@@ -6,18 +6,20 @@ import { ffmpegAbilities } from '../../pipeline/ffmpeg-abilities.js';
 import { Ffmpeg } from '../../pipeline/ffmpeg-process.js';
 import { createFrame } from '../../pixel/create-frame.js';
 import type { Frame } from '../../pixel/frame.js';
+import { PCM_FORMAT } from '../../record/sound/pcm.js';
 import { type ElementaryStream, streamOf } from '../tables/mpeg.js';
 import type { Piece } from './filter.js';
-import { type RawPicture, readPictures } from './matroska-reader.js';
+import { type RawPicture, readMatroska } from './matroska-reader.js';
 import { Pieces, type Service } from './service.js';
 
 export interface DecodeOptions {
   /** At most so many frames a second. */
   readonly fps: number | undefined;
-  /** How many frames may wait. Beyond that the air loses the oldest, and a file waits. */
+  /** How many frames of the air may wait before the oldest is lost. A file waits for its consumer. */
   readonly queue: number;
   readonly timeout: number | undefined;
-  onPixelAspect(aspect: number): void;
+  /** With this, the first sound is decoded too. */
+  readonly onSound?: (time: number, pcm: Buffer) => void;
 }
 
 /** Microseconds. After so long a silence a new FFmpeg begins, since the old one would close the gap up. */
@@ -32,14 +34,15 @@ const FILE_EPOCH = 1e14;
 /** Microseconds between the frames of two runs of a file. */
 const FILE_PAUSE = 40_000;
 
-function argumentsFor({ pid }: ElementaryStream, fps: number | undefined, release: number): string[] {
+function argumentsFor({ pid }: ElementaryStream, { fps, onSound }: DecodeOptions, release: number): string[] {
   const slotOf = (time: string): string => `floor((${time}-start_t)*${fps}+0.01)`;
   // Frames that nobody wants need not pass the pipe.
   const thinning = `-vf select=isnan(prev_selected_t)+gt(${slotOf('t')}\\,${slotOf('prev_selected_t')})`;
   return [
     `-v fatal -nostdin -f mpegts -analyzeduration 500000 -i pipe:0 -map 0:i:${pid}`,
     ...(fps ? [thinning] : []),
-    `${release < 501 ? '-vsync' : '-fps_mode'} vfr -enc_time_base 1:1000 -max_error_rate 1`,
+    ...(onSound ? ['-map 0:a:0? -c:a pcm_s16le -max_muxing_queue_size 4096', ...PCM_FORMAT.slice(2)] : []),
+    `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr -enc_time_base:v 1:1000 -max_error_rate 1`,
     '-c:v rawvideo -pix_fmt yuv420p -f matroska -write_crc32 0 -cluster_size_limit 1 -flush_packets 1 pipe:1',
   ].flatMap((words) => words.split(' '));
 }
@@ -55,6 +58,9 @@ interface Run {
 
 /** A service's pictures, through FFmpeg. It outlasts a lost signal, a change of codec, and FFmpeg's death. */
 export class Decoder extends Feed<Frame> {
+  pixelAspect = 1;
+  /** The timestamp of the frame that was last taken. */
+  takenTime = 0;
   readonly #pieces: Pieces;
   readonly #waiting: Frame[] = [];
   #state: 'decoding' | 'drained' | 'halted' = 'decoding';
@@ -87,6 +93,7 @@ export class Decoder extends Feed<Frame> {
 
   protected take(): Step<Frame> {
     const value = this.#waiting.shift();
+    this.takenTime = value?.timestamp ?? this.takenTime;
     this.#makeRoom();
     return value ? { value, done: false } : this.#state === 'drained' ? DONE : undefined;
   }
@@ -119,7 +126,7 @@ export class Decoder extends Feed<Frame> {
         this.#fedTime = piece.time;
         if (!video || this.#state === 'halted') continue;
         if (!this.#run) {
-          const ffmpeg = await Ffmpeg.start(argumentsFor(video, this.options.fps, release), 'pipe', missing);
+          const ffmpeg = await Ffmpeg.start(argumentsFor(video, this.options, release), 'pipe', missing);
           this.#run = this.#watch(ffmpeg, video);
         }
         const { stdin } = this.#run.ffmpeg.child;
@@ -163,13 +170,16 @@ export class Decoder extends Feed<Frame> {
       const { isLive } = this.service.receiver;
       let offset: number | undefined;
       const start = isLive ? this.#fedTime : Math.max(FILE_EPOCH, this.#timestamp + FILE_PAUSE);
-      for await (const picture of readPictures(ffmpeg.child.stdout as Readable)) {
-        offset ??= isLive ? start : start - picture.time;
+      for await (const block of readMatroska(ffmpeg.child.stdout as Readable)) {
+        offset ??= isLive ? start : start - block.time;
+        if ('pcm' in block) {
+          this.options.onSound?.(block.time + offset, block.pcm);
+          continue;
+        }
         // The broadcaster's clock drifts from ours, and no picture was sent after it came.
-        if (isLive && this.#fedTime - (picture.time + offset) > MAX_LAG)
-          offset = this.#fedTime - SILENCE - picture.time;
-        if (isLive) offset = Math.min(offset, this.#fedTime - picture.time);
-        await this.#pass(picture, picture.time + offset);
+        const latest = this.#fedTime - block.time;
+        if (isLive) offset = latest - offset > MAX_LAG ? latest - SILENCE : Math.min(offset, latest);
+        await this.#pass(block, block.time + offset);
       }
     };
     const drained = passAll()
@@ -186,7 +196,8 @@ export class Decoder extends Feed<Frame> {
   }
 
   async #pass({ pixelAspect, time: _, ...picture }: RawPicture, time: number): Promise<void> {
-    const isFull = (): boolean => this.#waiting.length >= this.options.queue;
+    const isFull = (): boolean =>
+      this.#waiting.length >= (this.service.receiver.isLive ? this.options.queue : 1);
     while (isFull() && !this.service.receiver.isLive)
       await new Promise<void>((resolve) => {
         this.#makeRoom = resolve;
@@ -195,7 +206,7 @@ export class Decoder extends Feed<Frame> {
     if (isFull()) this.#waiting.shift();
     this.#deaths = 0;
     this.#timestamp = Math.max(time, this.#timestamp + 1);
-    this.options.onPixelAspect(pixelAspect);
+    this.pixelAspect = pixelAspect;
     this.#waiting.push(
       createFrame({ ...picture, format: 'yuv420p', sequence: this.#sequence++, timestamp: this.#timestamp }),
     );

@@ -1,4 +1,4 @@
-/** Reads the raw pictures that FFmpeg writes as Matroska, which unlike Y4M gives each its time. */
+/** Reads the raw pictures and sound that FFmpeg writes as Matroska, which unlike Y4M gives each its time. */
 import { CaptureError } from '../../base/errors.js';
 import type { ColorSpace, Field } from '../../pixel/layout.js';
 
@@ -10,6 +10,11 @@ export interface RawPicture {
   readonly colorSpace: ColorSpace;
   readonly pixelAspect: number;
   /** Microseconds, on FFmpeg's own clock. */
+  readonly time: number;
+}
+
+export interface RawSound {
+  readonly pcm: Buffer;
   readonly time: number;
 }
 
@@ -38,6 +43,7 @@ const MATRICES: Partial<Record<number, ColorSpace['matrix']>> = {
   6: 'bt601',
   9: 'bt2020',
 };
+const FIRST_TRACK = 0x81;
 const [FULL_RANGE, FIRST_HD_HEIGHT, BLOCK_HEAD_BYTES, MAX_BYTES] = [2, 720, 4, 2 ** 28];
 
 /** Gives so many bytes of a stream, in memory of their own, or undefined at its end. */
@@ -58,7 +64,7 @@ function takerOf(stream: AsyncIterable<Buffer>): (length: number) => Promise<Buf
 
 const numberOf = (bytes: Iterable<number>): number => [...bytes].reduce((sum, byte) => sum * 256 + byte, 0);
 
-function pictureOf(data: Buffer, offset: number, values: ReadonlyMap<number, number>): RawPicture {
+function pictureOf(data: Buffer, time: number, values: ReadonlyMap<number, number>): RawPicture {
   const value = (id: number): number => values.get(id) ?? 0;
   const [width, height] = [value(Id.width), value(Id.height)];
   return {
@@ -71,11 +77,11 @@ function pictureOf(data: Buffer, offset: number, values: ReadonlyMap<number, num
       range: value(Id.range) === FULL_RANGE ? 'full' : 'limited',
     },
     pixelAspect: (value(Id.displayWidth) * height) / (value(Id.displayHeight) * width) || 1,
-    time: 1000 * (value(Id.clusterTime) + offset),
+    time,
   };
 }
 
-export async function* readPictures(stream: AsyncIterable<Buffer>): AsyncIterable<RawPicture> {
+export async function* readMatroska(stream: AsyncIterable<Buffer>): AsyncIterable<RawPicture | RawSound> {
   const take = takerOf(stream);
   /** The zeros at its start tell its length. An id keeps the bit that ends them, and a size does not. */
   async function variable(keepsMark: boolean): Promise<number | undefined> {
@@ -93,7 +99,8 @@ export async function* readPictures(stream: AsyncIterable<Buffer>): AsyncIterabl
     const head = id === Id.block ? await take(BLOCK_HEAD_BYTES) : undefined;
     const data = await take(size - (head?.length ?? 0));
     if (!data) return;
-    if (head) yield pictureOf(data, head.readInt16BE(1), values);
+    const time = 1000 * ((values.get(Id.clusterTime) ?? 0) + (head?.readInt16BE(1) ?? 0));
+    if (head) yield head[0] === FIRST_TRACK ? pictureOf(data, time, values) : { pcm: data, time };
     else if (size <= 8) values.set(id, numberOf(data));
   }
 }

@@ -11,44 +11,61 @@ import {
   type Traits,
   UNKNOWN_TRAITS,
 } from '../../pipeline/source.js';
+import type { SourceWithSound } from '../../record/sound/gather.js';
 import type { ProgrammeMap } from '../tables/mpeg.js';
 import { Decoder } from './decoder.js';
 import type { Service } from './service.js';
+import { DecodedSound } from './sound.js';
 import { STREAM_MODE, StreamIntake } from './stream-intake.js';
 
 /** FFmpeg gives its first second at one go. */
 const USUAL_QUEUE = 32;
+/** Microseconds by which a file's clock counts as ahead of its pictures, whose sound has all come before them. */
+const FILE_LEAD = 1e6;
 
-class PictureSource implements Source {
+/** The pictures, for one sink. */
+export class PictureSource implements SourceWithSound {
   readonly now = monotonicNow;
-  #pixelAspect = 1;
+  readonly keptSound: DecodedSound | undefined;
+  readonly reconnects: boolean;
+  #decoder: Decoder | undefined;
 
-  constructor(private readonly service: Service) {}
+  constructor(
+    private readonly service: Service,
+    withSound: boolean,
+  ) {
+    const clock = service.receiver.isLive
+      ? monotonicNow
+      : (): number => (this.#decoder?.takenTime ?? 0) + FILE_LEAD;
+    this.keptSound = withSound ? new DecodedSound(clock) : undefined;
+    this.reconnects = service.receiver.reconnects;
+  }
 
   get name(): string {
     return this.service.entry().name;
   }
 
   async describe(): Promise<Traits> {
-    return { ...UNKNOWN_TRAITS, pixelAspect: this.#pixelAspect };
+    return { ...UNKNOWN_TRAITS, pixelAspect: this.#decoder?.pixelAspect ?? 1 };
   }
 
   open<Item>({ fps, count = Infinity, ...demand }: Demand, present: Presenter<Item>): Intake<Item> {
-    const { queue, timeout, skip, step = 1 } = demand;
+    const [{ queue, timeout, skip, step = 1 }, sound] = [demand, this.keptSound];
     const thinsFirst = !skip && step === 1;
     const decoder = new Decoder(this.service, {
       fps: thinsFirst ? fps : undefined,
       queue: typeof queue === 'number' ? queue : USUAL_QUEUE,
       timeout,
-      onPixelAspect: (aspect) => {
-        this.#pixelAspect = aspect;
-      },
+      onSound: sound && ((time, pcm) => sound.add(time, pcm)),
     });
+    this.#decoder = decoder;
     let left = count;
     const intake: Intake<Item> = new IterableIntake(
       { lend: async () => new IteratorReader(decoder), takeBack: (reader) => reader.end() },
       { ...demand, fps: thinsFirst ? undefined : fps },
       (frame, mayKeep) => {
+        // The intake has put the frame on its own clock.
+        if (sound) sound.shift = frame.timestamp - decoder.takenTime;
         if (--left === 0) queueMicrotask(() => intake.finish());
         return present(frame, mayKeep);
       },
@@ -61,11 +78,13 @@ class PictureSource implements Source {
 export class ChannelSource implements Source {
   readonly now = monotonicNow;
   readonly broadcast: Broadcast;
+  readonly reconnects: boolean;
   #map: ProgrammeMap | undefined;
 
   constructor(private readonly service: Service) {
+    this.reconnects = service.receiver.reconnects;
     this.broadcast = {
-      pictures: new PictureSource(service),
+      pictures: (withSound) => new PictureSource(service, withSound),
       subtitlePids: () =>
         this.#map?.streams.filter(({ kind }) => kind === 'subtitles').map(({ pid }) => pid) ?? [],
     };
@@ -81,7 +100,7 @@ export class ChannelSource implements Source {
 
   open<Item>(demand: Demand, present: Presenter<Item>): Intake<Item> {
     // Who keeps only the newest frame has no use for the pieces of a stream, of which none can be spared.
-    if (demand.queue === 1) return this.broadcast.pictures.open(demand, present);
+    if (demand.queue === 1) return new PictureSource(this.service, false).open(demand, present);
     return new StreamIntake(this.service, demand, present, (map) => {
       this.#map = map;
     });

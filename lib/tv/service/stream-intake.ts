@@ -31,11 +31,11 @@ export class StreamIntake<Item> implements Intake<Item> {
     private readonly present: Presenter<Item>,
     private readonly onMap: (map: ProgrammeMap) => void,
   ) {
-    const { signal, timeout, outlasts } = demand;
+    const { signal, timeout, isLive } = demand;
     this.#pieces = new Pieces(service, {
       signal,
       timeout,
-      room: outlasts === 'everything' ? VIEWING_ROOM : RECORDING_ROOM,
+      room: isLive ? VIEWING_ROOM : RECORDING_ROOM,
     });
   }
 
@@ -74,7 +74,7 @@ export class StreamIntake<Item> implements Intake<Item> {
     this.#first ??= coming;
     const { value: piece } = await coming;
     // A live view gets a file no faster than it was broadcast.
-    const early = piece && this.demand.outlasts === 'everything' ? piece.time - monotonicNow() : 0;
+    const early = piece && this.demand.isLive ? piece.time - monotonicNow() : 0;
     if (early > 0) await sleep(early / 1000);
     if (!piece || this.#isOver) return DONE;
     this.onMap(piece.map);
