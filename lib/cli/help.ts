@@ -20,7 +20,7 @@ export function generalHelp(commands: Commands): string[] {
     ...optionSection('Options', ['device', 'help', 'version']),
     '',
     'Without -d, the device is $METEORCAP_DEVICE, or else the first that is found.',
-    'The mocks need no hardware: mock:v4l2, mock:bktr, mock:meteor, mock:radio, mock:uvcvideo.',
+    'The mocks need no hardware: mock:v4l2, mock:bktr, mock:meteor, mock:radio, mock:uvcvideo, mock:dvb.',
     'Run meteorcap COMMAND --help for more.',
   ];
 }

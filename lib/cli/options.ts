@@ -46,6 +46,12 @@ function parseSettle(text: string): number | undefined {
   return seconds !== undefined && seconds <= 60 ? seconds : undefined;
 }
 
+/** Lists give it in thousands as often as not. */
+function parseSymbolRate(text: string): number | undefined {
+  const rate = integerIn(100, 2e8)(text);
+  return rate && rate < 100_000 ? 1000 * rate : rate;
+}
+
 /** Every option of every command. An option is read the same way wherever it is taken. */
 export const OPTIONS = {
   device: {
@@ -198,6 +204,28 @@ export const OPTIONS = {
   },
   mosaics: { help: 'Draw block graphics; the font needs Unicode 13' },
   rbds: { help: "Use North America's names for programme types" },
+
+  channels: {
+    ...word('FILE', 'a file'),
+    help: 'The list of digital channels: ~/.config/meteorcap/channels.conf',
+  },
+  charset: {
+    ...word('NAME', 'a character set'),
+    help: 'Where the broadcaster has it wrong: iso-8859-2, iso-6937',
+  },
+  system: {
+    ...oneOf('SYSTEM', ['dvb-t', 'dvb-c', 'dvb-s', 'atsc', 'qam']),
+    help: 'What to scan: dvb-t, dvb-c, dvb-s, atsc, qam',
+  },
+  'symbol-rate': {
+    ...valued('RATE', 'a symbol rate such as 6900 or 27500000', parseSymbolRate),
+    help: 'For cable and satellite, where it is none of the usual: 6952',
+  },
+  diseqc: {
+    ...valued('0-3', 'a port from 0 to 3', integerIn(0, 3)),
+    help: "The satellite's port on a DiSEqC switch",
+  },
+  lnb: { ...word('NAME', 'the name of an LNB'), help: 'Where it is no universal one: C-BAND, DBS, L10750' },
 } as const satisfies Record<string, OptionSpec>;
 
 export type OptionName = keyof typeof OPTIONS;

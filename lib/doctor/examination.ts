@@ -1,4 +1,5 @@
 import { release } from 'node:os';
+import { hasCode } from '../base/errors.js';
 import { expectBoolean, expectListener, expectOptions, expectSignal, expectString } from '../base/expect.js';
 import type { Device } from '../device/device.js';
 import { open } from '../device/open.js';
@@ -6,7 +7,15 @@ import { ioctlListeners, type LoggedIoctl } from '../drivers/ioctl-log.js';
 import { expectTimeout } from '../pipeline/waiter.js';
 import { examineCaptures } from './captures.js';
 import { examineMachine } from './machine.js';
-import { type Check, type DiagnoseOptions, type Diagnosis, type Examine, findingOf } from './report.js';
+import {
+  type Check,
+  type DiagnoseOptions,
+  type Diagnosis,
+  type Examine,
+  type Finding,
+  findingOf,
+} from './report.js';
+import { examineTuners, namesTuner } from './tuners.js';
 
 const KEPT_IOCTLS = 60;
 
@@ -37,14 +46,22 @@ export async function runExamination(options: DiagnoseOptions | undefined): Prom
   };
 
   await examineMachine(examine);
+  const isTuner = name !== undefined && namesTuner(name);
+  const tuners = !name || isTuner ? await examineTuners(examine, name) : 0;
   let device: Device | undefined;
   ioctlListeners.add(log);
   try {
-    await examine('device', async () => {
+    const lookAtDevice = async (): Promise<Finding> => {
       device = await (name ? open(name) : open());
       const { path, card, driver } = device.info;
       return { detail: `${path}: ${card} (${driver})` };
-    });
+    };
+    // A machine that is there for television needs no camera.
+    const orNone = (error: unknown): Finding => {
+      if (tuners === 0 || !hasCode(error, 'ERR_DEVICE_NOT_FOUND')) throw error;
+      return { status: 'warning', detail: 'There is no camera or analogue card.' };
+    };
+    if (!isTuner) await examine('device', () => lookAtDevice().catch(orNone));
     if (device)
       await examineCaptures(device, examine, wait, all).catch((error: unknown) =>
         examine('set-up', () => Promise.reject(error)),

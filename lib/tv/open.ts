@@ -1,17 +1,7 @@
 import { stat } from 'node:fs/promises';
-import { basename, posix, resolve } from 'node:path';
-import { CaptureError } from '../base/errors.js';
+import { basename, resolve } from 'node:path';
 import { badValue, expectBoolean, expectOptions, expectString } from '../base/expect.js';
-import {
-  abilitiesOf,
-  type FrontendLocation,
-  findFrontends,
-  isFrontend,
-  tvInfoOf,
-} from '../drivers/dvb/find.js';
-import { nativeKernel } from '../kernel/native/kernel.js';
-import { mountedKernels } from '../kernel/registry.js';
-import { systemError } from '../kernel/system-error.js';
+import { abilitiesOf, locateFrontend, MOCK_TUNER, tvInfoOf } from '../drivers/dvb/find.js';
 import { type ChannelEntry, expectEntries } from './channels/entry.js';
 import { readChannels } from './channels/file.js';
 import { RecordedFile } from './reception/recorded-file.js';
@@ -27,37 +17,6 @@ export interface TvOptions {
   readonly charset?: string;
   /** Waits for a tuner that is unplugged or fails while it is being read, and goes on when it is back. */
   readonly reconnect?: boolean;
-}
-
-const MOCK = 'mock:dvb';
-
-async function locateDefault(): Promise<FrontendLocation> {
-  const [first] = await findFrontends();
-  if (first) return first;
-  const why =
-    nativeKernel.system === 'linux'
-      ? 'Check that its driver and firmware are loaded'
-      : 'Tuners are driven on Linux alone';
-  throw new CaptureError(
-    'ERR_DEVICE_NOT_FOUND',
-    `No digital tuner was found. ${why}; ${MOCK} needs no hardware.`,
-  );
-}
-
-async function locate(path: string, isFolder: boolean): Promise<FrontendLocation> {
-  if (path === MOCK) return (await import('../mock/dvb/tuner.js')).buildTuner();
-  const kernel = path.startsWith('mock:') ? mountedKernels.get(posix.dirname(path))?.kernel : nativeKernel;
-  if (!kernel) throw systemError('ENOENT', 'open', path, `the mock of a digital tuner is ${MOCK}.`);
-  if (kernel.system !== 'linux')
-    throw new CaptureError(
-      'ERR_UNSUPPORTED',
-      'Digital tuners are driven on Linux alone. A recorded file opens anywhere.',
-      { path },
-    );
-  const node = await kernel.resolve(isFolder ? posix.join(path, 'frontend0') : path);
-  if (isFrontend(node)) return { kernel, path: node };
-  const message = `${path} is no digital tuner. Give one such as /dev/dvb/adapter0, or a recorded .ts file.`;
-  throw new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', message, { path });
 }
 
 async function channelsOf(given: TvOptions['channels']): Promise<ChannelEntry[]> {
@@ -97,10 +56,8 @@ export async function openTv(path?: string, options?: TvOptions): Promise<Tv> {
     return tv;
   }
   const channels = await channelsOf(given.channels);
-  const location = await (path === undefined
-    ? locateDefault()
-    : locate(path, status?.isDirectory() ?? false));
+  const location = await locateFrontend(path);
   const abilities = await abilitiesOf(location);
-  const info = tvInfoOf(path === MOCK ? path : location.path, abilities);
+  const info = tvInfoOf(path === MOCK_TUNER ? path : location.path, abilities);
   return new Tv(info, new SharedTuner(info.path, location, abilities, reconnects), channels, charset);
 }

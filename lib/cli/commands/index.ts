@@ -9,9 +9,25 @@ import { record } from './record.js';
 import { snap } from './snap.js';
 import { teletext } from './teletext.js';
 import { scan, tune } from './tune.js';
+import { tv } from './tv.js';
 import { view } from './view.js';
 
 /** In the order of the help. */
 export const COMMANDS: Commands = new Map(
-  Object.entries({ list, info, doctor, snap, record, view, get, set, tune, scan, captions, teletext, radio }),
+  Object.entries({
+    list,
+    info,
+    doctor,
+    snap,
+    record,
+    view,
+    get,
+    set,
+    tune,
+    scan,
+    captions,
+    teletext,
+    radio,
+    tv,
+  }),
 );

@@ -1,5 +1,7 @@
+import { existsSync } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { type DeviceChange, type ListedDevice, listDevices, watchDevices } from '../../index.js';
+import type { ListedTvTuner } from '../../tv/index.js';
 import type { Command, Invocation } from '../command.js';
 import { noneFound, openAny, withDevice } from '../devices.js';
 import { explain } from '../errors.js';
@@ -31,6 +33,23 @@ function listTable(devices: readonly ListedDevice[]): string[] {
 const describe = (device: string): Promise<ListedDevice> =>
   withDevice(openAny({ device }), async ({ info }) => info);
 
+/** The library of digital television loads only where there is a tuner. */
+async function listTuners(device: string | undefined): Promise<ListedTvTuner[]> {
+  if (!(device ? /^mock:dvb$|\/dvb\//.test(device) : existsSync('/dev/dvb'))) return [];
+  const { listTvTuners, openTv } = await import('../../tv/index.js');
+  return device ? [await withDevice(openTv(device), async ({ info }) => info)] : listTvTuners();
+}
+
+const tunerTable = (tuners: readonly ListedTvTuner[]): string[] =>
+  table([
+    ['DIGITAL TUNER', 'SYSTEMS', 'NAME'],
+    ...tuners.map(({ path, name, systems, error }) => [
+      path,
+      systems.join(' ') || '-',
+      error ? explain(error) : name,
+    ]),
+  ]);
+
 async function follow({ device: only, json }: Invocation['options'], signal: AbortSignal): Promise<void> {
   const show = (change: DeviceChange): Promise<void> =>
     report(json, change, table([[change.type === 'add' ? '+' : '-', ...rowOf(change.device)]]));
@@ -57,8 +76,14 @@ export const list: Command = {
       say('Watching for devices. Press Ctrl-C to stop.');
       return runUntil(signal, options.duration, (end) => follow(options, end));
     }
-    const devices = options.device ? [await describe(options.device)] : await listDevices();
-    if (devices.length === 0) say(noneFound('capture device'));
-    await report(options.json, devices, devices.length > 0 ? listTable(devices) : []);
+    const { device, json } = options;
+    const tuners = await listTuners(device);
+    const devices = !device ? await listDevices() : tuners.length > 0 ? [] : [await describe(device)];
+    if (devices.length + tuners.length === 0) say(noneFound('capture device'));
+    const lines = [
+      ...(devices.length > 0 ? ['', ...listTable(devices)] : []),
+      ...(tuners.length > 0 ? ['', ...tunerTable(tuners)] : []),
+    ];
+    await report(json, [...devices, ...tuners.map((tuner) => ({ api: 'dvb', ...tuner }))], lines.slice(1));
   },
 };

@@ -43,7 +43,7 @@ function progressLine(): (sofar: Recording) => void {
   };
 }
 
-function recordOptionsOf(options: Options): RecordOptions {
+export function recordOptionsOf(options: Options): RecordOptions {
   const { frames, step, skip, force, type, quality, ffmpeg, sound, copy, lossless } = options;
   const [duration, segment, interval] = [options.duration, options.segment, options.interval].map(
     (seconds) => seconds && seconds * 1000,
@@ -65,6 +65,20 @@ function recordOptionsOf(options: Options): RecordOptions {
     ...times,
     ...processingOf(options),
   };
+}
+
+/** Tells what has been recorded, also where a failure has cut it short. */
+export async function tellOfRecording(
+  recording: Promise<Recording>,
+  tell: (recording: Recording, hasFailed: boolean) => Promise<void>,
+): Promise<void> {
+  const whole = await recording.catch(async (error: { recording?: Recording; errno?: string }) => {
+    // A write that was given up cannot be called back, and would keep the process alive.
+    if (error.errno === 'ETIMEDOUT') setTimeout(() => process.exit(), LAST_WORDS_MS).unref();
+    if (error.recording) await tell(error.recording, true);
+    throw error;
+  });
+  await tell(whole, false);
 }
 
 export const record: Command = {
@@ -114,19 +128,10 @@ export const record: Command = {
       };
       const onNotice: RecordOptions['onNotice'] = ({ type, message }) =>
         (type !== 'file' || options.segment) && say(message);
-      const recording = await recordTo(device, file, {
-        ...wanted,
-        crop,
-        signal,
-        onNotice,
-        onProgress: progressLine(),
-      }).catch(async (error: { recording?: Recording; errno?: string }) => {
-        // A write that was given up cannot be called back, and would keep the process alive.
-        if (error.errno === 'ETIMEDOUT') setTimeout(() => process.exit(), LAST_WORDS_MS).unref();
-        if (error.recording) await tell(error.recording, true);
-        throw error;
-      });
-      await tell(recording, false);
+      await tellOfRecording(
+        recordTo(device, file, { ...wanted, crop, signal, onNotice, onProgress: progressLine() }),
+        tell,
+      );
     });
   },
 };

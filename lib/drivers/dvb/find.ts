@@ -3,6 +3,7 @@ import { CaptureError } from '../../base/errors.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { nativeKernel } from '../../kernel/native/kernel.js';
 import { mountedKernels } from '../../kernel/registry.js';
+import { systemError } from '../../kernel/system-error.js';
 import { type Abilities, Frontend } from './frontend.js';
 import type { TvSystem } from './multiplex.js';
 
@@ -26,7 +27,7 @@ export interface FrontendLocation {
   readonly path: string;
 }
 
-export const isFrontend = (path: string): boolean => /^frontend\d+$/.test(posix.basename(path));
+const isFrontend = (path: string): boolean => /^frontend\d+$/.test(posix.basename(path));
 
 /** The machine's own in order, then those of the mocks that are listed. */
 export async function findFrontends(): Promise<FrontendLocation[]> {
@@ -38,6 +39,39 @@ export async function findFrontends(): Promise<FrontendLocation[]> {
   for (const { kernel, listed } of mountedKernels.values())
     if (listed) found.push(...(await kernel.listNodes()).map((path) => ({ kernel, path })));
   return found.filter(({ path }) => isFrontend(path));
+}
+
+export const MOCK_TUNER = 'mock:dvb';
+
+async function locateDefault(): Promise<FrontendLocation> {
+  const [first] = await findFrontends();
+  if (first) return first;
+  const why =
+    nativeKernel.system === 'linux'
+      ? 'Check that its driver and firmware are loaded'
+      : 'Tuners are driven on Linux alone';
+  throw new CaptureError(
+    'ERR_DEVICE_NOT_FOUND',
+    `No digital tuner was found. ${why}; ${MOCK_TUNER} needs no hardware.`,
+  );
+}
+
+/** The first, or the one at a path. An adapter's folder stands for its first frontend. */
+export async function locateFrontend(path: string | undefined): Promise<FrontendLocation> {
+  if (path === undefined) return locateDefault();
+  if (path === MOCK_TUNER) return (await import('../../mock/dvb/tuner.js')).buildTuner();
+  const kernel = path.startsWith('mock:') ? mountedKernels.get(posix.dirname(path))?.kernel : nativeKernel;
+  if (!kernel) throw systemError('ENOENT', 'open', path, `the mock of a digital tuner is ${MOCK_TUNER}.`);
+  if (kernel.system !== 'linux')
+    throw new CaptureError(
+      'ERR_UNSUPPORTED',
+      'Digital tuners are driven on Linux alone. A recorded file opens anywhere.',
+      { path },
+    );
+  const node = await kernel.resolve((await kernel.listNodes(path)).filter(isFrontend).sort()[0] ?? path);
+  if (isFrontend(node)) return { kernel, path: node };
+  const message = `${path} is no digital tuner. Give one such as /dev/dvb/adapter0, or a recorded .ts file.`;
+  throw new CaptureError('ERR_NOT_A_CAPTURE_DEVICE', message, { path });
 }
 
 export const abilitiesOf = ({ kernel, path }: FrontendLocation): Promise<Abilities> =>
