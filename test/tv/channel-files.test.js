@@ -43,6 +43,7 @@ test("dvbv5's file gives names, numbers, kinds and multiplexes", () => {
 test.each([
   ['with a byte-order mark and CRLF', Buffer.from(`\ufeff${TEXT.replaceAll('\n', '\r\n')}`)],
   ['in UTF-16', Buffer.from(`\ufeff${TEXT}`, 'utf16le')],
+  ['with one stray byte', Buffer.concat([Buffer.from(TEXT), Buffer.from('# caf\xe9', 'latin1')])],
   ['in Latin-1', Buffer.from(TEXT, 'latin1')],
   ['with old Mac line ends, and none at the end', TEXT.trim().replaceAll('\n', '\r')],
   [
