@@ -8,6 +8,7 @@ import { dependenciesOf, otherSuite, run, unpack, withMissing } from './packages
 
 const INIT = new URL('init.sh', import.meta.url);
 const MODULES = new URL('modules.js', import.meta.url);
+const AIR = new URL('dvb-air.c', import.meta.url);
 /** What it takes to reach the host's files, and with them every other module. */
 const BOOT_MODULES = ['virtio_pci', '9pnet_virtio', '9p'];
 const KERNELS = { 6.1: 'linux-image-amd64', 6.12: 'linux-image-6.12-amd64' };
@@ -56,7 +57,8 @@ export function guestImage() {
   const series = process.env.KERNEL || '6.12';
   if (!Object.hasOwn(KERNELS, series))
     throw new Error(`KERNEL is ${series}, and may be ${Object.keys(KERNELS).join(' or ')}.`);
-  const hash = createHash('sha256').update(fs.readFileSync(INIT)).update(fs.readFileSync(MODULES));
+  const hash = createHash('sha256');
+  for (const file of [INIT, MODULES, AIR]) hash.update(fs.readFileSync(file));
   const recipe = hash.digest('hex').slice(0, 12);
   return cached(`guest-${series}-${recipe}`, (work) => build(KERNELS[series], work));
 }

@@ -41,20 +41,34 @@ function newerLoopbackSource(work) {
   return source;
 }
 
-function vimcSource(version, folder) {
+/** The folder of the kernel's test drivers, with these in it. */
+function testDriverSources(version, folder, drivers) {
   const name = `linux-source-${/^\d+\.\d+/.exec(version)}`;
   unpack([name], folder);
-  const part = `${name}/drivers/media/test-drivers/vimc`;
-  run('tar', ['--extract', '--occurrence', '--file', `usr/src/${name}.tar.xz`, part], { cwd: folder });
-  return join(folder, part);
+  const parent = `${name}/drivers/media/test-drivers`;
+  const parts = drivers.map((driver) => `${parent}/${driver}`);
+  run('tar', ['--extract', '--occurrence', '--file', `usr/src/${name}.tar.xz`, ...parts], { cwd: folder });
+  return join(folder, parent);
+}
+
+function airSource(folder) {
+  fs.mkdirSync(folder);
+  fs.copyFileSync(new URL('dvb-air.c', import.meta.url), join(folder, 'dvb-air.c'));
+  fs.writeFileSync(join(folder, 'Kbuild'), 'obj-m := dvb-air.o\n');
+  return folder;
 }
 
 /** Returns the modules' files. */
 export function buildModules(version, work) {
   const build = moduleBuilder(version, join(work, 'kit'));
+  const sources = testDriverSources(version, join(work, 'linux'), ['vidtv', 'vimc']);
   return [
     build(loopbackSource(join(work, 'loopback')), 'v4l2loopback'),
     build(newerLoopbackSource(work), 'v4l2loopback15'),
-    build(vimcSource(version, join(work, 'linux')), 'vimc', 'CONFIG_VIDEO_VIMC=m'),
+    build(join(sources, 'vimc'), 'vimc', 'CONFIG_VIDEO_VIMC=m'),
+    build(join(sources, 'vidtv'), 'dvb-vidtv-bridge', 'CONFIG_DVB_VIDTV=m'),
+    // They are built with the bridge.
+    ...['tuner', 'demod'].map((part) => join(sources, `vidtv/dvb-vidtv-${part}.ko`)),
+    build(airSource(join(work, 'air')), 'dvb-air'),
   ];
 }

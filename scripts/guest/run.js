@@ -1,7 +1,7 @@
 // Runs a command in a throw-away Linux guest, and exits with its status. The kernel is 6.12, or 6.1 with KERNEL=6.1.
 //   node scripts/guest/run.js v4l2-ctl --list-devices
 // vivid is loaded, and modprobe has every other module of Debian's kernel, and v4l2loopback,
-// v4l2loopback15 and vimc. Before the command may come:
+// v4l2loopback15, vimc, vidtv and dvb-air. Before the command may come:
 //   --layers        adds libcamera and PipeWire to /usr
 //   --steady-clock  makes the guest's time follow its instructions, so that a busy host cannot time a driver out
 // The guest has no network and cannot write to the host's files. Its scratch space is $TMPDIR.

@@ -1,0 +1,203 @@
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { mjpegHandler, record, videoHandler } from 'meteorcap';
+import { createMockTvTuner } from 'meteorcap/mock';
+import { openTv, parseChannels } from 'meteorcap/tv';
+import { expect, onTestFinished, test } from 'vitest';
+import { abiOf } from '../../lib/abi/abi.ts';
+import { assertions } from '../../lib/abi/assertions.ts';
+import { DTV, DTV_VALUES, DVB } from '../../lib/abi/dvb/constants.ts';
+import { DMX, FE } from '../../lib/abi/dvb/requests.ts';
+import { dtv_property } from '../../lib/abi/dvb/structs.ts';
+import { childrenOf } from '../support/child.js';
+import { complaints } from '../support/headers.js';
+import { broadcast, collect, fileOf, MAIN, only } from '../tv/streams.js';
+import { ffmpeg, inspect, run, scratchFolder } from './programs.js';
+
+const folder = scratchFolder();
+const codecsIn = (file) => inspect(file).streams.map(({ codec_name }) => codec_name);
+const volumeOf = (file) =>
+  Math.max(...new Int16Array(new Uint8Array(ffmpeg('', '-i', [file], '-ss 0.3 -t 0.1 -f s16le -')).buffer));
+
+/** The number that the mock draws in its last row. */
+const numberOf = ({ data, width }) =>
+  Array.from({ length: 16 }, (_, square) => data[184 * width + 16 * square + 8] > 128).reduce(
+    (sum, bit) => 2 * sum + bit,
+    0,
+  );
+
+test.each([
+  ['x64', 'x86_64-linux-gnu-g++'],
+  ['arm64', 'aarch64-linux-gnu-g++'],
+  ['arm', 'arm-linux-gnueabihf-g++'],
+  ['ia32', 'i686-linux-gnu-g++'],
+])("every struct, request and constant of DVB agrees with Linux's headers on %s", (arch, compiler) => {
+  const prefixOf = (key) => (/FEC|CODE_RATE/.test(key) ? 'FEC_' : key === 'MODULATION' ? '' : `${key}_`);
+  const values = Object.entries(DTV_VALUES).flatMap(([key, names]) =>
+    names.map((name, value) => [prefixOf(key) + name.replace('/', '_'), value]),
+  );
+  const properties = Object.entries(DTV).map(([name, value]) => [`DTV_${name}`, value]);
+  const constants = { ...DVB, ...Object.fromEntries([...values, ...properties]) };
+  const lines = assertions(
+    { requests: Object.values({ ...FE, ...DMX }), structs: [dtv_property], constants },
+    abiOf({ system: 'linux', arch }),
+  );
+  expect(complaints(compiler, ['linux/dvb/frontend.h', 'linux/dvb/dmx.h'], lines)).toBe('');
+});
+
+test('every table of dtv-scan-tables for our systems is read with all its frequencies, or refused by its wrong line', () => {
+  const files = ['atsc', 'dvb-c', 'dvb-s', 'dvb-t'].flatMap((kind) =>
+    readdirSync(`/usr/share/dvb/${kind}`).map((name) => `/usr/share/dvb/${kind}/${name}`),
+  );
+  const misread = files.flatMap((file) => {
+    const bytes = readFileSync(file);
+    const stated = new Set(
+      Array.from(bytes.toString().matchAll(/^\s*FREQUENCY = (\d+)/gm), ([, digits]) => Number(digits)),
+    );
+    try {
+      const read = new Set(
+        parseChannels(bytes).multiplexes.map(
+          ({ system, frequency }) => frequency / (system === 'dvb-s' ? 1000 : 1),
+        ),
+      );
+      return read.size === stated.size && [...stated].every((each) => read.has(each)) ? [] : [file];
+    } catch (error) {
+      return [`${file}: ${error.message}`];
+    }
+  });
+  expect(files.length).toBeGreaterThan(1500);
+  // These have a digit too many, or too few.
+  expect(misread).toEqual([
+    expect.stringMatching(/Anik-F3-119.0W: .*line 377 .*'201500000'/),
+    expect.stringMatching(/Hispasat-30.0W: .*line 182 .*'12207'/),
+    expect.stringMatching(/SES3_C-103.0W: .*line 96 .*'4090'/),
+    expect.stringMatching(/ke-Nairobi: .*line 193 .*'5940000'/),
+  ]);
+});
+
+/** A multiplex of FFmpeg's making: interlaced and anamorphic H.264 with two sounds and subtitle pictures, and a second programme. */
+function foreignMultiplex() {
+  // A page that shows nothing, which is enough for a stream of subtitles. FFmpeg makes them only from other pictures.
+  const segment = (time, type, ...data) => [
+    0x50,
+    0x47,
+    0,
+    0,
+    time,
+    0,
+    0,
+    0,
+    0,
+    0,
+    type,
+    0,
+    data.length,
+    ...data,
+  ];
+  const page = (time) => [
+    ...segment(time, 0x16, 0, 96, 0, 64, 0x10, 0, time, 0x80, 0, 0, 0),
+    ...segment(time, 0x80),
+  ];
+  const [subtitles, file] = [join(folder, 'pages.sup'), join(folder, 'foreign.ts')];
+  writeFileSync(subtitles, Buffer.from([...page(10), ...page(200)]));
+  run('ffmpeg', [
+    ...'-v error -y -f lavfi -i testsrc=96x64:25:1.2,setsar=4/3 -f lavfi -i sine=d=1.2:r=48000 -i'.split(' '),
+    subtitles,
+    ...'-map 0 -map 1 -map 1 -map 2 -map 0 -pix_fmt yuv420p -c:v:0 libx264 -flags:v:0 +ildct -top 1 -c:v:1 mpeg2video -c:a:0 ac3 -c:a:1 mp2 -c:s dvbsub'.split(
+      ' ',
+    ),
+    ...[
+      '-program',
+      'title=Première:program_num=11:st=0:st=1:st=2:st=3',
+      '-program',
+      'title=Other:program_num=12:st=4',
+      file,
+    ],
+  ]);
+  return file;
+}
+
+test("of FFmpeg's multiplex, a .ts and a .mkv hold one programme with all its sound and subtitles", async () => {
+  const air = foreignMultiplex();
+  const channel = (await openTv(air)).channel('premiere');
+  const [ts, mkv] = ['one.ts', 'one.mkv'].map((name) => join(folder, name));
+  await Promise.all([record(channel, ts), record(channel, mkv)]);
+  expect(inspect(ts, '-show_programs').programs).toMatchObject([
+    { program_num: 11, tags: { service_name: 'Première' } },
+  ]);
+  for (const file of [ts, mkv]) expect(codecsIn(file)).toEqual(['h264', 'ac3', 'mp2', 'dvb_subtitle']);
+  const pids = [0x100, 0x101, 0x102, 0x103];
+  expect(only(readFileSync(ts), pids).equals(only(readFileSync(air), pids))).toBe(true);
+  const pixelsOf = (file) => ffmpeg('', '-i', [file], '-map 0:v:0 -vsync 0 -f rawvideo -');
+  expect(pixelsOf(mkv).equals(pixelsOf(air))).toBe(true);
+
+  const frames = await collect(channel.frames());
+  expect(Buffer.concat(frames.map(({ data }) => data)).equals(pixelsOf(air))).toBe(true);
+  expect(frames[0]).toMatchObject({ width: 96, height: 64, field: 'top-first' });
+  const turned = join(folder, 'turned.mkv');
+  expect(await record(channel, turned, { rotate: 90, deinterlace: true })).toMatchObject({
+    frames: 30,
+    fps: 25,
+    dropped: 0,
+  });
+  expect(inspect(turned).streams).toMatchObject([
+    { width: 64, sample_aspect_ratio: '3:4' },
+    { codec_type: 'audio' },
+  ]);
+  expect(volumeOf(turned)).toBeGreaterThan(2000);
+});
+
+test("frames keep the broadcast's pace, and take a rate, a count and picture options", async () => {
+  const channel = (await openTv(fileOf(broadcast(MAIN, 50)))).channel(2);
+  const frames = await collect(channel.frames({ fps: 5, count: 4 }));
+  expect(frames.map(numberOf)).toEqual([0, 5, 10, 15]);
+  expect(frames[3].timestamp - frames[0].timestamp).toBe(600_000);
+  expect(await collect(channel.frames({ width: 64, format: 'rgb24', count: 1 }))).toMatchObject([
+    { width: 64, height: 48, format: 'rgb24' },
+  ]);
+  expect(await collect(channel.frames({ count: 0 }))).toEqual([]);
+});
+
+async function liveChannel() {
+  const tuner = createMockTvTuner();
+  const tv = await openTv(tuner.path);
+  onTestFinished(() => tv.close().then(() => tuner.remove()));
+  await tv.scan({ frequencies: [522e6] });
+  return { tuner, channel: tv.channel(3) };
+}
+
+test('frames go on after FFmpeg is killed, and leaving the loop during a lost signal frees all', async () => {
+  const { tuner, channel } = await liveChannel();
+  const frames = channel.frames({ queue: 1 });
+  const { value: first } = await frames.next();
+  const [decoder] = childrenOf(process.pid);
+  process.kill(decoder, 'SIGKILL');
+  let last = first;
+  for (let after = 0; after < 5; after += childrenOf(process.pid).some((pid) => pid !== decoder))
+    last = (await frames.next()).value;
+  expect(numberOf(last)).toBeGreaterThan(numberOf(first));
+  expect(last.timestamp).toBeGreaterThan(first.timestamp);
+  tuner.setSignal(false);
+  await frames.return();
+  expect([tuner.openFiles, childrenOf(process.pid)]).toEqual([0, []]);
+});
+
+test('videoHandler gives H.264 with sound, with steps or without, and mjpegHandler JPEGs', async () => {
+  const { tuner, channel } = await liveChannel();
+  const handlers = [
+    videoHandler(channel, { sound: true, count: 30 }),
+    videoHandler(channel, { sound: true, count: 30, width: 128 }),
+    mjpegHandler(channel, { count: 2 }),
+  ];
+  const files = await Promise.all(
+    handlers.map(async (handler, index) => {
+      const body = await (await handler.fetch(new Request('http://localhost/'))).arrayBuffer();
+      await handler.close();
+      return fileOf(Buffer.from(body), `${index}.video`);
+    }),
+  );
+  expect(files.map(codecsIn)).toEqual([['h264', 'aac'], ['h264', 'aac'], ['mjpeg']]);
+  expect(files.map((file) => inspect(file).streams[0].width)).toEqual([256, 128, 256]);
+  for (const file of files.slice(0, 2)) expect(volumeOf(file)).toBeGreaterThan(1000);
+  expect(tuner.openFiles).toBe(0);
+});
