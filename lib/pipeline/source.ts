@@ -78,6 +78,8 @@ export interface Source {
   /** With `wait`, it waits for a source that is away and will come back. */
   describe(wait?: Pick<Demand, 'signal' | 'timeout'>): Promise<Traits>;
   open<Item>(demand: Demand, present: Presenter<Item>): Intake<Item>;
+  /** Called at once by a sink that wants the past as of now. That is then held until it opens, or releases. */
+  holdPast?(): void;
   /** Lets a TV card play. Resolves to the function that puts it back as it was. */
   letPlay?(): Promise<() => Promise<void>>;
   /** The sink has stopped for good, and ends what it was given. */

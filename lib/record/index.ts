@@ -25,6 +25,7 @@ export async function record(
   options?: RecordOptions,
 ): Promise<Recording> {
   const frames = expectSource(source);
+  frames.holdPast?.();
   // A stream that fails while the recorder loads must not end the process. It is asked again later.
   if (file instanceof EventEmitter && !file.listeners('error').includes(ignore)) file.on('error', ignore);
   try {

@@ -145,7 +145,8 @@ export class LiveSeries implements Series {
     if (error === undefined) return;
     this.lost += Math.max(0, connection.given - frames);
     // A closed pipe is ffmpeg's own good end.
-    const mayPass = hasCode(error, 'ERR_WRITE', 'ERR_FFMPEG') && error.errno !== 'EPIPE';
+    const mayPass =
+      hasCode(error, 'ERR_WRITE', 'ERR_FFMPEG', 'ERR_SOURCE_CHANGED') && error.errno !== 'EPIPE';
     if (!mayPass) throw error;
     if (this.#isAborted) return;
     if (!this.reconnects) throw error;

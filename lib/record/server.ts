@@ -18,8 +18,10 @@ export class Server {
     rest: string,
   ) {
     this.#url = `${protocol}://${rest}`;
-    // Stricter than FFmpeg: where an `@` comes after a slash, what looks like the host may be part of a password.
-    const host = /^(?:.*@)?([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?(?:[/?].*)?$/i.exec(rest);
+    // An `@` may be part of a key, and a slash part of a password.
+    const host = [/^(?:[^/?]*@)?/, /^.*@/]
+      .map((login) => /^([\w.-]+|\[[\da-f:.]+\])(:\d{1,5})?(?:[/?].*)?$/i.exec(rest.replace(login, '')))
+      .find(Boolean);
     if (!host || /[\s\p{Cc}]/u.test(rest) || (type === 'ts' && !host[2]))
       throw misfit(`Write the URL as ${protocol}://HOST:PORT, and then any path or options, with no spaces.`);
     this.name = `${protocol}://${host[1]}${host[2] ?? ''}`;

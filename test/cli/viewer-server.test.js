@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { parseSettings } from 'meteorcap';
 import { expect, test } from 'vitest';
 import { barError, decodeImage } from '../pixel/pictures.js';
 import { expectRefusal, meteorcap, startViewer } from './meteorcap.js';
@@ -93,6 +94,8 @@ test('beyond loopback, everything of the device needs the token', async () => {
     '/api/state',
     '/api/status',
     '/api/change',
+    '/settings.json',
+    '/stream.mp4',
   ]) {
     expect([await statusOf(viewer, path), await statusOf(viewer, `${path}?token=wrong`)], path).toEqual([
       401, 401,
@@ -158,4 +161,50 @@ test('an unplug ends the viewer with one line and status 1', async () => {
 test('a port that is taken is named', async () => {
   const { port } = await startViewer(VIEW);
   expectRefusal(await meteorcap(`view ${VIEW} --port ${port}`), 1, `port ${port}: the port is taken`);
+});
+
+test("mjpg-streamer's addresses work, behind the same guards", async () => {
+  const viewer = await startViewer(`${VIEW} --token secret`);
+  const [stream, snapshot] = ['/?action=stream', '/?action=snapshot'];
+  const pictures = [
+    (await framesOf(await connect(viewer, `${stream}&token=secret`)).next()).value,
+    (await ask(viewer, `${snapshot}&token=secret`)).bytes,
+  ];
+  for (const picture of pictures) expect(barError(await decodeImage(picture))).toBeLessThanOrEqual(5);
+  for (const path of [stream, snapshot]) {
+    const statuses = [
+      await statusOf(viewer, path),
+      await statusOf(viewer, `${path}&token=secret`, { origin: 'http://other.test' }),
+    ];
+    expect(statuses).toEqual([401, 403]);
+  }
+  expect(await statusOf(viewer, '/?action=command&token=secret')).toBe(404);
+});
+
+test('size, rate, format and turn can be changed, and the settings then load', async () => {
+  const viewer = await startViewer('-d mock:uvcvideo --crop 600x400+0+0');
+  const frames = framesOf(await connect(viewer, '/stream.mjpg'));
+  const set = async (what, value) => JSON.parse((await change(viewer, { what, value })).text);
+  expect((await set('format', 'mjpeg')).modes.format).toEqual({
+    value: 'mjpeg',
+    choices: expect.arrayContaining(['yuyv422']),
+  });
+  expect((await set('fps', '15')).modes.fps.value).toBe('15');
+  expect((await frames.next()).done).toBe(false);
+  expect((await set('size', '320x240')).modes.size.value).toBe('320x240');
+  expect(await set('rotate', '90')).toMatchObject({ rotate: '90', aspect: 0.75 });
+  expect(await decodeImage((await ask(viewer, '/still.jpg')).bytes)).toMatchObject({
+    width: 240,
+    height: 320,
+  });
+  expect(parseSettings((await ask(viewer, '/settings.json')).bytes).mode).toMatchObject({
+    width: 320,
+    format: 'mjpeg',
+  });
+  for (const body of [
+    { what: 'rotate', value: '45' },
+    { what: 'size', value: 'big' },
+    { what: 'format', value: 'h264' },
+  ])
+    expect((await change(viewer, body)).status).toBe(400);
 });

@@ -7,6 +7,7 @@ import { expectRefusal, meteorcap, succeed, workplace } from '../cli/meteorcap.j
 import { barError, bars, noise, paint, times } from '../pixel/pictures.js';
 import { closing, mockCard } from '../support/mock.js';
 import { film, flat } from '../support/sources.js';
+import { h264Pictures } from './live.js';
 import { ffmpeg, inspect, packetsIn, run } from './programs.js';
 
 const CODECS = {
@@ -167,18 +168,7 @@ describe('lossless', () => {
 
 describe('copy', () => {
   const h264 = () =>
-    ffmpeg('', '-f lavfi -i testsrc2=64x48:r=25 -frames 100 -c:v libx264 -bf 0 -g 25 -aud 1 -f h264 -')
-      .latin1Slice()
-      .split('\0\0\0\x01\x09')
-      .slice(1)
-      .map((unit) =>
-        createFrame({
-          data: Buffer.from(`\0\0\0\x01\x09${unit}`, 'latin1'),
-          width: 64,
-          height: 48,
-          format: 'h264',
-        }),
-      );
+    h264Pictures(100, 25).map((data) => createFrame({ data, width: 64, height: 48, format: 'h264' }));
   const mjpeg = () => Promise.all(times(100, async (at) => asMjpeg(await jpegOf(64, 48, 2 * at), 64, 48)));
   const hashes = (file, ...input) =>
     ffmpeg('', input, ['-i', file], '-f framecrc -')

@@ -131,16 +131,71 @@ test('the page says when the viewer is gone, and comes back with it', async () =
   await eventually(async () => expect(await page.$eval('#picture', (image) => image.naturalWidth)).toBe(160));
 });
 
-test("another site's page can show the camera only if it has the token", async () => {
-  const viewers = [await startViewer(VIEW), await startViewer(`${VIEW} --token secret`)];
-  const site = createServer((_, response) => {
-    response
-      .setHeader('content-type', 'text/html')
-      .end(viewers.map(({ urls }) => `<img src="${urls.still}">`).join(''));
-  });
+async function siteWith(markup) {
+  const site = createServer((_, response) => response.setHeader('content-type', 'text/html').end(markup));
   await once(site.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void site.close());
+  return `http://127.0.0.1:${site.address().port}/`;
+}
+
+test("another site's page can show the camera only if it has the token", async () => {
+  const viewers = [await startViewer(VIEW), await startViewer(`${VIEW} --token secret`)];
   const page = await newPage();
-  await page.goto(`http://127.0.0.1:${site.address().port}/`);
+  await page.goto(await siteWith(viewers.map(({ urls }) => `<img src="${urls.still}">`).join('')));
   expect(await page.$$eval('img', (images) => images.map((image) => image.naturalWidth))).toEqual([0, 320]);
+});
+
+test('the mode and the turn can be chosen, a value typed, and the settings downloaded', async () => {
+  const page = await visit(await startViewer(VIEW), await newPage());
+  const sizeOnScreen = () => page.$eval('#picture', (image) => [image.naturalWidth, image.naturalHeight]);
+  await field(page, 'Size').selectOption('640×480');
+  await field(page, 'Turn').selectOption('90');
+  await eventually(async () => expect(await sizeOnScreen()).toEqual([480, 640]));
+  await field(page, 'Saturation value').fill('100%');
+  await field(page, 'Saturation value').press('Enter');
+  await holds(page, 'Saturation', '255');
+  await holds(page, 'Saturation value', '255');
+  const [download] = await Promise.all([page.waitForEvent('download'), page.getByText('Settings').click()]);
+  expect(JSON.parse(readFileSync(await download.path()))).toMatchObject({
+    mode: { width: 640 },
+    controls: { saturation: 255 },
+  });
+});
+
+test('sound has its own group, and a control is grey while an automatic mode holds it', async () => {
+  const page = await visit(await startViewer(VIEW), await newPage());
+  expect(await page.textContent('#sound-panel')).toMatch(/^(?!.*Brightness).*Volume/s);
+  const opacity = () =>
+    field(page, 'Exposure Time, Absolute').evaluate((input) => getComputedStyle(input.parentElement).opacity);
+  expect(await opacity()).toBe('0.45');
+  await field(page, 'Auto Exposure').selectOption({ label: 'Manual Mode' });
+  await eventually(async () => expect(await opacity()).toBe('1'));
+});
+
+const playsFor = async (page, selector, seconds) => {
+  const time = () => page.$eval(selector, (video) => video.currentTime);
+  const start = await time();
+  await eventually(async () => expect(await time()).toBeGreaterThan(start + seconds));
+};
+
+test('--video plays H.264 with its sound, and again after a change of size', async () => {
+  const page = await visit(await startViewer(`${VIEW} --video --sound`), await newPage());
+  await playsFor(page, '#video', 1);
+  expect(barError(await decodeImage(await page.locator('#video').screenshot()))).toBeLessThanOrEqual(30);
+  await page.getByText('Play sound').click();
+  expect(await page.$eval('#video', (video) => [video.muted, video.webkitAudioDecodedByteCount > 0])).toEqual(
+    [false, true],
+  );
+  await field(page, 'Size').selectOption('640×480');
+  await eventually(async () => expect(await page.$eval('#video', (video) => video.videoWidth)).toBe(640));
+  await playsFor(page, '#video', 1);
+});
+
+test('a plain <video> plays the stream from another site, given the token', async () => {
+  const { urls } = await startViewer(`${VIEW} --video --sound --token secret`);
+  const page = await newPage();
+  await page.goto(await siteWith(`<video src="${urls.video}" autoplay muted></video>`), {
+    waitUntil: 'domcontentloaded',
+  });
+  await playsFor(page, 'video', 1);
 });

@@ -2,15 +2,14 @@ import { ignore } from '../../base/serial.js';
 import { type Intake, type Source, type Traits, UNKNOWN_TRAITS } from '../../pipeline/source.js';
 import type { FrameProcessor } from '../../pipeline/steps.js';
 import { ASSUMED_FPS } from '../../pipeline/timing.js';
-import { describeFormat } from '../../pixel/formats.js';
 import type { Frame } from '../../pixel/frame.js';
 import { opensStream } from '../matroska/muxer.js';
 import type { RecordNotice } from '../options.js';
 import { isMultiplex } from '../packing.js';
 import { type Gathering, gatherSound } from '../sound/gather.js';
-import { FRAME_OVERHEAD, type History, MARGIN, PAST_SHARE } from './history.js';
+import { FRAME_OVERHEAD, type History, PAST_SHARE } from './history.js';
 import type { RecentOptions } from './options.js';
-import { Preserver } from './preserver.js';
+import { isUncompressed, Preserver } from './preserver.js';
 
 /** The frames that may wait to be compressed. */
 const QUEUE = 8;
@@ -46,7 +45,7 @@ export class Filler {
     const { source, history, options } = this;
     const { fps, timeout, quality, soundDevice, sound = soundDevice !== undefined } = options;
     this.#traits = await source.describe({ signal, timeout });
-    const frames = ((history.duration + MARGIN) / 1e6) * (this.traits.fps ?? fps ?? ASSUMED_FPS) + 1;
+    const frames = (history.duration / 1e6) * (this.traits.fps ?? fps ?? ASSUMED_FPS) + 1;
     const preserver = new Preserver(
       this.steps,
       quality,
@@ -77,14 +76,11 @@ export class Filler {
     if (before?.width !== frame.width || before.height !== frame.height)
       this.#traits = (await this.source.describe().catch(ignore)) ?? this.#traits;
     if (fits || this.#hasToldOfMemory) return;
-    if (describeFormat(frame.format)) preserver.compresses = true;
+    preserver.compresses ||= isUncompressed(frame);
     // Uncompressed frames that are still there will soon make room.
-    else if (!describeFormat(history.at(history.start)?.frame.format ?? frame.format))
-      this.#tellOfMemory(frame);
-  }
-
-  #tellOfMemory({ timestamp }: Frame): void {
-    const seconds = (timestamp - (this.history.at(this.history.start)?.frame.timestamp ?? 0)) / 1e6;
+    const oldest = history.at(history.start)?.frame ?? frame;
+    if (isUncompressed(frame) || isUncompressed(oldest)) return;
+    const seconds = (frame.timestamp - oldest.timestamp) / 1e6;
     this.#hasToldOfMemory = true;
     this.#notify(
       'memory-full',

@@ -1,7 +1,5 @@
 import type { Frame } from '../../pixel/frame.js';
 
-/** Microseconds more than was asked for. A recording begins by the time of its call, and takes a moment to get here. */
-export const MARGIN = 1e6;
 /** The share of the memory that the past may take. The rest is for the frames that come while a recording catches up. */
 export const PAST_SHARE = 0.75;
 /** What a frame costs beside its pixels. */
@@ -66,11 +64,10 @@ export class History {
     this.#entries.push({ frame, bytes, isKey });
     this.bytes += bytes;
     const wanted = this.find(frame.timestamp - this.duration);
-    const spare = this.find(frame.timestamp - this.duration - MARGIN);
     const unread = Math.min(...[...this.readers].map(({ position }) => position));
     const mustGo = (): boolean =>
       this.start < unread
-        ? this.start < spare || this.bytes > PAST_SHARE * this.memory
+        ? this.start < wanted || this.bytes > PAST_SHARE * this.memory
         : this.bytes > this.memory;
     while (this.#entries.length > 1 && mustGo()) this.#dropOldest();
     for (const reader of this.readers) reader.notify();

@@ -61,19 +61,18 @@ class Recent implements RecentFrames, Filling {
   }
 
   get duration(): number {
-    const { history } = this;
-    const now = this.dueTime();
-    return (now - (history.at(history.find(now - history.duration))?.frame.timestamp ?? now)) / 1000;
+    const first = this.history.at(this.#pastStart());
+    return first ? (this.dueTime() - first.frame.timestamp) / 1000 : 0;
   }
 
   get bytes(): number {
     return this.history.bytes;
   }
 
-  /** A sink asks for this as it is called, and that is the time of its event. */
+  /** Each sink gets its own, with the place at which it is to begin. */
   get [SOURCE](): SourceWithSound {
     const { source, history } = this;
-    const since = this.dueTime() - history.duration;
+    const mark = { position: 0, notify: ignore };
     const filler = (): Filler | undefined => this.#filler;
     return {
       name: source.name,
@@ -86,7 +85,15 @@ class Recent implements RecentFrames, Filling {
       },
       now: () => source.now(),
       describe: (wait) => this.#describe(wait),
-      open: (demand, present) => new Replay(this, since, demand, present),
+      holdPast: () => {
+        mark.position = this.#pastStart();
+        history.readers.add(mark);
+      },
+      open: (demand, present) => {
+        const wantsPast = history.readers.delete(mark) && !demand.isLive;
+        return new Replay(this, wantsPast ? mark.position : history.find(Infinity), demand, present);
+      },
+      release: async () => void history.readers.delete(mark),
       letPlay: source.letPlay?.bind(source),
     };
   }
@@ -114,11 +121,15 @@ class Recent implements RecentFrames, Filling {
     return this.close();
   }
 
+  #pastStart(): number {
+    return this.history.find(this.dueTime() - this.history.duration);
+  }
+
   async #describe(wait: Pick<Demand, 'signal' | 'timeout'> | undefined): Promise<Traits> {
     if (wait && this.#stop.signal.aborted)
       throw new CaptureError('ERR_CLOSED', 'The recent frames have been closed.');
     // Only the first frame shows what is kept. A replay waits for it as its own sink was told to.
-    for await (const _ of new Replay(this, -Infinity, { ...wait, queue: 1 }, ignore)) break;
+    for await (const _ of new Replay(this, this.history.start, { ...wait, queue: 1 }, ignore)) break;
     return this.#filler?.traits ?? UNKNOWN_TRAITS;
   }
 

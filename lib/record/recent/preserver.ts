@@ -8,6 +8,8 @@ import type { Frame } from '../../pixel/frame.js';
 import { rawBytes } from '../../pixel/rows.js';
 import { parameterKeeper } from '../matroska/h264.js';
 
+export const isUncompressed = ({ format }: Frame): boolean => Boolean(describeFormat(format)?.planes.length);
+
 /** Makes of each frame one that can be kept. */
 export class Preserver {
   /** Undefined until the first uncompressed frame has shown its size. Once true it stays so, for clips of one look. */
@@ -27,7 +29,7 @@ export class Preserver {
       const own = (): Frame => (mayKeep || frame !== given ? frame : frame.clone());
       if (frame.format === 'h264')
         return createFrame({ ...frame, data: this.#withParameters(rawBytes(frame)) });
-      if (!describeFormat(frame.format)) return own();
+      if (!isUncompressed(frame)) return own();
       if (this.compresses) return this.#compress(frame);
       const kept = own();
       this.compresses ??= kept.data.length > this.mostBytes;

@@ -16,7 +16,6 @@ export interface Filling {
 
 /** One consumer's way through a history, from a time in the past. */
 export class Replay<Item> extends Feed<Item> implements Intake<Item>, Reader {
-  position: number;
   lost = 0;
   /** The number of the frame before which it ends. */
   #limit = Infinity;
@@ -28,14 +27,13 @@ export class Replay<Item> extends Feed<Item> implements Intake<Item>, Reader {
 
   constructor(
     private readonly filling: Filling,
-    since: number,
+    public position: number,
     private readonly demand: Demand,
     private readonly present: Presenter<Item>,
   ) {
     super(demand.timeout ?? 0, demand.signal);
     this.#history = filling.history;
     this.#selector = new Selector(demand);
-    this.position = this.#history.find(demand.isLive ? Infinity : since);
     this.#history.readers.add(this);
   }
 

@@ -1,6 +1,6 @@
 /** The viewer's script. It runs in the browser. */
 import { getJson, request, Sender, urlOf } from './client.js';
-import { byId, document, fillMenu, make } from './dom.js';
+import { byId, document, fillMenu, location, make } from './dom.js';
 import { canPlayVideo, playVideo, type Video } from './player.js';
 import type { State, Status } from './protocol.js';
 import { playSound } from './speaker.js';
@@ -23,7 +23,6 @@ let revision = '';
 let shownAt = 0;
 /** The stream that is being shown. */
 let showing: { readonly id: string; readonly stop: AbortController } | undefined;
-let connections = 0;
 let playing: AbortController | undefined;
 let noticeTimer: ReturnType<typeof setTimeout> | undefined;
 
@@ -115,8 +114,8 @@ function showStream({ stream: id, video: hasVideo }: Status): void {
     if (showing === own) showing = undefined;
   };
   if (picture.hidden) void playVideo(video, own.stop.signal).then(forget, forget);
-  // A browser does not load the same address again, and the server ignores a fragment.
-  else picture.src = `${urlOf('stream.mjpg')}#${++connections}`;
+  // A browser does not load the same address again.
+  else picture.src = `${urlOf('stream.mjpg')}${location.search ? '&' : '?'}at=${Date.now()}`;
 }
 
 async function poll(): Promise<void> {
