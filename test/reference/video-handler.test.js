@@ -1,9 +1,10 @@
 import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { createFrame, open, videoHandler } from 'meteorcap';
+import { open, videoHandler } from 'meteorcap';
 import { expect, onTestFinished, test } from 'vitest';
 import { eventually, workplace } from '../cli/meteorcap.js';
+import { times } from '../pixel/pictures.js';
 import { childrenOf } from '../support/child.js';
 import { closing, mockCard } from '../support/mock.js';
 import { film } from '../support/sources.js';
@@ -62,21 +63,13 @@ test("a card's MPEG stream is made into H.264, with its own sound", async () => 
     '',
     '-f lavfi -i testsrc2=96x64:r=25:d=3 -f lavfi -i sine=d=3 -c:v mpeg2video -c:a mp2 -f mpegts -',
   );
-  const pieces = film(
-    Math.ceil(multiplex.length / 3760),
-    (at) =>
-      createFrame({
-        data: multiplex.subarray(3760 * at, 3760 * (at + 1)),
-        width: 96,
-        height: 64,
-        format: 'fourcc:MPEG',
-      }),
-    200,
+  const pictures = times(Math.ceil(multiplex.length / 3760), (at) =>
+    multiplex.subarray(3760 * at, 3760 * (at + 1)),
   );
-  const file = await saved(await handling(pieces, { sound: true }).ask());
+  const card = await closing(open(small({ formats: ['fourcc:MPEG'], pictures }).path));
+  const file = await saved(await handling(card, { sound: true, count: 25 }).ask());
   expect(inspect(file).streams.map(({ codec_name }) => codec_name)).toEqual(['h264', 'aac']);
-  // What comes in a burst is skipped.
-  expect(packetsIn(file).length).toBeGreaterThanOrEqual(25);
+  expect(packetsIn(file)).toHaveLength(25);
 });
 
 test('a viewer that stalls delays nobody, and goes on at a key frame with no gap in its time', async () => {
