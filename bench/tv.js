@@ -10,7 +10,7 @@ import { record } from '../dist/index.js';
 import { openTv } from '../dist/tv/index.js';
 import { median, table, verdict } from './tools.js';
 
-const [TARGET, MAX_GROWTH_MB] = [50, 16];
+const [TARGET, MAX_GROWTH_MB] = [50, 1];
 /** A tuner is read 25 times a second. */
 const [READS, PACKETS_PER_READ] = [25, Math.round(40e6 / 8 / PACKET_BYTES / 25)];
 /** The counters of a stretch of so many reads end where they began, so it can be repeated with no gap. */
@@ -51,6 +51,14 @@ function processorSeconds(since) {
   return (user + system) / 1e6;
 }
 
+/** The second collection waits for the first to have freed its Buffers. */
+function megabytesHeld() {
+  gc();
+  gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return (heapUsed + arrayBuffers) / 1e6;
+}
+
 function anHourLive(reads) {
   const [aligner, sizes] = [new Aligner(), []];
   const filter = new ServiceFilter({ name: 'TV 1', serviceId: 1 }, { path: 'bench', isLive: true }, Infinity);
@@ -59,13 +67,10 @@ function anHourLive(reads) {
   for (let read = 0; read < LIVE_SECONDS * READS; read++) {
     const chunk = { packets: aligner.push(reads[read % LOOP_READS]), time: read, isAfterLoss: false };
     for (const piece of filter.push(chunk, read)) bytes += piece.bytes.length;
-    if (read % (10 * READS) === 0) sizes.push(process.memoryUsage.rss() / 1e6);
+    if (read === 60 * READS || read === LIVE_SECONDS * READS - 1) sizes.push(megabytesHeld());
   }
   if (filter.gaps > 0) throw new Error('The multiplex has gaps.');
-  const quarter = sizes.length / 4;
-  const [early, late] = [sizes.slice(quarter, 2 * quarter), sizes.slice(-quarter)].map((part) =>
-    Math.max(...part),
-  );
+  const [early, late] = sizes;
   return {
     rate: (8 * bytes) / LIVE_SECONDS / 1e6,
     speed: LIVE_SECONDS / processorSeconds(start),
@@ -106,8 +111,8 @@ table(
     'Mbit/s',
     'The filter',
     'File to file',
-    'MB in the second quarter of an hour',
-    'MB in the last',
+    'MB held after a minute',
+    'After an hour',
     `${TARGET} times, flat`,
   ],
   rows,

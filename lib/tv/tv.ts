@@ -1,4 +1,4 @@
-import { hasCode } from '../base/errors.js';
+import { CaptureError, hasCode } from '../base/errors.js';
 import type { TvInfo } from '../drivers/dvb/find.js';
 import { isSameMultiplex, type Multiplex } from '../drivers/dvb/multiplex.js';
 import { type SaveOptions, saveFile } from '../record/index.js';
@@ -76,6 +76,13 @@ export class Tv implements AsyncDisposable {
     const multiplexes: (Multiplex | undefined)[] = receiver.isLive ? [] : [undefined];
     for (const { multiplex } of receiver.isLive ? this.channels : [])
       if (!multiplexes.some((each) => isSameMultiplex(each, multiplex))) multiplexes.push(multiplex);
+    if (multiplexes.length === 0) {
+      const { path } = receiver;
+      throw new CaptureError('ERR_NO_SIGNAL', `No channel is known on ${path}.`, {
+        path,
+        cure: 'scan-channels',
+      });
+    }
     const events = new Map<string, GuideEvent>();
     let failures = 0;
     for (const multiplex of multiplexes) {

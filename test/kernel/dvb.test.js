@@ -48,6 +48,7 @@ function startRecording(channel, name) {
     done,
     notices,
     finish,
+    gaps: () => sofar.dropped,
     grows: (more, { bytes } = sofar) => eventually(() => sofar.bytes).toBeGreaterThan(bytes + more),
   };
 }
@@ -55,6 +56,14 @@ function startRecording(channel, name) {
 /** Not waited for at once: the kernel lets a tuner go only when its readers have closed it. */
 const unbind = (driver, device) =>
   once(spawn('sh', ['-c', `echo ${device} >/sys/bus/platform/drivers/${driver}/unbind`]), 'close');
+
+/** Sixteen rounds of a stream, after which every PID's counter is back at its start. */
+function seamless(round) {
+  const [all, counters] = [Buffer.concat(Array(16).fill(round)), new Uint8Array(0x2000)];
+  for (let at = 0; at < all.length; at += 188)
+    all[at + 3] = (all[at + 3] & 0xf0) | (counters[all.readUInt16BE(at + 1) & 0x1fff]++ & 15);
+  return all;
+}
 
 describe('vidtv', () => {
   beforeAll(() => {
@@ -85,7 +94,7 @@ describe('dvb-air', () => {
   const FRAMES = 48;
   const [PARAMETERS, DRIVER] = ['/sys/module/dvb_air/parameters', '/sys/bus/platform/drivers/dvb-air'];
   const named = (streamId, name) => ({ ...NEWS, streamId, services: [{ ...NEWS.services[0], name }] });
-  const [main, american] = [MAIN, AMERICAN].map((multiplex) => broadcast(multiplex, FRAMES));
+  const [main, american] = [seamless(broadcast(MAIN, FRAMES)), broadcast(AMERICAN, FRAMES)];
   /** It has the PIDs of the first channel of the main multiplex, and no packet of those is the same. */
   const second = Buffer.from(
     broadcast({ ...MAIN, streamId: 9, services: [{ ...MAIN.services[0], name: 'Second' }] }, FRAMES),
@@ -166,8 +175,9 @@ describe('dvb-air', () => {
         ),
       ]),
       'C:354000000': broadcast(named(22, 'Listed'), 5),
-      'S2:11362000H2': broadcast(named(23, 'Low'), 5),
-      'S:12188000V1': broadcast(named(24, 'High'), 5),
+      'S2:11362000H1': broadcast(named(23, 'Low'), 5),
+      'S:12188000V0': broadcast(named(24, 'High'), 5),
+      'S:12188000H3': broadcast(named(25, 'Far'), 5),
       'ATSC:195000000': american,
       'QAM:555000000': american,
     };
@@ -181,14 +191,16 @@ describe('dvb-air', () => {
         frequency: 11_362e6,
         polarization: 'horizontal',
         symbolRate: 22e6,
-        port: 2,
+        port: 1,
       },
-      { system: 'dvb-s', frequency: 12_188e6, polarization: 'vertical', symbolRate: 27.5e6, port: 1 },
+      { system: 'dvb-s', frequency: 12_188e6, polarization: 'vertical', symbolRate: 27.5e6, port: 0 },
+      { system: 'dvb-s', frequency: 12_188e6, polarization: 'horizontal', symbolRate: 27.5e6, port: 3 },
       { system: 'atsc', frequency: 195e6 },
       { system: 'qam', frequency: 555e6 },
     ];
     const found = await tv.scan({ multiplexes, timeout: 60_000 });
     expect(found.map(({ name, multiplex }) => `${name} ${multiplex.system}`).sort()).toEqual([
+      'Far dvb-s',
       'High dvb-s',
       'Home dvb-c',
       'KMET atsc',
@@ -202,9 +214,10 @@ describe('dvb-air', () => {
 
     const file = join(folder, 'channels.conf');
     await tv.saveChannels(file);
+    // Beyond the second port of a switch, dvbv5 itself sets neither the voltage nor the tone.
     for (const [name, tuning] of [
-      ['Low', 'S2:11362000H2'],
-      ['High', 'S:12188000V1'],
+      ['Low', 'S2:11362000H1'],
+      ['High', 'S:12188000V0'],
       ['Listed', 'C:354000000'],
       ['Second', 'T2:522000000/1'],
       ['Météo', 'T:498000000'],
@@ -213,7 +226,7 @@ describe('dvb-air', () => {
       const { status, stderr } = spawnSync('dvbv5-zap', ['-c', file, '-x', '-t', '60', name], {
         encoding: 'utf8',
       });
-      expect(status, stderr).toBe(0);
+      expect([status, stderr]).toEqual([0, expect.stringContaining('Lock')]);
       expect(
         execFileSync('dmesg', { encoding: 'utf8' })
           .match(/tuned to .*/g)
@@ -252,6 +265,7 @@ describe('dvb-air', () => {
     expect(isStretchOf(second, (await retuned.finish()).data, ONE)).toBe(true);
     expect([isStretchOf(main, first.data, ONE), isStretchOf(second, first.data, ONE)]).toEqual([true, false]);
     expect(isStretchOf(main, changing.data, [0x201, 0x202, 0x203, 0x204])).toBe(true);
+    expect([first.dropped, changing.dropped]).toEqual([0, 0]);
     expect(pidsIn(changing.data)).toEqual([0, 0x11, 0x200, 0x201, 0x202, 0x203, 0x204]);
   });
 
@@ -288,7 +302,7 @@ describe('dvb-air', () => {
       await recording.grows(10_000);
       flood(times);
       await recording.grows(30_000);
-      expect(await tv.status()).toMatchObject({ overflows });
+      expect([(await tv.status()).overflows, recording.gaps()]).toEqual([overflows, overflows]);
     }
     recording.notices.length = 0;
     await goOffAir('T:498000000');
@@ -297,7 +311,7 @@ describe('dvb-air', () => {
     goOnAir('T:498000000');
     await recording.grows(30_000);
     expect(recording.notices).toContain('picture-back');
-    expect((await recording.finish()).dropped).toBeGreaterThanOrEqual(1);
+    expect((await recording.finish()).bytes).toBe(readFileSync(join(folder, 'rough.ts')).length);
   });
 
   test('no lock and a missing permission say what to do', async () => {

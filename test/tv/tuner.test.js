@@ -90,6 +90,7 @@ test.each([
 test('a scan tells its progress, has the tuner to itself, and keeps its finds when it is aborted', async () => {
   const [{ tv }, stop, steps] = [await setUp({ channels: [] }), new AbortController(), []];
   const onProgress = (step) => steps.push(step) === 2 && stop.abort('enough');
+  await expect(tv.guide()).rejects.toMatchObject({ cure: 'scan-channels' });
   const scanning = tv.scan({ frequencies: [490e6, 498e6, 522e6], signal: stop.signal, onProgress });
   await expect(tv.channel(channels[0]).guide()).rejects.toThrow(/busy with a scan/);
   await expect(scanning).rejects.toBe('enough');

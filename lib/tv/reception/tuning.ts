@@ -3,7 +3,7 @@ import { monotonicNow } from '../../base/clock.js';
 import { hasCode, ownCopyOf } from '../../base/errors.js';
 import { Demux, READ_BYTES } from '../../drivers/dvb/demux.js';
 import type { FrontendLocation } from '../../drivers/dvb/find.js';
-import type { Frontend } from '../../drivers/dvb/frontend.js';
+import type { Frontend, Lock } from '../../drivers/dvb/frontend.js';
 import type { Multiplex } from '../../drivers/dvb/multiplex.js';
 import { Aligner } from '../stream/aligner.js';
 import { NO_BYTES } from '../stream/packets.js';
@@ -65,7 +65,8 @@ export class Tuning {
           'ERR_DEVICE_BUSY',
           'ERR_PERMISSION',
         );
-        if (passes && this.setup.reconnects && this.#state === 'established') await this.#rest(REOPEN_MS);
+        if (passes && this.setup.reconnects && this.#state === 'established')
+          await this.#search(async () => 'none', REOPEN_MS);
         else void this.stop(error);
       }
     }
@@ -74,16 +75,17 @@ export class Tuning {
   async #stayOn(frontend: Frontend): Promise<void> {
     while (!this.isStopped) {
       await frontend.tune(this.setup.multiplex);
-      if (!(await this.#search(frontend))) continue;
+      if (!(await this.#search(() => frontend.lock(), RETUNE_MS))) continue;
       await this.#rest(SETTLE_MS);
       const demux = await Demux.open(this.setup.kernel, this.setup.path);
       await this.#read(demux).finally(() => demux.close());
     }
   }
 
-  async #search(frontend: Frontend): Promise<boolean> {
-    for (let waited = 0; waited < RETUNE_MS && !this.isStopped; waited += READ_MS) {
-      const lock = await frontend.lock();
+  /** The members are told all along, since each has a patience of its own. */
+  async #search(look: () => Promise<Lock>, milliseconds: number): Promise<boolean> {
+    for (let waited = 0; waited < milliseconds && !this.isStopped; waited += READ_MS) {
+      const lock = await look();
       if (lock === 'locked') return true;
       for (const member of [...this.members]) member.searching(lock);
       await this.#rest(READ_MS);
