@@ -33,6 +33,15 @@ test('importing the package loads a few files, and no driver or recorder', async
   expect(modules.filter((name) => /^\/(abi\/v4l2|drivers\/\w+|mock)\//.test(name))).toEqual([]);
 });
 
+test('a program that captures and records loads nothing of digital television', async () => {
+  const { modules } = await modulesLoadedBy(`
+    await import('meteorcap/mock');
+    const { record } = await import('meteorcap');
+    await record(await open('mock:v4l2'), '/dev/null', { type: 'raw', count: 1, force: true });`);
+  expect(modules).toContain('/record/recorder.js');
+  expect(modules.filter((name) => /\/(tv|dvb)\//.test(name))).toEqual(['/mock/dvb/tuner.js']);
+});
+
 test('a program that only captures video loads nothing of VBI, RDS or output', async () => {
   const capture = `for (const path of ['mock:v4l2', 'mock:bktr']) await (await open(path)).read();`;
   expect((await modulesLoadedBy(capture)).extras).toEqual([]);

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import * as main from 'meteorcap';
 import * as mock from 'meteorcap/mock';
+import * as tv from 'meteorcap/tv';
 import * as vbi from 'meteorcap/vbi';
 import { expect, test } from 'vitest';
 import { BSD } from '../../lib/abi/bsd/requests.js';
@@ -31,7 +32,9 @@ test.each(PAGES)('the links of %s lead somewhere', (page) => {
 
 test('the API page names every export and error code', () => {
   const codes = readText('lib/base/errors.ts').match(/ERR_\w+/g);
-  expect(missingFrom('docs/api.md', [...Object.keys({ ...main, ...mock, ...vbi }), ...codes])).toEqual([]);
+  expect(missingFrom('docs/api.md', [...Object.keys({ ...main, ...mock, ...tv, ...vbi }), ...codes])).toEqual(
+    [],
+  );
 });
 
 test('the porting page names every ioctl', () => {
