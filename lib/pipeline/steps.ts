@@ -143,10 +143,11 @@ export class FrameProcessor implements Clipping {
    */
   applyForJpeg(frame: Frame, encode: (picture: Frame) => Promise<Buffer>): Buffer | Promise<Buffer> {
     const suitsPlanes = !this.isIdle && !this.#levels && frame.field === 'progressive';
+    const planes = { format: 'yuv420p', colorSpace: JFIF_COLORS } as const;
     if (suitsPlanes && describeFormat(frame.format)?.model === 'yuv') {
-      const { bytes } = planConversion(frame, 'yuv420p', this.#framingFor(frame));
+      const { bytes } = planConversion(frame, planes.format, this.#framingFor(frame));
       return withSpareMemory(bytes, (into) => {
-        const picture = this.apply(frame, { format: 'yuv420p', into }) as Frame;
+        const picture = this.apply(frame, { ...planes, into }) as Frame;
         const jpeg = encode(picture);
         // A label's function may have kept it.
         picture.release();
@@ -155,7 +156,6 @@ export class FrameProcessor implements Clipping {
     }
     // In planes, a side that is left out would become even.
     const keepsSize = !this.#framing?.width === !this.#framing?.height;
-    const planes = { format: 'yuv420p', colorSpace: JFIF_COLORS } as const;
     return andThen(
       this.apply(frame, suitsPlanes && keepsSize && frame.format === 'mjpeg' ? planes : undefined),
       encode,
