@@ -1,4 +1,4 @@
-import { listChannelSets } from '../index.js';
+import { listChannelSets, type ProcessingOptions } from '../index.js';
 import {
   integerIn,
   parseAssignment,
@@ -226,14 +226,18 @@ export const CAPTURE_OPTIONS = [
   'settings',
   'set',
 ] as const;
-/** What is done to each frame. */
-export const PROCESSING_OPTIONS = [
-  'deinterlace',
-  'rotate',
-  'flip',
-  'scale',
-  'subtract',
-  'gain',
-  'offset',
-  'label',
-] as const;
+
+/** The library's steps, less the crop, which is a capture option, and the size, which `--scale` gives. */
+type Step = Exclude<keyof ProcessingOptions, 'crop' | 'width' | 'height' | 'fit' | 'background'>;
+
+/** What is done to each frame. They are written as keys, so that the type checker demands each new step. */
+export const PROCESSING_OPTIONS = Object.keys({
+  deinterlace: true,
+  rotate: true,
+  flip: true,
+  scale: true,
+  subtract: true,
+  gain: true,
+  offset: true,
+  label: true,
+} satisfies Record<Step, true>) as readonly Step[];
