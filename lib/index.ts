@@ -46,6 +46,13 @@ export type { OutputDevice, WriteOptions } from './device/output/output-device.j
 export type { CaptureStream, ReadStreamOptions, StreamFormat } from './device/read-stream.js';
 export type { ConnectionChange } from './device/recovery/recovery.js';
 export { parseSettings, type Settings, type SettingValue } from './device/settings/format.js';
+export {
+  parseChannel,
+  parseCrop,
+  parseFrequency,
+  parseRate,
+  parseSize,
+} from './device/settings/quantities.js';
 export { findControl, parseControlValue, parseFormat, parseNorm } from './device/settings/spelling.js';
 export { parseEdid } from './device/setup/edid.js';
 export type { GeometryOptions, GeometryRequest, GrantedGeometry } from './device/setup/geometry.js';

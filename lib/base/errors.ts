@@ -60,7 +60,7 @@ export class CaptureError extends Error {
     this.code = code;
     Object.assign(this, where, cure && { cure });
     // Not enumerable, so that a log does not show the text twice.
-    Object.defineProperty(this, 'problem', { value: message });
+    Object.defineProperty(this, 'problem', { value: message, writable: true });
   }
 }
 

@@ -1,13 +1,10 @@
 /** Tuning to what was typed. */
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Band, listChannelSets, listChannels, type Tuner } from '../index.js';
+import { type Band, parseChannel, parseFrequency, type Tuner } from '../index.js';
 import { UsageError } from './errors.js';
 import { say } from './terminal.js';
 import { formatFrequency, type Reception } from './units.js';
-import { parseFrequency } from './values.js';
 
-/** No set has a higher number, so a whole number above it is megahertz. */
-const LAST_CHANNEL = 125;
 /** How long a tuner needs before its signal can be measured. */
 const SETTLE_MS = 100;
 
@@ -42,23 +39,14 @@ export async function tuneFrequency(tuner: Tuner, text: string, bands: readonly 
   throw new UsageError(`'${text}' is no frequency of this tuner, which covers ${ranges.join(' and ')}.`);
 }
 
-/** A name such as E5 tells its set, where a number does not. */
-async function adoptSetOf(tuner: Tuner, name: string): Promise<void> {
-  const sets = listChannelSets().filter((set) =>
-    listChannels(set).some((each) => each.name === name.toUpperCase()),
-  );
-  const current = await tuner.getChannelSet();
-  if (!sets[0] || sets.some((set) => set === current)) return;
-  say(`${current} has no channel ${name.toUpperCase()}, so the channel set is now ${sets[0]}.`);
-  await tuner.setChannelSet(sets[0]);
-}
-
 /** Tunes to a channel or a frequency. Unless `keepSet`, a channel's name may choose its set. */
 export async function tuneTo(tuner: Tuner, text: string, keepSet: boolean): Promise<void> {
-  const bands = await tuner.listBands();
-  const isNumber = /^\d+$/.test(text);
-  const isChannel = isNumber ? Number(text) <= LAST_CHANNEL : !parseFrequency(text);
-  if (!isChannel || !bands.some(({ name }) => name === 'tv')) return tuneFrequency(tuner, text, bands);
-  if (!isNumber && !keepSet) await adoptSetOf(tuner, text);
+  const [bands, channel] = [await tuner.listBands(), parseChannel(text)];
+  if (!channel || !bands.some(({ name }) => name === 'tv')) return tuneFrequency(tuner, text, bands);
+  const [{ name, sets }, current] = [channel, await tuner.getChannelSet()];
+  if (!keepSet && sets[0] && !sets.some((set) => set === current)) {
+    say(`${current} has no channel ${name}, so the channel set is now ${sets[0]}.`);
+    await tuner.setChannelSet(sets[0]);
+  }
   await tuner.setChannel(text);
 }

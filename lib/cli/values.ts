@@ -1,23 +1,13 @@
 /** Values as people type them. Each parser gives undefined for a text that it cannot read. */
-import type { Rectangle, Rotation } from '../index.js';
+import { parseFrequency, parseSize, type Rotation } from '../index.js';
 
-export { parseNorm } from '../index.js';
+export { parseCrop, parseFrequency, parseNorm, parseRate, parseSize } from '../index.js';
 
 const NUMBER = String.raw`\d+(?:[.,]\d+)?|[.,]\d+`;
 const BY = String.raw`\s*[x×*]\s*`;
 const MAX_SIDE = 16384;
 /** Node's timers reach 24.8 days. */
 const MAX_SECONDS = 24 * 86_400;
-
-const SIZES = new Map([
-  ['qcif', '176x144'],
-  ['qvga', '320x240'],
-  ['cif', '352x288'],
-  ['vga', '640x480'],
-  ['720p', '1280x720'],
-  ['1080p', '1920x1080'],
-  ['4k', '3840x2160'],
-]);
 
 const match = (pattern: string, text: string): (string | undefined)[] | undefined =>
   new RegExp(`^(?:${pattern})$`, 'i').exec(text.trim())?.slice(1);
@@ -31,25 +21,6 @@ export const integerIn =
   (min: number, max = Number.MAX_SAFE_INTEGER) =>
   (text: string): number | undefined =>
     match(String.raw`\d+`, text) && within(Number(text), min, max);
-
-export function parseSize(text: string): { columns: number; rows: number } | undefined {
-  const sides = match(String.raw`(\d+)${BY}(\d+)`, SIZES.get(text.toLowerCase()) ?? text) ?? [];
-  const [columns, rows] = sides.map((side) => within(Number(side), 1, MAX_SIDE));
-  return columns && rows ? { columns, rows } : undefined;
-}
-
-/** `WxH+X+Y` as X11 has it, `W:H:X:Y` as FFmpeg has it, or `none`. */
-export function parseCrop(text: string): Rectangle | 'none' | undefined {
-  if (match('none', text)) return 'none';
-  const parts = match(String.raw`(\d+)(?:${BY}|:)(\d+)(?:[+:](\d+)[+:](\d+))?`, text) ?? [];
-  const [width, height, left = 0, top = 0] = parts.map(decimal);
-  return width && height ? { left, top, width, height } : undefined;
-}
-
-export function parseRate(text: string): number | undefined {
-  const parts = match(String.raw`(${NUMBER})(?:/(\d+))?\s*(?:fps|hz)?`, text);
-  return parts && within(decimal(parts[0]) / decimal(parts[1] ?? '1'), 0.001, 10_000);
-}
 
 /** Seconds, from `90`, `1m30s`, `20d`, `1h15`, `1:30` or `500ms`. */
 export function parseSeconds(text: string): number | undefined {
@@ -74,14 +45,6 @@ export function parseSeconds(text: string): number | undefined {
 /** An index, or a name or kind for the library to find. */
 export function parseChoice(text: string): number | string {
   return match(String.raw`\d+`, text) ? Number(text) : text;
-}
-
-/** What a typed frequency may mean in hertz, the likeliest first: without a unit, the band must decide. */
-export function parseFrequency(text: string): number[] | undefined {
-  const [number, prefix, unit] = match(String.raw`(${NUMBER})\s*([kmg])?(hz)?`, text) ?? [];
-  if (number === undefined) return undefined;
-  const powers = prefix ? [3 + 3 * 'kmg'.indexOf(prefix.toLowerCase())] : unit ? [0] : [6, 3, 0];
-  return powers.map((power) => Math.round(decimal(number) * 10 ** power));
 }
 
 /** A channel's name or number, or a frequency. Only a tuner can tell which it has. */

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { open, parseSettings } from 'meteorcap';
 import { describe, expect, test } from 'vitest';
 import { expectRefusal, json, meteorcap, succeed, workplace } from '../cli/meteorcap.js';
@@ -112,6 +112,75 @@ describe('settings', () => {
     await expect(device.applySettings({ controls: { Brightness: 'dim' } })).rejects.toThrow(
       /brightness.*'dim'/,
     );
+  });
+
+  const fileOf = (settings) => parseSettings(JSON.stringify({ version: 1, ...settings }, null, 1));
+
+  test.each([
+    [{ frequency: '471.25MHz' }, 471_250_000],
+    [{ frequency: '471250000' }, 471_250_000],
+    [{ channel: '471,25 mhz' }, 471_250_000],
+    [{ channel: 471.25 }, 471_250_000],
+    [{ channel: '200' }, 200_000_000],
+    [{ channelSet: 'weurope', channel: '21' }, 471_250_000],
+    [{ norm: 'NTSC', channel: 'e5' }, 175_250_000],
+  ])('%j tunes to %d Hz', async (tuning, hertz) => {
+    const device = await closing(open('mock:v4l2'));
+    await device.applySettings(fileOf({ input: 'tuner', ...tuning }));
+    expect(await device.tuner.getFrequency()).toBe(hertz);
+  });
+
+  test("a crop as text counts from the picture's corner, and none undoes it", async () => {
+    const device = await closing(open(mockCard({ like: 'bttv' }).path));
+    const picture = await device.getDefaultCrop();
+    expect(picture.left).toBeGreaterThan(0);
+    expect((await device.applySettings(fileOf({ crop: '320x240+16+8' }))).crop).toEqual({
+      left: picture.left + 16,
+      top: picture.top + 8,
+      width: 320,
+      height: 240,
+    });
+    expect((await device.applySettings(fileOf({ crop: 'None' }))).crop).toEqual(picture);
+  });
+
+  test('a size, a rate and the norm auto may be written as on the command line', async () => {
+    const camera = await webcam();
+    await camera.applySettings(fileOf({ mode: 'QVGA', crop: 'none' }));
+    expect((await camera.applySettings(fileOf({ mode: { fps: '10 fps' } }))).mode).toMatchObject({
+      width: 320,
+      height: 240,
+      fps: 10,
+    });
+    const card = mockCard({ api: 'bktr' });
+    const device = await closing(open(card.path));
+    await device.setNorm('ntsc');
+    card.setSignal('pal');
+    expect((await device.applySettings(fileOf({ norm: 'Auto' }))).norm).toBe('pal');
+  });
+
+  test.each([
+    [{ device: { driver: 'uvcvideo', card: 'Webcam' } }, /are for 'Webcam'.* line 3\./],
+    [{ fields: 'both', input: 'aerial' }, /'aerial'.* line 4\./],
+    [{ norm: 'PAL', crop: '320x240+16' }, /an area such as.* line 4\./],
+    [{ crop: '9000x240', input: 'tuner' }, /width.* line 3\./],
+    [{ input: 'camera', mode: '4k' }, /no mode 3840x2160.* line 4\./],
+    [{ input: 'camera', norm: 'PAL' }, /no norm pal.* line 4\./],
+    [{ channel: 'E5', channelSet: 'mars' }, /'mars'.* line 4\./],
+    [{ channelSet: 'nabcst', channel: 'E5' }, /in nabcst.* line 4\./],
+    [{ channelSet: 'nabcst', channel: 99 }, /in nabcst.* line 4\./],
+    [{ channelSet: 'weurope', frequency: '5GHz' }, /frequency.* line 4\./],
+    [{ controls: { Brightness: 9, Glow: 1, hue: 0 } }, /'Glow'.* line 5\./],
+    [{ controls: { Brightness: 9, Hue: 1e6, contrast: 3 } }, /hue.* line 5\./],
+  ])('the refusal of %j gives its line', async (fault, cause) => {
+    const device = await closing(open('mock:v4l2'));
+    await expect(async () => device.applySettings(fileOf(fault))).rejects.toThrow(cause);
+  });
+
+  test('the command line gives the line before its own advice', async () => {
+    const place = workplace();
+    writeFileSync(place.path('a.json'), '{ "version": 1,\n "crop": "64x48" }');
+    const result = await meteorcap('snap a.pgm -d mock:meteor --settings a.json', place);
+    expectRefusal(result, 1, /cannot crop. See line 2. Give --crop/);
   });
 
   test('controls alone apply during a capture, and a mode does not', async () => {

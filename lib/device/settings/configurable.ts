@@ -16,6 +16,7 @@ export interface Configurable extends InputDevice {
   setMode(mode: Partial<Mode>, options: { exact: boolean }): Promise<unknown>;
   getGeometry(): Promise<Geometry>;
   setGeometry(geometry: Partial<Geometry>): Promise<unknown>;
+  getDefaultCrop(): Promise<Rectangle | undefined>;
   getCrop(): Promise<Rectangle | undefined>;
   setCrop(area: Rectangle): Promise<unknown>;
   getFieldOrder(): Promise<FieldOrder | 'auto'>;

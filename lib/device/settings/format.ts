@@ -1,6 +1,7 @@
 /** The settings of a device as plain JSON, which is also how they are stored. */
 import {
   badValue,
+  expectBoolean,
   expectInteger,
   expectNumber,
   expectOneOf,
@@ -14,6 +15,8 @@ import { type Geometry, NORMS, type Norm, type Rectangle } from '../../drivers/t
 import type { ColorSpace } from '../../pixel/layout.js';
 import { expectColorOverride, type FieldOrder } from '../capture/overrides.js';
 import { expectMode, type Mode } from '../setup/modes.js';
+import { LINES, withLine } from './lines.js';
+import { parseCrop, parseFrequency, parseRate, parseSize } from './quantities.js';
 import { parseFormat, parseNorm } from './spelling.js';
 
 export const SETTINGS_VERSION = 1;
@@ -30,7 +33,11 @@ export interface Settings {
   /** A name, a kind or an index. */
   readonly input?: string | number;
   readonly norm?: Norm;
+  /** Detects the norm, unless `norm` is given. A file's `"norm": "auto"` becomes this. */
+  readonly detectNorm?: boolean;
   readonly crop?: Rectangle;
+  /** A crop counted from the picture's corner, unless `crop` is given. A file's `"crop": "320x240+16+8"` becomes this. */
+  readonly pictureCrop?: Rectangle | 'none';
   readonly fields?: Geometry['fields'];
   readonly fieldOrder?: FieldOrder | 'auto';
   readonly colorSpace?: Partial<ColorSpace> | 'auto';
@@ -51,16 +58,30 @@ const spelt = <Value>(value: Value, parse: (text: string) => unknown): Value =>
 
 const lowerCase = (text: string): string => text.toLowerCase();
 
-/** `25`, `29,97` or `30000/1001`. */
-function parseNumber(text: string): number | undefined {
-  const [, number, divisor = 1] = /^(-?\d+(?:[.,]\d+)?)(?:\/(\d+))?$/.exec(text.trim()) ?? [];
-  return number === undefined ? undefined : Number(number.replace(',', '.')) / Number(divisor);
+const parseNumber = (text: string): number | undefined =>
+  /^-?\d+(?:[.,]\d+)?$/.test(text.trim()) ? Number(text.replace(',', '.')) : undefined;
+
+/** With no unit it is hertz, as a number is. */
+const parseHertz = (text: string): number | undefined => parseFrequency(text)?.at(-1);
+
+function parseMode(text: string): Partial<Mode> | undefined {
+  const size = parseSize(text);
+  return size && { width: size.columns, height: size.rows };
 }
 
 function withMembers<Value>(value: Value, parserOf: (key: string) => (text: string) => unknown): Value {
   if (!isObject(value)) return value;
   const members = Object.entries(value).map(([key, each]) => [key, spelt(each, parserOf(key))]);
   return Object.fromEntries(members);
+}
+
+function expectArea(area: Rectangle): Partial<Rectangle> {
+  if (!isObject(area)) throw wrongType('crop', "an object, or an area such as '320x240+16+8'", area);
+  return expectOptions(
+    'crop',
+    withMembers(area, () => parseNumber),
+    ['left', 'top', 'width', 'height'],
+  );
 }
 
 /** Each gives its value in the library's spelling. */
@@ -73,29 +94,36 @@ const CHECKS: { [Key in keyof Settings]-?: (value: NonNullable<Settings[Key]>) =
   },
   input: (value) => (typeof value === 'number' ? value : expectString('input', value)),
   norm: (value) => expectOneOf('norm', spelt(value, parseNorm), NORMS),
-  crop: (value) =>
-    expectOptions(
-      'crop',
-      withMembers(value, () => parseNumber),
-      ['left', 'top', 'width', 'height'],
-    ),
+  detectNorm: (value) => expectBoolean('detectNorm', value),
+  crop: expectArea,
+  pictureCrop: (value) => (value === 'none' ? value : expectArea(value)),
   fields: (value) => expectOneOf('fields', spelt(value, lowerCase), ['both', 'odd', 'even']),
   fieldOrder: (value) =>
     expectOneOf('fieldOrder', spelt(value, lowerCase), ['top-first', 'bottom-first', 'progressive', 'auto']),
   colorSpace: (value) => expectColorOverride(withMembers(spelt(value, lowerCase), () => lowerCase)),
   mode: (value) => {
-    const mode = withMembers(value, (key) => (key === 'format' ? parseFormat : parseNumber));
+    const mode = withMembers(spelt(value, parseMode), (key) =>
+      key === 'format' ? parseFormat : key === 'fps' ? parseRate : parseNumber,
+    );
     expectMode(mode);
     return mode;
   },
   channelSet: (value) => expectString('channelSet', spelt(value, lowerCase)),
   channel: (value) => (typeof value === 'number' ? value : expectString('channel', value)),
-  frequency: (value) => expectNumber('frequency', spelt(value, parseNumber), 1, 1e12),
+  frequency: (value) => expectNumber('frequency', spelt(value, parseHertz), 1, 1e12),
   controls: (value) => {
     if (isObject(value)) return value;
     throw wrongType('controls', 'an object of names and values', value);
   },
 };
+
+/** What only the device can work out goes to a key of its own, so that `norm` and `crop` keep their types. */
+function checked([key, value]: [string, unknown]): [string, unknown] {
+  if (key === 'norm' && spelt(value, parseNorm) === 'auto') return ['detectNorm', true];
+  const area = key === 'crop' && typeof value === 'string' && parseCrop(value);
+  if (area) return ['pictureCrop', area];
+  return [key, value === undefined ? value : CHECKS[key as keyof Settings](value as never)];
+}
 
 /** Checks all that can be checked with no device, and gives a copy. */
 export function expectSettings(settings: Settings): Settings {
@@ -110,12 +138,7 @@ export function expectSettings(settings: Settings): Settings {
       'A newer meteorcap wrote these settings.',
     );
   const given = expectOptions('settings', settings, Object.keys(CHECKS) as (keyof Settings)[]);
-  return Object.fromEntries(
-    Object.entries(given).map(([key, value]) => [
-      key,
-      value === undefined ? value : CHECKS[key as keyof Settings](value as never),
-    ]),
-  );
+  return Object.fromEntries(Object.entries(given).map(checked));
 }
 
 /** Reads the contents of a settings file, in UTF-8 or UTF-16, and checks them. Comments and trailing commas may stand. */
@@ -126,15 +149,14 @@ export function parseSettings(file: Uint8Array | string): Settings {
   if (!isObject(value)) throw wrongType('settings', 'an object', value);
   const { version } = value as Settings;
   if (version === undefined) throw badValue('the settings', 'marked with a version', value);
-  // A key at a time, so that an error can give its line.
   const settings: Settings = {};
+  LINES.set(settings, lines);
+  // A key at a time, so that an error can give its line.
   for (const [key, each] of Object.entries({ version, ...value })) {
     try {
       Object.assign(settings, expectSettings({ [key]: each }));
     } catch (error) {
-      const fault = error as Error & { argument?: string };
-      fault.message += ` See line ${lines.get(`${key}.${fault.argument}`) ?? lines.get(key)}.`;
-      throw fault;
+      throw withLine(error, settings, key);
     }
   }
   return settings;

@@ -5,10 +5,16 @@ import { ignore } from '../../base/serial.js';
 import type { ChannelSetName } from '../../channels/channels.js';
 import type { ControlInfo, ControlValue } from '../../drivers/accessories.js';
 import { AUTOMATIC_MODE_OF, isAutomatic } from '../controls/automatic.js';
+import { holds } from '../tuner/bands.js';
 import type { Tuner } from '../tuner/tuner.js';
 import type { Configurable } from './configurable.js';
 import { expectSettings, SETTINGS_VERSION, type Settings, type SettingValue } from './format.js';
+import { withLine } from './lines.js';
+import { parseChannel, parseFrequency } from './quantities.js';
 import { findControl, parseControlValue } from './spelling.js';
+
+/** Told of each setting before it is written, by its path in a file, such as `controls.hue`. */
+type Progress = (path: string) => void;
 
 const isSetting = ({ type, flags }: ControlInfo): boolean =>
   type !== 'button' && type !== 'bytes' && flags.every((flag) => flag === 'grabbed' || flag === 'dynamic');
@@ -58,18 +64,39 @@ export async function readSettings(device: Configurable): Promise<Settings> {
   return JSON.parse(JSON.stringify(settings));
 }
 
+/** What the set lacks is read as the command line reads it: as a frequency, or else a name that may choose its set. */
+async function writeChannel(tuner: Tuner, channel: string, keepsSet: boolean): Promise<void> {
+  try {
+    await tuner.setChannel(channel);
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    const [text, bands] = [String(channel), await tuner.listBands()];
+    const named = parseChannel(text);
+    const hertz = !named && parseFrequency(text)?.find((each) => bands.some((band) => holds(band, each)));
+    if (hertz) await tuner.setFrequency(hertz);
+    else if (named?.sets[0] && !keepsSet) {
+      await tuner.setChannelSet(named.sets[0]);
+      await tuner.setChannel(named.name);
+    } else throw error;
+  }
+}
+
 async function writeTuning(
   { tuner, info: { path } }: Configurable,
   { channelSet, channel, frequency }: Settings,
+  reach: Progress = ignore,
 ): Promise<void> {
   if ((channelSet ?? channel ?? frequency) === undefined) return;
+  const station = channel === undefined ? 'frequency' : 'channel';
+  reach(channelSet ? 'channelSet' : station);
   if (!tuner)
     throw new CaptureError('ERR_UNSUPPORTED', `The settings have a channel, but ${path} has no tuner.`, {
       path,
     });
   if (channelSet && channelSet !== (await tuner.getChannelSet()))
     await tuner.setChannelSet(channelSet as ChannelSetName);
-  if (channel !== undefined) await tuner.setChannel(channel);
+  reach(station);
+  if (channel !== undefined) await writeChannel(tuner, channel, channelSet !== undefined);
   else if (frequency) await tuner.setFrequency(frequency);
 }
 
@@ -79,70 +106,95 @@ async function inputOf(device: Configurable, { input }: Settings): Promise<Setti
   return (await device.listInputs()).some(({ name }) => name === input) ? input : Number(input);
 }
 
-/** Names and values in the library's spelling. What cannot be read stays as it is, for `controls` to refuse. */
+/** By their names in the library's spelling. What cannot be read stays as it is, for `controls` to refuse. */
 async function controlsOf(
   { controls }: Configurable,
   given: Settings['controls'] = {},
-): Promise<Record<string, ControlValue>> {
+): Promise<Map<string, { path: string; value: ControlValue }>> {
   const known = Object.keys(given).length > 0 ? await controls.list() : [];
-  return Object.fromEntries(
+  return new Map(
     Object.entries(given).map(([name, value]) => {
       const control = findControl(known, name);
       const isText = typeof value === 'string' || control?.type === 'integer64';
-      return [
-        control?.name ?? name,
-        (control && isText ? parseControlValue(control, String(value)) : value) ?? value,
-      ];
+      const read = control && isText ? parseControlValue(control, String(value)) : value;
+      return [control?.name ?? name, { path: `controls.${name}`, value: read ?? value }];
     }),
   );
 }
 
 /** Only those that differ are set: a camera may stand at a value that it would not take. */
-async function writeControls(
-  { controls }: Configurable,
-  wanted: Record<string, ControlValue>,
-): Promise<void> {
+async function writeControls(device: Configurable, settings: Settings, reach: Progress): Promise<void> {
+  const { controls } = device;
+  const wanted = await controlsOf(device, settings.controls);
   const changes: Record<string, ControlValue> = {};
-  for (const [name, value] of Object.entries(wanted)) {
+  for (const [name, { path, value }] of wanted) {
+    reach(path);
     const now = await controls.get(name);
     // A value under an automatic mode is not the one that holds once that goes off.
     const mode = AUTOMATIC_MODE_OF.get(name);
     if (
       !isDeepStrictEqual(now, value) ||
-      (mode && mode in wanted && wanted[mode] !== (await controls.get(mode)))
+      (mode && wanted.has(mode) && wanted.get(mode)?.value !== (await controls.get(mode)))
     )
       changes[name] = value;
   }
-  if (Object.keys(changes).length > 0) await controls.set(changes);
+  if (Object.keys(changes).length === 0) return;
+  await controls.set(changes).catch((error: Error) => {
+    // They are set together, so only the message tells which was refused.
+    const refused = error.message.split(/\W+/).find((word) => wanted.has(word));
+    reach(wanted.get(refused ?? '')?.path ?? 'controls');
+    throw error;
+  });
+}
+
+/** The area in the driver's own terms. A device that cannot crop has no crop to undo. */
+async function cropOf(device: Configurable, { crop, pictureCrop }: Settings): Promise<Settings['crop']> {
+  if (crop || !pictureCrop) return crop;
+  const picture = await device.getDefaultCrop();
+  if (pictureCrop === 'none') return picture;
+  const { left = 0, top = 0 } = pictureCrop;
+  return { ...pictureCrop, left: (picture?.left ?? 0) + left, top: (picture?.top ?? 0) + top };
 }
 
 /** In the one order in which no step undoes another. A step that would change nothing is left out. */
-export async function writeSettings(device: Configurable, settings: Settings): Promise<void> {
-  const { norm, crop, fields, fieldOrder, colorSpace, mode } = settings;
+export async function writeSettings(
+  device: Configurable,
+  settings: Settings,
+  reach: Progress = ignore,
+): Promise<void> {
+  const { detectNorm, norm = detectNorm && 'auto', fields, fieldOrder, colorSpace, mode } = settings;
+  reach('input');
   const input = await inputOf(device, settings);
   const { index, name, kind } = await device.getInput();
   if (input !== undefined && input !== index && input !== name && input !== kind)
     await device.setInput(input);
+  reach('norm');
   if (norm && norm !== (await device.getNorm())) await device.setNorm(norm);
   // The source of a digital input has the last word on its size.
   const isDigital = (await device.getTimings()) !== undefined;
+  reach('crop');
+  const crop = await cropOf(device, settings);
   if (crop && !isDeepStrictEqual({ ...crop }, { ...(await device.getCrop()) }))
     await device
       .setCrop(crop)
       .catch((error: unknown) =>
         isDigital && error instanceof RangeError ? undefined : Promise.reject(error),
       );
+  reach('fields');
   if (fields && fields !== (await device.getGeometry()).fields) await device.setGeometry({ fields });
+  reach('fieldOrder');
   if (fieldOrder && fieldOrder !== (await device.getFieldOrder())) await device.setFieldOrder(fieldOrder);
+  reach('colorSpace');
   if (colorSpace && !isDeepStrictEqual(colorSpace, await device.getColorSpace()))
     await device.setColorSpace(colorSpace);
+  reach('mode');
   const now = await device.getMode();
   // Stored settings may hold a rate for a device that has none, as under a V4L2 layer, and must still open it.
   const wanted = mode && now.fps === undefined ? { ...mode, fps: undefined } : mode;
   if (wanted && !isDeepStrictEqual({ ...now, ...wanted }, now))
     await device.setMode(wanted, { exact: !isDigital });
-  await writeTuning(device, settings);
-  await writeControls(device, await controlsOf(device, settings.controls));
+  await writeTuning(device, settings, reach);
+  await writeControls(device, settings, reach);
 }
 
 /** Applies all of the settings, or none. */
@@ -152,20 +204,23 @@ export async function applySettings(device: Configurable, given: Settings): Prom
   const kind = settings.device;
   if (kind && (kind.driver !== driver || kind.card !== card)) {
     const message = `These settings are for '${kind.card}' (${kind.driver}), and ${path} is '${card}' (${driver}). Remove their "device" to try them anyway.`;
-    throw new CaptureError('ERR_UNSUPPORTED', message, { path });
+    throw withLine(new CaptureError('ERR_UNSUPPORTED', message, { path }), given, 'device');
   }
   const before = await readSettings(device);
   // Settings hold the tuning only while the input is the tuner.
   const tuning = device.tuner && (await readTuning(device.tuner).catch(ignore));
+  let reached = '';
   try {
-    await writeSettings(device, settings);
+    await writeSettings(device, settings, (setting) => {
+      reached = setting;
+    });
   } catch (error) {
     // The first error says more than a failure to undo would.
     if (tuning) await writeTuning(device, tuning).catch(ignore);
     await writeSettings(device, { fields: 'both', fieldOrder: 'auto', colorSpace: 'auto', ...before }).catch(
       ignore,
     );
-    throw error;
+    throw withLine(error, given, reached);
   }
   return readSettings(device);
 }

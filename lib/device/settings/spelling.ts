@@ -12,7 +12,7 @@ const FORMAT_NICKNAMES = new Map<string, PixelFormat>([
   ['rgb', 'rgb24'],
 ]);
 
-function expectText(text: unknown): string {
+export function expectText(text: unknown): string {
   if (typeof text !== 'string') throw wrongType('text', 'a string', text);
   return text;
 }
