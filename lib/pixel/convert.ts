@@ -7,6 +7,7 @@ import {
   readMjpeg,
 } from './decode-mjpeg.js';
 import { Frame, ownedMemory } from './frame.js';
+import { hasFullChroma } from './mjpeg.js';
 import { expectPicture } from './named.js';
 import { fromNative, type Job, nativeCall, nativePixel, readablePlanes } from './native.js';
 import { type ConvertFormat, type ConvertOptions, planConversion } from './plan.js';
@@ -34,6 +35,11 @@ export async function runLater<Planned extends Job>(
   const coded = frame.format === 'mjpeg' ? readMjpeg(frame) : undefined;
   const job = plan(coded?.shape ?? frame);
   if (!coded || !breaksJfif(frame)) return [job, await runOnPool(frame, coded, job)];
+  // No format of ours holds 4:4:4, but the addon can read the decoder's own planes as the frame declares.
+  if (hasTurbo() && coded.jpegs.length === 1 && coded.jpegs.every(hasFullChroma)) {
+    const shape = { ...coded.shape, colorSpace: frame.colorSpace };
+    return [job, await runOnPool(frame, { ...coded, shape }, job)];
+  }
   // Decoding to JFIF's own colour space changes no sample, so the planes can then be read as the frame declares.
   const asStored = planConversion(coded.shape, 'yuv422p', { colorSpace: JFIF_COLORS });
   const layout = { ...asStored.layout, colorSpace: frame.colorSpace };

@@ -1,4 +1,5 @@
 /** The outline of a JPEG: its markers, and what follows each. */
+import { nativePixelFor } from './native.js';
 
 export const FILL = 0xff;
 export const [HUFFMAN_TABLES, START_OF_IMAGE, END_OF_IMAGE, START_OF_SCAN, RESTART_INTERVAL, JFIF] = [
@@ -18,7 +19,9 @@ export interface Segment {
 
 /** Where coded data meets fill or a marker. Within it, 0xFF is followed by zero or a restart number. */
 function endOfScan(data: Buffer, start: number): number {
-  for (let at = data.indexOf(FILL, start); at >= 0; at = data.indexOf(FILL, at + 2)) {
+  // A large scan has thousands of 0xFF, and each would cost a call here.
+  const near = nativePixelFor(data.length - start)?.skipCodedData(data, start) ?? start;
+  for (let at = data.indexOf(FILL, near); at >= 0; at = data.indexOf(FILL, at + 2)) {
     let next = at + 1;
     while (data[next] === FILL) next++;
     const isData = data[next] === 0 || (next === at + 1 && isRestart(data[next] ?? 0));

@@ -58,7 +58,7 @@ export function jpegsOf(frame: Frame, allocate = freshBytes): [Jpeg] | [Jpeg, Jp
 
 /**
  * The frame's own bytes, where they are plainly one JPEG of its size, with nothing after the end. libjpeg-turbo
- * mends or reports the rest by itself, and the walk through the scan would add a twentieth to its time.
+ * mends or reports the rest by itself, so they need no walk through the scan, and no copy.
  */
 export function plainJpegOf(frame: Frame): [Jpeg] | undefined {
   const { data } = wholePlanes(frame)[0] as Plane;
@@ -99,6 +99,12 @@ export function withQuietHeader(jpeg: Jpeg): Jpeg {
 export function sizeOf(segments: readonly Segment[]): Pick<Jpeg, 'width' | 'height'> {
   const header = segments.findLast(({ marker, bytes }) => isFrameHeader(marker) && bytes.length >= 9)?.bytes;
   return { width: header?.readUInt16BE(7) ?? 0, height: header?.readUInt16BE(5) ?? 0 };
+}
+
+/** Whether a JPEG is 4:4:4: it has three components, each with one block in a unit. */
+export function hasFullChroma({ data }: Jpeg): boolean {
+  const header = segmentsOf(data, 0, true).findLast(({ marker }) => isFrameHeader(marker))?.bytes;
+  return header?.[9] === 3 && [11, 14, 17].every((at) => header[at] === 0x11);
 }
 
 function readJpeg(

@@ -37,6 +37,8 @@ export interface NativePixel {
   convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
   interpolateRows(plane: Buffer, rowBytes: number, firstRow: number): void;
   prefault(memory: Buffer): void;
+  /** An offset shortly before the next marker that is no restart, or before the end. */
+  skipCodedData(jpeg: Buffer, start: number): number;
   smooth(...call: [...Levels, into: Buffer, side: number]): void;
   /** Gives how many pixels fell below black, and how many above white. An empty background is black. */
   adjust(...call: [...Levels, into: Buffer, background: Buffer, gain: number, offset: number]): Uint32Array;
@@ -54,19 +56,25 @@ export function nativePixel(): NativePixel {
   return loadAddon<{ pixel: NativePixel }>().pixel;
 }
 
-/** Below this, memory comes from pages that are in use already. */
-const FRESH_BYTES = 2 ** 17;
-let canPrefault = true;
+/** Below this, memory comes from pages that are in use already, and a search is short. */
+const MANY_BYTES = 2 ** 17;
+let lacksAddon = false;
+
+/** The addon, where it is worth a call for so many bytes. A camera's JPEGs pass with no addon too. */
+export function nativePixelFor(bytes: number): NativePixel | undefined {
+  if (lacksAddon || bytes < MANY_BYTES) return undefined;
+  try {
+    return nativePixel();
+  } catch {
+    lacksAddon = true;
+    return undefined;
+  }
+}
 
 /** Uninitialised memory that is about to be filled. Its pages come at one go, which is cheaper than a fault for each. */
 export function freshBytes(length: number): Buffer {
   const bytes = Buffer.allocUnsafeSlow(length);
-  try {
-    if (canPrefault && length >= FRESH_BYTES) nativePixel().prefault(bytes);
-  } catch {
-    // A camera's JPEGs pass with no addon too.
-    canPrefault = false;
-  }
+  nativePixelFor(length)?.prefault(bytes);
   return bytes;
 }
 

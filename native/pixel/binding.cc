@@ -237,6 +237,12 @@ Napi::Value PrefaultNow(const Napi::CallbackInfo& info) {
   return info.Env().Undefined();
 }
 
+Napi::Value SkipNow(const Napi::CallbackInfo& info) {
+  const size_t start = info[1].As<Napi::Number>().Uint32Value();
+  const Bytes jpeg = ReadArray(info[0]);
+  return Napi::Number::New(info.Env(), static_cast<double>(SkipCodedData({jpeg.data, jpeg.size, 0}, start)));
+}
+
 // The calls below start with the bytes, the width, the height and the channels.
 int IntAt(const Napi::CallbackInfo& info, size_t at) { return info[at].As<Napi::Number>(); }
 
@@ -305,6 +311,7 @@ void Register(Napi::Env env, Napi::Object exports) {
   pixel["histograms"] = Napi::Function::New<Guarded<CountNow>>(env);
   pixel["interpolateRows"] = Napi::Function::New<Guarded<Interpolate>>(env);
   pixel["prefault"] = Napi::Function::New<PrefaultNow>(env);
+  pixel["skipCodedData"] = Napi::Function::New<SkipNow>(env);
   exports["pixel"] = pixel;
 }
 

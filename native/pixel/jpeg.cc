@@ -95,8 +95,25 @@ void Reduce(Request& request) {
 
 }  // namespace
 
+size_t SkipCodedData(const Plane& jpeg, size_t at) {
+  const auto is_marker = [](const uint8_t* pair) {
+    return static_cast<uint8_t>((pair[0] == 0xff) & (pair[1] != 0) & ((pair[1] & 0xf8) != 0xd0));
+  };
+  // With no branch inside a run, the compiler uses vectors.
+  constexpr size_t kRun = 128;
+  for (; at < jpeg.size && jpeg.size - at > kRun; at += kRun) {
+    uint8_t found = 0;
+    for (size_t byte = 0; byte < kRun; ++byte) found |= is_marker(jpeg.data + at + byte);
+    if (found != 0) break;
+  }
+  return at;
+}
+
 void DecodeJpeg(Request request) {
   auto& [source, crop, target] = request;
+  // The decoder's own colour conversion knows only JFIF's levels.
+  const bool corrected = source.color.matrix != Matrix::kRgb;
+  const ColorSpace stored = corrected ? source.color : kJfif;
   const std::array<Plane, 2> jpegs = {source.planes[0], source.planes[1]};
   const int fields = jpegs[1].size > 0 ? 2 : 1;
   if (target.size < CheckShape(request) || source.height % fields != 0)
@@ -109,15 +126,15 @@ void DecodeJpeg(Request request) {
   const bool is_plain = fields == 1 && !decoders[0].IsLossless();
   const Format* planar = is_plain ? decoders[0].PlanarFormat() : nullptr;
   // Only the decoder's own colour conversion smooths the chroma, which shows unless the picture shrinks.
-  if (!shrinks && !target.format->HasLuma()) planar = nullptr;
+  if (!shrinks && !target.format->HasLuma() && !corrected) planar = nullptr;
   // The chroma rows of a woven picture in one JPEG serve both fields.
   if (planar != nullptr && source.woven && planar->down == 2) planar = nullptr;
   if (is_plain) Reduce(request);
 
   const bool whole = !request.Resizes() && crop.width == source.width && crop.height == source.height;
-  const bool direct = whole && !target.turn.Moves() && target.format->family == Family::kRgb;
+  const bool direct = whole && !corrected && !target.turn.Moves() && target.format->family == Family::kRgb;
   source.format = direct ? target.format : planar != nullptr ? planar : &FindFormat("rgba");
-  source.color = source.format->HasLuma() ? kJfif : ColorSpace{Matrix::kRgb, true};
+  source.color = source.format->HasLuma() ? stored : ColorSpace{Matrix::kRgb, true};
   // The decoder fills whole blocks of chroma.
   const int spare = direct ? 0 : 1, count = source.format->PlaneCount();
   std::array<Block, 3> blocks;

@@ -1,4 +1,5 @@
 import { convertAsync, createFrame, encodeImage, open, parseSettings } from 'meteorcap';
+import sharp from 'sharp';
 import { expect, test } from 'vitest';
 import { decodeImage } from '../pixel/pictures.js';
 import { closing, mockCard } from '../support/mock.js';
@@ -26,6 +27,17 @@ test("a grabber's limited range is honoured once the user says so, in pixels and
   expect(await blacks()).toEqual([0, 0]);
   await device.setColorSpace('auto');
   expect(await blacks()).toEqual([16, 16]);
+});
+
+test('a corrected 4:4:4 JPEG keeps the colour of each column', async () => {
+  const stripes = Buffer.alloc(64 * 48 * 3, Buffer.of(170, 90, 90, 90, 90, 170));
+  const data = await sharp(stripes, { raw: { ...SIZE, channels: 3 } })
+    .jpeg({ quality: 100, chromaSubsampling: '4:4:4' })
+    .toBuffer();
+  const frame = createFrame({ ...SIZE, data, format: 'mjpeg', colorSpace: { range: 'limited' } });
+  const { data: pixels } = await convertAsync(frame, 'rgb24');
+  const errors = [...stripes].map((level, at) => Math.abs(pixels[at] - ((level - 16) * 255) / 219));
+  expect(Math.max(...errors)).toBeLessThan(5);
 });
 
 test('the override is a setting, outlasts an unplug, and leaves RGB its matrix', async () => {

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { segmentsOf } from '../../lib/pixel/jpeg-segments.js';
 import { hasTurbo } from '../../lib/pixel/turbo.js';
 import { SOURCES, TARGETS } from './pictures.js';
 
@@ -44,4 +45,18 @@ test('the addon checks for itself what the library would have refused', async ()
   await fc.assert(property, { seed: 5, numRuns: 3000 });
   expect(outcomes).toEqual(new Set(['converted', 'ERR_BAD_FRAME', 'RangeError', 'TypeError']));
   expect(() => pixel.interpolateRows(Buffer.alloc(8), 0, 0)).toThrow(RangeError);
+});
+
+test('a long scan ends at its first marker, wherever that falls among stuffed bytes and restarts', () => {
+  const coded = Buffer.alloc(2 ** 18, Buffer.of(7, 0xff, 0, 0xff, 0xd3));
+  for (let end = 1000; end < 2300; end += 5) {
+    const jpeg = Buffer.from(coded);
+    jpeg.set([0xff, 0xda, 0, 2, 7]);
+    jpeg.set([0xff, 0xd9], end);
+    expect(segmentsOf(jpeg, 0).map((segment) => segment.end)).toEqual([end, end + 2]);
+    expect(end - pixel.skipCodedData(jpeg, 4)).toBeLessThan(128);
+  }
+  expect(pixel.skipCodedData(coded, 0)).toBe(coded.length - 128);
+  expect(pixel.skipCodedData(coded, -1)).toBeGreaterThan(coded.length);
+  expect(() => pixel.skipCodedData('text', 0)).toThrow(TypeError);
 });
