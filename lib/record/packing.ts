@@ -2,6 +2,7 @@
 import { CaptureError } from '../base/errors.js';
 import { Fitter } from '../pipeline/fitter.js';
 import { encodeImage } from '../pipeline/image.js';
+import type { Recycler } from '../pipeline/recycler.js';
 import { andThen, type FrameProcessor, stepsOf } from '../pipeline/steps.js';
 import { wholePlanes } from '../pixel/checks.js';
 import { convert, convertAsync } from '../pixel/convert.js';
@@ -20,7 +21,6 @@ import { wantsAllChroma } from './ffmpeg/arguments.js';
 import { parameterKeeper } from './matroska/h264.js';
 import type { RecordOptions } from './options.js';
 import type { Picture } from './picture.js';
-import type { Recycler } from './recycler.js';
 import { misfit } from './refusals.js';
 import { isImage, type Target } from './target.js';
 

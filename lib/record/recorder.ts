@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { hasErrno } from '../base/errors.js';
 import { ignore, within } from '../base/serial.js';
+import { Recycler } from '../pipeline/recycler.js';
 import type { Intake, Source, Traits } from '../pipeline/source.js';
 import { type FrameProcessor, stepsOf } from '../pipeline/steps.js';
 import { ASSUMED_FPS, gapsOf, measureRates, type Timing, timingOf } from '../pipeline/timing.js';
@@ -12,7 +13,6 @@ import type { Recording, RecordNotice, RecordOptions } from './options.js';
 import { Overseer } from './overseer.js';
 import { isPaced, packerFor } from './packing.js';
 import type { Picture } from './picture.js';
-import { Recycler } from './recycler.js';
 import { writeError } from './refusals.js';
 import { Schedule } from './schedule.js';
 import { FileSeries, type Series } from './series.js';

@@ -3,13 +3,16 @@ import type { ServerResponse } from 'node:http';
 
 export type Headers = Readonly<Record<string, string>>;
 
-export type Parts = readonly (string | Buffer)[];
-
 export const LIVE_HEADERS = {
   'Cache-Control': 'no-store',
   // nginx would otherwise spool a slow client's frames, and show it the past.
   'X-Accel-Buffering': 'no',
 };
+
+export interface Parts extends ReadonlyArray<string | Buffer> {
+  /** Where their memory is to be used again. Each client calls it, and then the result if it knows that it is done. */
+  readonly hold?: () => () => void;
+}
 
 export interface Client {
   /** Whether it has yet to take what it was sent before. */
@@ -55,9 +58,16 @@ export class NodeClient implements Client {
   }
 
   send(parts: Parts): void {
-    if (this.response.writableEnded) return;
-    for (const part of parts)
-      if (!this.response.write(part) && Buffer.isBuffer(part)) this.#awaitsDrain = true;
+    const { response } = this;
+    if (response.writableEnded) return;
+    const letGo = parts.hold?.();
+    // Middleware, or a connection that is only a stream, may keep the bytes after it has called back.
+    const isDirect = !Object.hasOwn(response, 'write') && response.socket?.localPort !== undefined;
+    for (const [index, part] of parts.entries()) {
+      const isLast = index === parts.length - 1;
+      const hasRoom = letGo && isDirect && isLast ? response.write(part, letGo) : response.write(part);
+      if (!hasRoom && Buffer.isBuffer(part)) this.#awaitsDrain = true;
+    }
   }
 
   end(): void {
@@ -113,6 +123,8 @@ export class WebClient implements Client {
 
   send(parts: Parts): void {
     if (this.#isEnded) return;
+    // The reader may keep them for ever.
+    parts.hold?.();
     for (const part of parts) this.#body?.enqueue(typeof part === 'string' ? Buffer.from(part) : part);
   }
 

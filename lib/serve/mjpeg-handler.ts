@@ -4,8 +4,12 @@ import { expectOptions } from '../base/expect.js';
 import type { FrameSource } from '../device/device.js';
 import { encodeImage } from '../pipeline/image.js';
 import { expectSource } from '../pipeline/iterable-source.js';
+import { Recycler } from '../pipeline/recycler.js';
 import type { Demand } from '../pipeline/source.js';
-import { STEP_KEYS } from '../pipeline/steps.js';
+import { andThen, STEP_KEYS } from '../pipeline/steps.js';
+import { breaksJfif } from '../pixel/decode-mjpeg.js';
+import type { Frame } from '../pixel/frame.js';
+import { jpegsOf } from '../pixel/mjpeg.js';
 import { Audience, type Viewing } from './audience.js';
 import { LIVE_HEADERS, type Parts } from './client.js';
 import { handlerOf } from './handler.js';
@@ -27,21 +31,37 @@ const BOUNDARY = 'meteorcap-frame';
 const HEADERS = { 'Content-Type': `multipart/x-mixed-replace; boundary=${BOUNDARY}`, ...LIVE_HEADERS };
 const DEFAULT_QUALITY = 80;
 
-class MjpegViewing implements Viewing<Buffer> {
+/** The boundary follows its picture at once, since a browser shows the picture only when it sees that. */
+const partsOf = (jpeg: Buffer): Parts => [
+  `Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`,
+  jpeg,
+  `\r\n--${BOUNDARY}\r\n`,
+];
+
+class MjpegViewing implements Viewing<Parts> {
   readonly headers = HEADERS;
   readonly opening = `--${BOUNDARY}\r\n`;
   frames = 0;
 
-  /** The boundary follows its picture at once, since a browser shows the picture only when it sees that. */
-  partsOf(jpeg: Buffer, isFull: boolean): Parts | undefined {
+  partsOf(parts: Parts, isFull: boolean): Parts | undefined {
     if (isFull) return undefined;
     this.frames++;
-    return [
-      `Content-Type: image/jpeg\r\nContent-Length: ${jpeg.length}\r\n\r\n`,
-      jpeg,
-      `\r\n--${BOUNDARY}\r\n`,
-    ];
+    return parts;
   }
+}
+
+/** A camera's own JPEG, in memory that is used again once every client has taken it. */
+function passedParts(frame: Frame, recycler: Recycler): Parts {
+  const [{ data }] = jpegsOf(frame, recycler.take);
+  let holders = 0;
+  const letGo = (): void => {
+    if (--holders === 0) recycler.giveBack(data);
+  };
+  const hold = (): (() => void) => {
+    holders++;
+    return letGo;
+  };
+  return Object.assign(partsOf(data), { hold });
 }
 
 /**
@@ -59,13 +79,18 @@ export function mjpegHandler(source: FrameSource, options?: MjpegOptions): Mjpeg
   const demand: Demand = { queue: 1, outlasts: 'everything', isLive: true, timeout, fps };
   const jpeg = { quality };
   const frames = expectSource(source);
+  const recycler = new Recycler();
+  const present = (frame: Frame): Parts | Promise<Parts> =>
+    steps.isIdle && frame.format === 'mjpeg' && !breaksJfif(frame)
+      ? passedParts(frame, recycler)
+      : andThen(
+          steps.applyForJpeg(frame, (picture) => encodeImage(picture, 'jpeg', jpeg)),
+          partsOf,
+        );
   const audience = new Audience(frames, {
     headers: HEADERS,
     count,
-    open: () =>
-      frames.open(demand, (frame) =>
-        steps.applyForJpeg(frame, (picture) => encodeImage(picture, 'jpeg', jpeg)),
-      ),
+    open: () => frames.open(demand, present),
     admit: () => new MjpegViewing(),
     onError,
   });
