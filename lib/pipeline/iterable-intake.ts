@@ -139,7 +139,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
 
   /** It does not wait for the reading to end, since the source may hang. */
   #isDrained(): boolean {
-    if (this.#state !== 'draining') return this.#state === 'halted';
+    if (this.#state !== 'draining') return this.#state === 'halted' && !this.hasFailed;
     return this.#inFlight.length === 0 && !this.#isPassingOn;
   }
 
