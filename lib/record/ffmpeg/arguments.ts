@@ -208,7 +208,7 @@ export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
     ...words(isMultiplex ? '-fflags +genpts' : '-f matroska -analyzeduration 1 -fpsprobesize 0'),
     ...broadcastInputArguments(job),
     ...words('-i pipe:0'),
-    ...(ffmpeg.includes('-i') ? [] : broadcastStreamArguments(job)),
+    ...(ffmpeg.includes('-i') ? [] : broadcastStreamArguments(job, abilities.release)),
     ...(ffmpeg.includes('-i') ? [] : ours),
     ...codecArguments(job, abilities),
     ...(job.hasSound && !ffmpeg.includes('-i') ? forOneInput(ffmpeg) : ffmpeg),

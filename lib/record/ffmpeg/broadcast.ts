@@ -19,19 +19,20 @@ export const isStoredAsItIs = ({ broadcast, delivery, type, options }: Broadcast
   delivery !== 'push' &&
   /^(ts|m2t)$/.test(type);
 
-/** By itself, FFmpeg would keep a viewer waiting for five seconds, to learn about streams that are not used. */
-export const broadcastInputArguments = (job: BroadcastJob): string[] =>
-  job.broadcast
-    ? ['-f', 'mpegts', ...(isLive(job) && !job.options.copy ? ['-analyzeduration', '1000000'] : [])]
-    : [];
+export function broadcastInputArguments(job: BroadcastJob): string[] {
+  if (!job.broadcast) return [];
+  // By itself, FFmpeg would keep a viewer waiting for five seconds, and give up on a key frame after 5 MB.
+  const probing = isLive(job) && !job.options.copy ? '-analyzeduration 1000000' : '-probesize 32000000';
+  return `-f mpegts ${probing}`.split(' ');
+}
 
 /** By itself, FFmpeg would take one sound, the one with the most channels, and fail on subtitles. */
-export function broadcastStreamArguments(job: BroadcastJob): string[] {
+export function broadcastStreamArguments(job: BroadcastJob, release: number): string[] {
   const { broadcast, type, options } = job;
   if (!broadcast || options.ffmpeg?.includes('-map')) return [];
   const keepsAll = options.copy && !isLive(job);
-  // A stream that is announced and never sent is not `u`sable, and no header could describe it.
-  const [video, sound] = keepsAll ? ['v:u', 'a:u'] : ['v:0', 'a:0'];
+  // A sound that is announced and never sent is not `u`sable, and no header could describe it. 7.1 spells it anew.
+  const [video, sound] = keepsAll ? ['v', release < 701 ? 'a:u' : 'a:u:'] : ['v:0', 'a:0'];
   const subtitles =
     keepsAll && SUBTITLED_TYPES.test(type) ? broadcast.subtitlePids().map((pid) => `i:${pid}`) : [];
   const streams = [
