@@ -1,6 +1,5 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { mjpegHandler, record, videoHandler } from 'meteorcap';
+import { readdirSync, readFileSync } from 'node:fs';
+import { mjpegHandler, videoHandler } from 'meteorcap';
 import { createMockTvTuner } from 'meteorcap/mock';
 import { openTv, parseChannels } from 'meteorcap/tv';
 import { expect, onTestFinished, test } from 'vitest';
@@ -11,13 +10,9 @@ import { DMX, FE } from '../../lib/abi/dvb/requests.ts';
 import { dtv_property } from '../../lib/abi/dvb/structs.ts';
 import { childrenOf } from '../support/child.js';
 import { complaints } from '../support/headers.js';
-import { broadcast, collect, fileOf, MAIN, only } from '../tv/streams.js';
-import { ffmpeg, inspect, run, scratchFolder } from './programs.js';
-
-const folder = scratchFolder();
-const codecsIn = (file) => inspect(file).streams.map(({ codec_name }) => codec_name);
-const volumeOf = (file) =>
-  Math.max(...new Int16Array(new Uint8Array(ffmpeg('', '-i', [file], '-ss 0.3 -t 0.1 -f s16le -')).buffer));
+import { broadcast, collect, fileOf, MAIN } from '../tv/streams.js';
+import { inspect } from './programs.js';
+import { codecsIn, volumeOf } from './tv-files.js';
 
 /** The number that the mock draws in its last row. */
 const numberOf = ({ data, width }) =>
@@ -75,78 +70,6 @@ test('every table of dtv-scan-tables for our systems is read with all its freque
   ]);
 });
 
-/** A multiplex of FFmpeg's making: interlaced and anamorphic H.264 with two sounds and subtitle pictures, and a second programme. */
-function foreignMultiplex() {
-  // A page that shows nothing, which is enough for a stream of subtitles. FFmpeg makes them only from other pictures.
-  const segment = (time, type, ...data) => [
-    0x50,
-    0x47,
-    0,
-    0,
-    time,
-    0,
-    0,
-    0,
-    0,
-    0,
-    type,
-    0,
-    data.length,
-    ...data,
-  ];
-  const page = (time) => [
-    ...segment(time, 0x16, 0, 96, 0, 64, 0x10, 0, time, 0x80, 0, 0, 0),
-    ...segment(time, 0x80),
-  ];
-  const [subtitles, file] = [join(folder, 'pages.sup'), join(folder, 'foreign.ts')];
-  writeFileSync(subtitles, Buffer.from([...page(10), ...page(200)]));
-  run('ffmpeg', [
-    ...'-v error -y -f lavfi -i testsrc=96x64:25:1.2,setsar=4/3 -f lavfi -i sine=d=1.2:r=48000 -i'.split(' '),
-    subtitles,
-    ...'-map 0 -map 1 -map 1 -map 2 -map 0 -pix_fmt yuv420p -c:v:0 libx264 -flags:v:0 +ildct -top 1 -c:v:1 mpeg2video -c:a:0 ac3 -c:a:1 mp2 -c:s dvbsub'.split(
-      ' ',
-    ),
-    ...[
-      '-program',
-      'title=Première:program_num=11:st=0:st=1:st=2:st=3',
-      '-program',
-      'title=Other:program_num=12:st=4',
-      file,
-    ],
-  ]);
-  return file;
-}
-
-test("of FFmpeg's multiplex, a .ts and a .mkv hold one programme with all its sound and subtitles", async () => {
-  const air = foreignMultiplex();
-  const channel = (await openTv(air)).channel('premiere');
-  const [ts, mkv] = ['one.ts', 'one.mkv'].map((name) => join(folder, name));
-  await Promise.all([record(channel, ts), record(channel, mkv)]);
-  expect(inspect(ts, '-show_programs').programs).toMatchObject([
-    { program_num: 11, tags: { service_name: 'Première' } },
-  ]);
-  for (const file of [ts, mkv]) expect(codecsIn(file)).toEqual(['h264', 'ac3', 'mp2', 'dvb_subtitle']);
-  const pids = [0x100, 0x101, 0x102, 0x103];
-  expect(only(readFileSync(ts), pids).equals(only(readFileSync(air), pids))).toBe(true);
-  const pixelsOf = (file) => ffmpeg('', '-i', [file], '-map 0:v:0 -vsync 0 -f rawvideo -');
-  expect(pixelsOf(mkv).equals(pixelsOf(air))).toBe(true);
-
-  const frames = await collect(channel.frames());
-  expect(Buffer.concat(frames.map(({ data }) => data)).equals(pixelsOf(air))).toBe(true);
-  expect(frames[0]).toMatchObject({ width: 96, height: 64, field: 'top-first' });
-  const turned = join(folder, 'turned.mkv');
-  expect(await record(channel, turned, { rotate: 90, deinterlace: true })).toMatchObject({
-    frames: 30,
-    fps: 25,
-    dropped: 0,
-  });
-  expect(inspect(turned).streams).toMatchObject([
-    { width: 64, sample_aspect_ratio: '3:4' },
-    { codec_type: 'audio' },
-  ]);
-  expect(volumeOf(turned)).toBeGreaterThan(2000);
-});
-
 test("frames keep the broadcast's pace, and take a rate, a count and picture options", async () => {
   const channel = (await openTv(fileOf(broadcast(MAIN, 50)))).channel(2);
   const frames = await collect(channel.frames({ fps: 5, count: 4 }));
@@ -180,6 +103,15 @@ test('frames go on after FFmpeg is killed, and leaving the loop during a lost si
   tuner.setSignal(false);
   await frames.return();
   expect([tuner.openFiles, childrenOf(process.pid)]).toEqual([0, []]);
+});
+
+test('an abort ends the frames with its reason, and frees the tuner though nobody asks for more', async () => {
+  const [{ tuner, channel }, stop] = [await liveChannel(), new AbortController()];
+  const frames = channel.frames({ signal: stop.signal });
+  await frames.next();
+  stop.abort('enough');
+  await expect.poll(() => [tuner.openFiles, childrenOf(process.pid)]).toEqual([0, []]);
+  await expect(frames.next()).rejects.toBe('enough');
 });
 
 test('videoHandler gives H.264 with sound, with steps or without, and mjpegHandler JPEGs', async () => {

@@ -18,6 +18,7 @@ export interface DecodeOptions {
   /** How many frames of the air may wait before the oldest is lost. A file waits for its consumer. */
   readonly queue: number;
   readonly timeout: number | undefined;
+  readonly signal: AbortSignal | undefined;
   /** With this, the first sound is decoded too. */
   readonly onSound?: (time: number, pcm: Buffer) => void;
 }
@@ -77,8 +78,8 @@ export class Decoder extends Feed<Frame> {
     private readonly service: Service,
     private readonly options: DecodeOptions,
   ) {
-    super(0, undefined);
-    this.#pieces = new Pieces(service, { timeout: options.timeout, room: MAX_LAG });
+    super(0, options.signal);
+    this.#pieces = new Pieces(service, { timeout: options.timeout, signal: options.signal, room: MAX_LAG });
   }
 
   protected async begin(): Promise<void> {

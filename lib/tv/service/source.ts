@@ -50,12 +50,13 @@ export class PictureSource implements SourceWithSound {
   }
 
   open<Item>({ fps, count = Infinity, ...demand }: Demand, present: Presenter<Item>): Intake<Item> {
-    const [{ queue, timeout, skip, step = 1 }, sound] = [demand, this.keptSound];
+    const [{ queue, timeout, signal, skip, step = 1 }, sound] = [demand, this.keptSound];
     const thinsFirst = !skip && step === 1;
     const decoder = new Decoder(this.service, {
       fps: thinsFirst ? fps : undefined,
       queue: typeof queue === 'number' ? queue : USUAL_QUEUE,
       timeout,
+      signal,
       onSound: sound && ((time, pcm) => sound.add(time, pcm)),
     });
     this.#decoder = decoder;
