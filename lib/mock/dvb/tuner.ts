@@ -15,6 +15,7 @@ export interface MockTvTuner extends Disposable {
   setSignal(signal: boolean): void;
   /** What is open on it stays dead, even after `replug`. */
   unplug(): void;
+  /** Puts it back, at the same path. */
   replug(): void;
   /** Fails the next calls of `open`, of `read`, or of an ioctl by its C name. */
   fail(call: string, errno: string, options?: { readonly times?: number }): void;
