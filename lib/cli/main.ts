@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
+import { inspect } from 'node:util';
 import { findCommand, parseArguments } from './arguments.js';
 import { COMMANDS } from './commands/index.js';
 import { codeOf, explain, isMisuse, UsageError } from './errors.js';
@@ -32,7 +33,7 @@ function statusOf(error: unknown, args: readonly string[], signal: AbortSignal):
   if (signal.aborted && error === signal.reason)
     return Status.signalled + constants.signals[error as NodeJS.Signals];
   say(`meteorcap: ${withoutUrls(explain(error), args)}`);
-  if (process.env.METEORCAP_DEBUG) console.error(error);
+  if (process.env.METEORCAP_DEBUG) console.error(withoutUrls(inspect(error), args));
   return isMisuse(error) ? Status.misused : Status.failed;
 }
 

@@ -42,6 +42,8 @@ export interface Intake<Item> extends FrameIterator<Item> {
   readonly backlog: number;
   /** Whether the source has failed. The frames that came before may still be waiting. */
   readonly hasFailed: boolean;
+  /** The time that was asked for, where earlier frames come only because later ones depend on them. */
+  readonly startsAt?: number;
   /** The timestamp of a frame that came now. */
   dueTime(): number;
   /** Starts the flow. Rejects if the source cannot give frames at present. */

@@ -37,7 +37,11 @@ export class Outlet implements Writer {
     // A copy, since the stream may keep it, and our memory is used again.
     const chunk = Buffer.concat(parts);
     const isOpen = !this.#end && !this.stream.writableEnded;
-    if (isOpen && !this.stream.write(chunk)) await this.#wait();
+    try {
+      if (isOpen && !this.stream.write(chunk)) await this.#wait();
+    } catch (error) {
+      this.#noteEnd(error as Error);
+    }
     if (!isOpen || this.#end) throw this.#failure();
     this.frames += frames;
     this.bytes += chunk.length;
@@ -45,7 +49,8 @@ export class Outlet implements Writer {
 
   async close(): Promise<void> {
     const { stream } = this;
-    if (!this.#end) endStream(stream);
+    // One that has had nothing can still answer with an error.
+    if (!this.#end && this.bytes > 0) endStream(stream);
     while (!this.#end && stream.writableEnded) await this.#wait();
     this.#stopWatching();
     stream.off('drain', this.#drain);

@@ -21,7 +21,7 @@ import { wantsAllChroma } from './ffmpeg/arguments.js';
 import { parameterKeeper } from './matroska/h264.js';
 import type { RecordOptions } from './options.js';
 import type { Picture } from './picture.js';
-import { misfit } from './refusals.js';
+import { misfit, unthinnable } from './refusals.js';
 import { isImage, type Target } from './target.js';
 
 type Packed = FrameShape & { readonly bytes: Buffer };
@@ -52,8 +52,7 @@ export function expectCopyable(target: Target, format: PixelFormat, path: string
   const { kind, type, server } = target;
   const { step = 1, fps, interval, segment } = target.options;
   if (!passes(target, format)) return;
-  if (isByteStream(format) && fps && isLive(target))
-    throw misfit(`The pictures of ${format} depend on one another, so \`fps\` cannot leave any out.`);
+  if (isByteStream(format) && fps && isLive(target)) throw unthinnable(format);
   if (isByteStream(format) && (step > 1 || fps || interval || (segment && isMultiplex(format))))
     throw misfit(
       `The pieces of ${format} depend on one another, so \`step\`, \`interval\` and \`segment\` cannot part them.`,

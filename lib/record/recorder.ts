@@ -216,6 +216,7 @@ export class Recorder {
     const schedule = new Schedule(series, first, {
       ...setup,
       sourceName: this.source.name,
+      startsAt: this.#intake.startsAt,
       hasRate,
       isBehind,
     });

@@ -18,6 +18,9 @@ const FAULTS: Partial<Record<string, string>> = {
 export const misfit = (message: string): RangeError =>
   Object.assign(new RangeError(message), { code: 'ERR_MISUSE' });
 
+export const unthinnable = (format: string): RangeError =>
+  misfit(`The pictures of ${format} depend on one another, so \`fps\` cannot leave any out.`);
+
 export const existsError = (path: string): CaptureError =>
   new CaptureError('ERR_FILE_EXISTS', `${path} exists.`, { path, cure: 'overwrite' });
 

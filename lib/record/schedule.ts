@@ -14,6 +14,8 @@ export interface ScheduleSetup extends FileSetup {
   readonly sourceName: string;
   /** Whether the source's rate is known, so that a duration is a number of frames. */
   readonly hasRate: boolean;
+  /** A duration counts from no sooner than this. */
+  readonly startsAt: number | undefined;
   /** Whether there is no time for repeats. */
   isBehind(): boolean;
 }
@@ -71,7 +73,8 @@ export class Schedule {
   }
 
   get #endTime(): number {
-    return (this.#start ?? Infinity) + (this.setup.target.options.duration ?? Infinity) * 1000;
+    const { startsAt = -Infinity, target } = this.setup;
+    return Math.max(this.#start ?? Infinity, startsAt) + (target.options.duration ?? Infinity) * 1000;
   }
 
   isPastEnd(time: number): boolean {

@@ -2,7 +2,7 @@ import { mkdir } from 'node:fs/promises';
 import { dirname, normalize } from 'node:path';
 import { CaptureError } from '../base/errors.js';
 import { describeFormat } from '../pixel/formats.js';
-import { isOurPlaylist, pieceOf } from './ffmpeg/playlist.js';
+import { expectFreeWindow, isOurPlaylist, pieceOf } from './ffmpeg/playlist.js';
 import { type Claim, claimExisting, reserve, saveNew, saveWhole, statOf } from './files.js';
 import { expectKeep, Keeper } from './keep.js';
 import { opensStream } from './matroska/muxer.js';
@@ -181,6 +181,8 @@ export class FileSeries implements Series {
     const { names, avoidsFiles, options } = target;
     if (target.delivery !== 'file') return { name: wanted, type: 'pipe', giveUp: async () => {} };
     const mayReuse = this.#start === undefined && !avoidsFiles;
+    // Another may have begun on it since the call.
+    if (mayReuse && options.keep !== undefined) await expectFreeWindow(wanted);
     const existing = mayReuse
       ? await claimExisting(wanted, options.force || options.keep !== undefined)
       : undefined;

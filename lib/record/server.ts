@@ -29,10 +29,11 @@ export class Server {
 
   /** Undefined for the name of a file. A URL that we cannot push to is refused. */
   static at(text: string): Server | undefined {
-    const [, scheme = '', slashes, rest = ''] = /^([a-z][a-z\d+]+):(\/\/?)(.*)$/is.exec(text.trim()) ?? [];
+    const [, scheme = '', slashes, rest = ''] = /^([a-z][a-z\d+]+):(\/*)(.*)$/is.exec(text.trim()) ?? [];
     const protocol = scheme.toLowerCase();
     const type = TYPES.get(protocol);
-    if (type) return new Server(protocol, type, slashes === '//' ? rest : '');
+    if (type && `${slashes}${rest}`.includes('/'))
+      return new Server(protocol, type, slashes === '//' ? rest : '');
     if (slashes !== '//') return undefined;
     throw misfit(
       `A recording goes to a file, or to ${[...TYPES.keys()].join(', ')}, and not to ${protocol}.`,

@@ -17,7 +17,7 @@ import { STEP_KEYS, stepsOf } from '../pipeline/steps.js';
 import { expectTimeout } from '../pipeline/waiter.js';
 import { type Destination, destinationOf, STREAM_MUXERS } from './destination.js';
 import { checkUserArguments } from './ffmpeg/arguments.js';
-import { isOurPlaylist, isWindowOfOurs } from './ffmpeg/playlist.js';
+import { expectFreeWindow, isOurPlaylist } from './ffmpeg/playlist.js';
 import { expectWritable } from './files.js';
 import { expectKeep } from './keep.js';
 import { Names } from './names.js';
@@ -180,8 +180,7 @@ async function chooseFiles(
   const avoidsFiles =
     !isWindow &&
     ((segment ?? keep) !== undefined || names.isDated || (interval !== undefined && isImage(kind) && !force));
-  if (isWindow && !(await isWindowOfOurs(file)))
-    throw misfit(`${file} is not a playlist of ours, and \`keep\` would remove what it lists.`);
+  if (isWindow) await expectFreeWindow(file);
   if (avoidsFiles) await names.resume();
   // A folder with a date in its name is made when it is needed.
   if (!(names.isDated && dirname(names.pattern).includes('%')))

@@ -61,6 +61,7 @@ test.each([
 test.each([
   ['https://me:SECRET@a.example/b.mp4', {}, /not to https/],
   ['rtmp:/a.example/SECRET', {}, /Write the URL as rtmp:\/\/HOST/],
+  ['rtmp:a.example/SECRET', {}, /Write the URL/],
   ['rtmp://a.example/live/SECRET x', {}, /no spaces/],
   ['udp://a.example?SECRET', {}, /HOST:PORT/],
   ['rtmp://a.example/SECRET\0', {}, /a non-empty string/],

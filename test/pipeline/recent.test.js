@@ -65,6 +65,23 @@ test('a clip begins at the time asked for, and runs on into the present with no 
   }
 });
 
+test('after a gap, a clip begins with the frames that follow it', async () => {
+  const { card, recent, pass } = await watching({ duration: 1000 });
+  await pass(40);
+  card.stall();
+  await card.step(120);
+  card.resume();
+  await pass(10);
+  expect(recent.duration).toBeLessThan(400);
+  const { numbers } = await clip(recent, { count: 10 });
+  expect([numbers[0] >= 40, numbers]).toEqual([true, from(numbers[0], 10)]);
+});
+
+test('a recording of a camera that gives nothing times out', async () => {
+  const { recent } = await watching({ duration: 1000 });
+  await expect(clip(recent)).rejects.toMatchObject({ code: 'ERR_TIMEOUT' });
+});
+
 test('a clip that is asked for early has what there is', async () => {
   const { recent, pass } = await watching({ duration: 5000 });
   const early = clip(recent, { count: 10 });

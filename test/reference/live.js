@@ -13,27 +13,32 @@ import { ffmpeg, run } from './programs.js';
 const SIZE = { columns: 64, rows: 48 };
 const FPS = 30;
 
+/** Steps a card with a manual clock while it captures, so that a busy machine costs it no frames. */
+function drive(card, afterFrame) {
+  let isRunning = true;
+  const running = (async () => {
+    for (; isRunning; await sleep(10)) if (card.state.capturing) await card.step().then(afterFrame);
+  })();
+  onTestFinished(async () => {
+    isRunning = false;
+    await running;
+  });
+  return card;
+}
+
 /** A camera that flashes every second while its microphone beeps. Both go by one clock, at a few times real time. */
 export async function clapper(options) {
-  const clock = { ticks: 0, isRunning: true };
+  const clock = { ticks: 0 };
   const isClap = (tick) => tick % FPS >= 15 && tick % FPS < 21;
   const pictures = () => Buffer.alloc(64 * 48, isClap(clock.ticks) ? 255 : 0);
   const card = mockCard({ clock: 'manual', formats: ['gray'], sizes: [SIZE], pictures });
   const device = await closing(open(card.path, options));
   const microphone = Object.assign(new EventEmitter(), { close: async () => {} });
   const spy = vi.spyOn(SoundStream, 'open').mockResolvedValue(microphone);
-  const running = (async () => {
-    for (; clock.isRunning; await sleep(10)) {
-      if (!card.state.capturing) continue;
-      await card.step();
-      microphone.emit('data', Buffer.alloc((48_000 / FPS) * 4, isClap(clock.ticks++ - 1) ? 0x20 : 0));
-    }
-  })();
-  onTestFinished(async () => {
-    clock.isRunning = false;
-    await running;
-    spy.mockRestore();
-  });
+  onTestFinished(() => spy.mockRestore());
+  drive(card, () =>
+    microphone.emit('data', Buffer.alloc((48_000 / FPS) * 4, isClap(clock.ticks++ - 1) ? 0x20 : 0)),
+  );
   /** Resolves when so many more seconds have passed for the camera. */
   const after = (seconds, end = clock.ticks + seconds * FPS) =>
     expect.poll(() => clock.ticks, { timeout: 60_000 }).toBeGreaterThan(end);
@@ -60,8 +65,9 @@ export const h264Pictures = (count = 30, interval = 10) =>
     .slice(1)
     .map((unit) => Buffer.from(`\0\0\0\x01\x09${unit}`, 'latin1'));
 
-export const h264Card = (options) =>
-  mockCard({ formats: ['h264'], sizes: [SIZE], pictures: h264Pictures(), ...options });
+export const steppedH264Card = () =>
+  mockCard({ clock: 'manual', formats: ['h264'], sizes: [SIZE], pictures: h264Pictures() });
+export const h264Card = () => drive(steppedH264Card());
 
 /** A checksum of each decoded picture. */
 export const checksumsOf = (bytes, ...input) =>

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { workplace } from '../cli/meteorcap.js';
 import { clapsIn } from '../support/claps.js';
 import { closing } from '../support/mock.js';
-import { checksumsOf, clapper, expectInStep, h264Card, h264Pictures } from './live.js';
+import { checksumsOf, clapper, expectInStep, h264Card, h264Pictures, steppedH264Card } from './live.js';
 import { packetsIn } from './programs.js';
 
 test('two overlapping clips each have the sound of their past', async () => {
@@ -20,11 +20,21 @@ test('two overlapping clips each have the sound of their past', async () => {
   }
 });
 
-test("a clip of a camera's H.264 begins at the key frame before its time", async () => {
-  const card = h264Card({ clock: 'manual' });
+test("a clip of a camera's H.264 begins at the key frame before its time, and ends when it was asked to", async () => {
+  const card = steppedH264Card();
   const recent = await closing(keepRecent(await closing(open(card.path)), { duration: 500 }));
   await expect.poll(() => card.state.capturing).toBe(true);
   for (let frame = 0; frame < 90; frame++) await card.step();
-  const { files } = await record(recent, workplace().path('a.mkv'), { copy: true, count: 20 });
-  expect(checksumsOf(readFileSync(files[0]))).toEqual(checksumsOf(Buffer.concat(h264Pictures())).slice(10));
+  const { files } = await record(recent, workplace().path('a.mkv'), { copy: true, duration: 400 });
+  // Frame 89 is the last. The clip is of 74 to 86, and 70 is a key frame.
+  const sums = checksumsOf(readFileSync(files[0]));
+  expect(Math.abs(sums.length - 16.5)).toBeLessThan(1);
+  expect(sums).toEqual(checksumsOf(Buffer.concat(h264Pictures())).slice(10, 10 + sums.length));
+});
+
+test('H.264 cannot be thinned', async () => {
+  const recent = await closing(keepRecent(await closing(open(h264Card().path)), { duration: 500, fps: 10 }));
+  await expect(record(recent, workplace().path('a.mkv'), { copy: true })).rejects.toThrow(
+    /`fps` cannot leave any out/,
+  );
 });

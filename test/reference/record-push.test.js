@@ -173,6 +173,13 @@ describe('a failure names its cause, and never the key', () => {
     expect(everything(error)).not.toContain(KEY);
   });
 
+  test('a mistyped option, which is not tried again', async () => {
+    const options = { reconnect: true, ffmpeg: ['-c:v', 'libx264', '-preset', 'fastest'] };
+    await expect(record(await small(), `udp://127.0.0.1:${await freePort()}`, options)).rejects.toMatchObject(
+      { code: 'ERR_MISUSE' },
+    );
+  });
+
   test('a server that quotes the key', async () => {
     wrapFfmpeg(
       `[ "$1" = -encoders ] && exec "$REAL" "$@"; echo "Server error: ${KEY} is taken, as is \${@: -1}" >&2; exit 1`,
@@ -190,7 +197,10 @@ describe('a failure names its cause, and never the key', () => {
       `snap ${url}`,
       `record a.mkv --ffmpeg ${url}`,
     ]) {
-      const { status, stdout, stderr } = await meteorcap(`${args} -d mock:v4l2 --size 160x120`, workplace());
+      const { status, stdout, stderr } = await meteorcap(`${args} -d mock:v4l2 --size 160x120`, {
+        ...workplace(),
+        env: { METEORCAP_DEBUG: '1' },
+      });
       expect([args, status > 0, stdout + stderr]).toEqual([args, true, expect.not.stringContaining(KEY)]);
     }
   });
@@ -214,7 +224,14 @@ describe('a playlist with keep', () => {
     expect(place.names()).not.toContain('live.m3u8.2.ts');
     expect(bytes).toBeGreaterThan(8 * place.size('live.m3u8.8.ts'));
     await live(place.path('live.m3u8'), 2);
+    expect(place.names()).not.toContain('live.m3u8.5.ts');
     expect([listed(), packetsIn(place.path('live.m3u8')).length]).toEqual([['7', '8', '9'], 180]);
+  });
+
+  test('is refused while another recording writes it', async () => {
+    const file = workplace().path('live.m3u8');
+    writeFileSync(file, '#EXTM3U\n#EXT-X-TARGETDURATION:20\n#EXTINF:2,\nlive.m3u8.0.ts\n');
+    await expect(record(film(1), file, { keep: '6s' })).rejects.toThrow(/being written/);
   });
 
   test("never removes what another's playlist lists", async () => {
@@ -258,6 +275,12 @@ describe('a stream', () => {
     await expect(record(film(Infinity, flat), nowhere, { type: 'mp4' })).rejects.toMatchObject({
       errno: 'ENOENT',
     });
+  });
+
+  test('is left open by an ffmpeg that fails before its first byte', async () => {
+    const stream = new PassThrough();
+    const error = await failureOf(record(film(9), stream, { type: 'mp4', ffmpeg: ['-c:v', 'nothing'] }));
+    expect([error.recording.frames, stream.writableEnded]).toEqual([0, false]);
   });
 
   test('that is destroyed is a reader who has left', async () => {

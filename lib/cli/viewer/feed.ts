@@ -117,15 +117,16 @@ export class Feed {
   #outputsFor(look: ProcessingOptions): Outputs {
     const { quality, video, onFailure } = this.options;
     // One kind of stream may fail while the other works: a camera's H.264 makes no JPEGs, and an encoder may die.
+    const tell = (error: unknown): void => say(explain(error));
     const onError = (error: unknown): void =>
-      isCaptureError(error, 'ERR_MISSING_DEPENDENCY', 'ERR_SOUND') || isMisuse(error)
+      isCaptureError(error, 'ERR_MISSING_DEPENDENCY', 'ERR_SOUND', 'ERR_UNSUPPORTED') || isMisuse(error)
         ? onFailure(error)
-        : say(explain(error));
+        : tell(error);
     const onNotice: VideoOptions['onNotice'] = ({ type, message }) => type === 'sound-lost' && say(message);
     return {
       id: randomUUID(),
       look,
-      mjpeg: mjpegHandler(this.device, { quality, ...look, onError: video ? onError : onFailure }),
+      mjpeg: mjpegHandler(this.device, { quality, ...look, onError: video ? tell : onFailure }),
       video: video && videoHandler(this.device, { quality, ...video, ...look, onError, onNotice }),
       processor: new FrameProcessor(look),
     };

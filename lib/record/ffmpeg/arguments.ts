@@ -27,8 +27,8 @@ const MUXING: readonly (readonly [RegExp, string])[] = [
   [/^(mp4|m4v|mov)$/, '-movflags +frag_keyframe+delay_moov+default_base_moof -frag_duration 1000000'],
   [/^(mkv|webm)$/, '-cluster_time_limit 1000'],
 ];
-/** A browser gets each picture as soon as the next is encoded, and the header before any. */
-const VIEW_MUXING = '-movflags +empty_moov+frag_every_frame+default_base_moof';
+/** A browser gets each picture as soon as the next is encoded, and the header before any. A trailer's index would grow for ever. */
+const VIEW_MUXING = '-movflags +empty_moov+frag_every_frame+default_base_moof+skip_trailer';
 /** Seconds between key frames, which is how long a late viewer may have to wait. */
 const [KEY_INTERVAL, VIEW_KEY_INTERVAL] = [2, 1];
 /** Every frame stands alone and has checksums, as archives want. */

@@ -1,13 +1,17 @@
 /** An HLS playlist and its pieces. They are named after it, and so are as much ours as it is. */
-import { readFile } from 'node:fs/promises';
-import { basename, resolve } from 'node:path';
-import { statOf } from '../files.js';
+import { readdir, readFile, rm } from 'node:fs/promises';
+import { basename, dirname, join, resolve } from 'node:path';
+import { CaptureError } from '../../base/errors.js';
+import { ignore } from '../../base/serial.js';
+import { saveWhole, statOf } from '../files.js';
 import { expectKeep } from '../keep.js';
 import type { RecordOptions } from '../options.js';
+import { misfit } from '../refusals.js';
 
 const PIECE_SECONDS = 2;
 /** A live playlist may not get shorter (RFC 8216, 6.2.2). */
 const FEWEST_PIECES = 3;
+const END = '#EXT-X-ENDLIST\n';
 
 export const pieceOf = (playlist: string, number: number | string): string => `${playlist}.${number}.ts`;
 
@@ -17,12 +21,25 @@ export const isOurPlaylist = ({ type, options }: { type: string; options: Record
 
 const readList = (playlist: string): Promise<string> => readFile(playlist, 'utf8').catch(() => '');
 
-/** Whether FFmpeg may go on with a playlist that exists. It would remove whatever files that lists. */
-export async function isWindowOfOurs(playlist: string): Promise<boolean> {
-  const lines = (await readList(playlist)).split('\n');
-  const isOurs = (line: string): boolean =>
-    /^(#|$)/.test(line) || line === pieceOf(basename(playlist), /(\d+)\.ts$/.exec(line)?.[1] ?? 0);
-  return (lines[0] === '#EXTM3U' || lines.length === 1) && lines.every(isOurs);
+/** The number of one of a playlist's own pieces. */
+function numberOf(playlist: string, name: string): number | undefined {
+  const digits = /(\d+)\.ts$/.exec(name)?.[1];
+  return digits && name === pieceOf(basename(playlist), digits) ? Number(digits) : undefined;
+}
+
+const entriesOf = (list: string): string[] => list.match(/^[^#\n].*/gm) ?? [];
+
+/** Refuses a playlist that exists, unless FFmpeg may go on with it. It would remove whatever files that lists. */
+export async function expectFreeWindow(playlist: string): Promise<void> {
+  const [list, status] = [await readList(playlist), await statOf(playlist)];
+  if (!/^(#EXTM3U\n|$)/.test(list) || entriesOf(list).some((name) => numberOf(playlist, name) === undefined))
+    throw misfit(`${playlist} is not a playlist of ours, and \`keep\` would remove what it lists.`);
+  const pieceSeconds = Number(/TARGETDURATION:(\d+)/.exec(list)?.[1] ?? PIECE_SECONDS);
+  const isFresh = status && Math.abs(Date.now() - status.mtimeMs) < FEWEST_PIECES * pieceSeconds * 1000;
+  if (isFresh && !list.includes(END))
+    throw new CaptureError('ERR_FILE_EXISTS', `${playlist} is being written by another recording.`, {
+      path: playlist,
+    });
 }
 
 /** With `keep` the playlist is a window on the present, and a later run goes on with it. */
@@ -51,10 +68,18 @@ export class Pieces {
     private number: number,
   ) {}
 
+  /** A window is taken over from the run before. */
   static async of(playlist: string, { keep }: RecordOptions): Promise<Pieces> {
     const old = keep ? await readList(playlist) : '';
-    const last = [...old.matchAll(/\.(\d+)\.ts$/gm)].at(-1)?.[1];
-    return new Pieces(playlist, last ? Number(last) + 1 : 0);
+    const listed = entriesOf(old).map((name) => numberOf(playlist, name) ?? 0);
+    const [first] = listed;
+    if (first === undefined) return new Pieces(playlist, 0);
+    // From now on players wait for more, and other recordings keep off.
+    await saveWhole(playlist, Buffer.from(old.replace(END, '')), true);
+    // FFmpeg knows only of the pieces that are listed.
+    for (const name of await readdir(dirname(playlist)))
+      if ((numberOf(playlist, name) ?? first) < first) await rm(join(dirname(playlist), name)).catch(ignore);
+    return new Pieces(playlist, first + listed.length);
   }
 
   async measure(): Promise<number> {

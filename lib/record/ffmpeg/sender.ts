@@ -29,6 +29,10 @@ const NETWORK_FAULTS: readonly (readonly [RegExp, string, string])[] = [
   ],
 ];
 
+/** No later try would do better. */
+const OWN_MISTAKE =
+  /Unrecognized option|opening encoder|Error setting option|No such filter|initializing (a simple )?filter|not compatible with|supported in container/;
+
 export const sendError = ({ name }: Server, errno: string, problem: string): CaptureError =>
   new CaptureError('ERR_WRITE', `Cannot send to ${name}: ${problem}`, { path: name, errno });
 
@@ -68,9 +72,10 @@ export class FfmpegSender extends FfmpegFeeder {
     const failure = this.failure();
     // Some releases report no frames for a copy. A multiplex is counted by its pieces.
     const reported = this.job.isMultiplex ? undefined : this.report.get('frame');
-    if (failure)
-      this.frames = this.outlet && this.bytes > 0 ? undefined : this.delivered && (reported ?? this.frames);
-    else this.frames = reported ?? this.frames;
+    const sent = reported ?? this.frames;
+    // What a stream has of its last bytes is not known.
+    if (failure && this.outlet) this.frames = this.bytes > 0 ? undefined : 0;
+    else this.frames = failure && this.delivered === 0 ? 0 : sent;
     if (failure) throw failure;
   }
 
@@ -100,8 +105,7 @@ export class FfmpegSender extends FfmpegFeeder {
         `Sending to ${path} needs ${lack}, and ffmpeg was built without.`,
         { path },
       );
-    if (/Unrecognized option|not compatible with|not (currently )?supported in container/.test(complaint))
-      return misfit(`ffmpeg cannot send this to ${path}: ${words}`);
+    if (OWN_MISTAKE.test(complaint)) return misfit(`ffmpeg cannot send this to ${path}: ${words}`);
     const [, errno, problem] = NETWORK_FAULTS.find(([pattern]) => pattern.test(complaint)) ?? [];
     return errno && problem
       ? sendError(server, errno, problem)

@@ -2,10 +2,12 @@ import { ignore } from '../../base/serial.js';
 import { type Intake, type Source, type Traits, UNKNOWN_TRAITS } from '../../pipeline/source.js';
 import type { FrameProcessor } from '../../pipeline/steps.js';
 import { ASSUMED_FPS } from '../../pipeline/timing.js';
+import { isByteStream } from '../../pixel/formats.js';
 import type { Frame } from '../../pixel/frame.js';
 import { opensStream } from '../matroska/muxer.js';
 import type { RecordNotice } from '../options.js';
 import { isMultiplex } from '../packing.js';
+import { unthinnable } from '../refusals.js';
 import { type Gathering, gatherSound } from '../sound/gather.js';
 import { FRAME_OVERHEAD, type History, PAST_SHARE } from './history.js';
 import type { RecentOptions } from './options.js';
@@ -69,6 +71,7 @@ export class Filler {
   async #keep(frame: Frame, preserver: Preserver): Promise<void> {
     const { history, intake } = this;
     const before = history.newest;
+    if (this.options.fps && isByteStream(frame.format)) throw unthinnable(frame.format);
     // The frames that `fps` leaves out are not lost.
     if (this.options.fps) Object.assign(frame, { sequence: history.next + (intake?.lost ?? 0) });
     const fits = history.add(frame, opensStream({ format: frame.format, bytes: frame.data }));

@@ -5,6 +5,9 @@ export const PAST_SHARE = 0.75;
 /** What a frame costs beside its pixels. */
 export const FRAME_OVERHEAD = 1024;
 
+/** Microseconds. An older frame does not show a time, and a clip would only repeat it. */
+const GAP = 1e6;
+
 interface Entry {
   readonly frame: Frame;
   readonly bytes: number;
@@ -48,14 +51,15 @@ export class History {
     return this.#entries[number - this.start];
   }
 
-  /** The frame with which to show a time: the last key frame before it, or else the first after. */
+  /** The frame with which to show a time: the last key frame before it, or after a gap in the frames, the first after. */
   find(time: number): number {
-    let key: number | undefined;
-    for (const [at, { frame, isKey }] of this.#entries.entries()) {
-      if (frame.timestamp > time && key !== undefined) break;
-      if (isKey) key = at;
-    }
-    return this.start + (key ?? this.#entries.length);
+    const entries = this.#entries;
+    const later = entries.findIndex(({ frame }) => frame.timestamp > time);
+    const last = (later < 0 ? entries.length : later) - 1;
+    const isRecent = time - (entries[last]?.frame.timestamp ?? -Infinity) <= GAP;
+    for (let at = last; isRecent && at >= 0; at--) if (entries[at]?.isKey) return this.start + at;
+    const key = entries.findIndex(({ isKey }, at) => isKey && at > last);
+    return this.start + (key < 0 ? entries.length : key);
   }
 
   /** False if some of the past had to go for lack of memory. */

@@ -55,13 +55,13 @@ class Recent implements RecentFrames, Filling {
     private readonly source: Source,
     readonly history: History,
     steps: FrameProcessor,
-    options: RecentOptions,
+    private readonly options: RecentOptions,
   ) {
-    this.#done = this.#fill(steps, options);
+    this.#done = this.#fill(steps);
   }
 
   get duration(): number {
-    const first = this.history.at(this.#pastStart());
+    const first = this.history.at(this.history.find(this.dueTime() - this.history.duration));
     return first ? (this.dueTime() - first.frame.timestamp) / 1000 : 0;
   }
 
@@ -72,7 +72,7 @@ class Recent implements RecentFrames, Filling {
   /** Each sink gets its own, with the place at which it is to begin. */
   get [SOURCE](): SourceWithSound {
     const { source, history } = this;
-    const mark = { position: 0, notify: ignore };
+    const mark = { position: 0, time: 0, notify: ignore };
     const filler = (): Filler | undefined => this.#filler;
     return {
       name: source.name,
@@ -86,12 +86,15 @@ class Recent implements RecentFrames, Filling {
       now: () => source.now(),
       describe: (wait) => this.#describe(wait),
       holdPast: () => {
-        mark.position = this.#pastStart();
+        mark.time = this.dueTime() - history.duration;
+        mark.position = history.find(mark.time);
         history.readers.add(mark);
       },
       open: (demand, present) => {
         const wantsPast = history.readers.delete(mark) && !demand.isLive;
-        return new Replay(this, wantsPast ? mark.position : history.find(Infinity), demand, present);
+        const position = wantsPast ? mark.position : history.find(this.dueTime());
+        const replay = new Replay(this, position, this.#limited(demand), present);
+        return wantsPast ? Object.assign(replay, { startsAt: mark.time }) : replay;
       },
       release: async () => void history.readers.delete(mark),
       letPlay: source.letPlay?.bind(source),
@@ -121,20 +124,23 @@ class Recent implements RecentFrames, Filling {
     return this.close();
   }
 
-  #pastStart(): number {
-    return this.history.find(this.dueTime() - this.history.duration);
+  /** With the time limit that the source itself would have. */
+  #limited(demand: Demand): Demand {
+    const waits = demand.outlasts || this.source.reconnects !== false || this.options.timeout === 0;
+    return { ...demand, timeout: demand.timeout ?? (waits ? 0 : DEFAULT_TIMEOUT) };
   }
 
   async #describe(wait: Pick<Demand, 'signal' | 'timeout'> | undefined): Promise<Traits> {
     if (wait && this.#stop.signal.aborted)
       throw new CaptureError('ERR_CLOSED', 'The recent frames have been closed.');
     // Only the first frame shows what is kept. A replay waits for it as its own sink was told to.
-    for await (const _ of new Replay(this, this.history.start, { ...wait, queue: 1 }, ignore)) break;
+    for await (const _ of new Replay(this, this.history.start, this.#limited({ ...wait, queue: 1 }), ignore))
+      break;
     return this.#filler?.traits ?? UNKNOWN_TRAITS;
   }
 
-  async #fill(steps: FrameProcessor, options: RecentOptions): Promise<void> {
-    const { signal } = this.#stop;
+  async #fill(steps: FrameProcessor): Promise<void> {
+    const [{ signal }, { options }] = [this.#stop, this];
     try {
       this.#filler = new (await import('./filler.js')).Filler(this.source, this.history, steps, options);
       if (!signal.aborted) await this.#filler.run(signal, this.#noteStart);

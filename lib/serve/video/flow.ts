@@ -35,7 +35,7 @@ export class VideoFlow extends Feed<Fragment> implements Flow<Fragment> {
 
   async ready(): Promise<void> {
     await this.start();
-    await within(this.options.timeout || START_MS, this.#started);
+    await within(Math.max(this.options.timeout ?? 0, START_MS), this.#started);
     if (!this.header || this.#state === 'blank')
       throw new CaptureError('ERR_TIMEOUT', 'No picture is coming.');
   }
