@@ -45,7 +45,7 @@ export const MARKUP = `<!doctype html>
       <h2>Mode</h2>
       <label class="row"><span>Format</span><select id="format" aria-label="Format"></select></label>
       <label class="row"><span>Size</span><select id="size" aria-label="Size"></select></label>
-      <label class="row"><span>Frames a second</span><select id="fps" aria-label="Frames a second"></select></label>
+      <label class="row"><span>Rate, fps</span><select id="fps" aria-label="Rate"></select></label>
       <label class="row"><span>Turn</span><select id="rotate" aria-label="Turn">
         <option value="">None</option><option value="90">90° right</option><option value="180">180°</option><option value="270">90° left</option>
       </select></label>
