@@ -3,13 +3,10 @@ import { V4L2 } from '../../abi/v4l2/constants.js';
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { CaptureError } from '../../base/errors.js';
 import type { Errno, V4l2Layer } from '../../kernel/kernel.js';
-import type { Field, FrameLayout } from '../../pixel/layout.js';
-import type { FrameSink, FrameSource } from '../driver.js';
+import type { Field } from '../../pixel/layout.js';
+import type { FrameSink } from '../driver.js';
 import { lentCopy } from '../lent-memory.js';
-import type { DeviceNode } from '../node.js';
-import type { BufferQueue } from './buffer-queue.js';
-import { type Measure, measureOf, type Payload } from './payload.js';
-import { Timekeeper } from './timekeeper.js';
+import { CopyingSource } from './copying-source.js';
 
 /**
  * libcamera always gets as many, since it files the last frames of one capture under their indices in the next,
@@ -34,11 +31,7 @@ interface Taken {
  * Capture through the V4L2 layer of libcamera or PipeWire. libcamera's DQBUF names the buffers in turn, whichever was
  * filled, so they must go back in that order: each frame is copied, and its buffer queued again at once.
  */
-export class LayerSource implements FrameSource {
-  readonly layout: FrameLayout;
-  readonly #measure: Measure;
-  readonly #time: Timekeeper;
-  #sink: FrameSink | undefined;
+export class LayerSource extends CopyingSource {
   #watchdog: NodeJS.Timeout | undefined;
   #sequence = -1;
   /** The latest time that the layer has put on a frame, of those that could be true. */
@@ -48,17 +41,6 @@ export class LayerSource implements FrameSource {
   /** How many frames in a row were older than `#latest`. */
   #heldBack = 0;
   #drainedAt = 0;
-
-  constructor(
-    private readonly node: DeviceNode,
-    private readonly queue: BufferQueue,
-    private readonly payload: Payload,
-    readonly slots: number,
-  ) {
-    this.layout = payload.layout;
-    this.#measure = measureOf(payload);
-    this.#time = new Timekeeper(node.kernel.now());
-  }
 
   async start(sink: FrameSink): Promise<void> {
     const { node, queue } = this;
@@ -70,7 +52,7 @@ export class LayerSource implements FrameSource {
     const first = await this.#discardFinished();
     for (const turn of queue.buffers.keys())
       await node.send(VIDIOC.QBUF, queue.argument.reset((first + turn) % queue.buffers.length));
-    this.#sink = sink;
+    this.sink = sink;
     this.#watchdog = setInterval(() => void this.#lookForUnplug(), SILENCE_MS).unref();
     node.watchReadable(this.#drain);
   }
@@ -79,9 +61,8 @@ export class LayerSource implements FrameSource {
     this.node.file.whenIdle(this.#drain);
   }
 
-  halt(): void {
-    if (this.#sink) this.node.file.unwatch('readable');
-    this.#sink = undefined;
+  override halt(): void {
+    super.halt();
     clearInterval(this.#watchdog);
   }
 
@@ -108,7 +89,7 @@ export class LayerSource implements FrameSource {
     const before = this.#drainedAt;
     this.#drainedAt = kernel.now();
     const frames: Taken[] = [];
-    for (let turn = 0; turn < length && this.#sink; turn++) {
+    for (let turn = 0; turn < length && this.sink; turn++) {
       const errno = this.queue.dequeueNow();
       if (errno === 'EAGAIN') break;
       if (errno) this.#failWith(errno, VIDIOC.DQBUF.name);
@@ -119,9 +100,9 @@ export class LayerSource implements FrameSource {
       quirks.layer === 'pipewire' &&
       (frames.length > length / 2 || kernel.now() - before > length * SHORTEST_PERIOD);
     for (const { sequence, claimed, field, data } of mayBeLapped ? frames.slice(-1) : frames) {
-      const timestamp = this.#time.timeOf(claimed, kernel.now());
-      if (data) this.#sink?.deliver({ sequence, timestamp, field }, lentCopy(data));
-      else this.#sink?.lose(sequence);
+      const timestamp = this.time.timeOf(claimed, kernel.now());
+      if (data) this.sink?.deliver({ sequence, timestamp, field }, lentCopy(data));
+      else this.sink?.lose(sequence);
     }
   };
 
@@ -142,7 +123,7 @@ export class LayerSource implements FrameSource {
         this.#heldBack = 0;
         if (claimed <= this.node.kernel.now()) this.#latest = claimed;
       }
-      const data = isDamaged ? undefined : this.queue.copyDequeued(this.#measure);
+      const data = isDamaged ? undefined : this.queue.copyDequeued(this.measure);
       frames.push({ sequence: this.#sequence, claimed, field: this.payload.field(field), data });
     }
     this.#watchdog?.refresh();
@@ -151,7 +132,7 @@ export class LayerSource implements FrameSource {
   }
 
   #failWith(errno: Errno, syscall: string): void {
-    const sink = this.#sink;
+    const sink = this.sink;
     this.halt();
     this.node.expectPresent(syscall).then(
       () => sink?.fail(this.node.fault(errno, syscall)),
@@ -160,6 +141,6 @@ export class LayerSource implements FrameSource {
   }
 
   #lookForUnplug(): Promise<void> {
-    return this.node.expectPresent('poll').catch((gone: CaptureError) => this.#sink?.fail(gone));
+    return this.node.expectPresent('poll').catch((gone: CaptureError) => this.sink?.fail(gone));
   }
 }

@@ -1,13 +1,8 @@
 import { VIDIOC } from '../../abi/v4l2/requests.js';
 import type { CaptureError } from '../../base/errors.js';
-
-import type { FrameLayout } from '../../pixel/layout.js';
-import type { DriverStamp, FrameSink, FrameSource } from '../driver.js';
+import type { DriverStamp, FrameSink } from '../driver.js';
 import { lentCopy } from '../lent-memory.js';
-import type { DeviceNode } from '../node.js';
-import type { BufferQueue } from './buffer-queue.js';
-import { type Measure, measureOf, type Payload } from './payload.js';
-import { Timekeeper } from './timekeeper.js';
+import { CopyingSource } from './copying-source.js';
 
 /** A reader that has fallen further behind is moved on to the newest frame. */
 const BACKLOG = 2;
@@ -19,41 +14,21 @@ interface Taken {
 }
 
 /** Capture from v4l2loopback. Its producer writes into a buffer whoever holds it, so each frame is copied at once. */
-export class LoopbackSource implements FrameSource {
-  readonly layout: FrameLayout;
-  readonly #measure: Measure;
-  #sink: FrameSink | undefined;
+export class LoopbackSource extends CopyingSource {
   #mapping: Promise<void> | undefined;
   #sequence = -1;
   /** The producer's count at the last frame, or 0 while that is unknown. */
   #written = 0;
-  readonly #time: Timekeeper;
-
-  constructor(
-    private readonly node: DeviceNode,
-    private readonly queue: BufferQueue,
-    private readonly payload: Payload,
-    readonly slots: number,
-  ) {
-    this.layout = payload.layout;
-    this.#measure = measureOf(payload);
-    this.#time = new Timekeeper(node.kernel.now());
-  }
 
   async start(sink: FrameSink): Promise<void> {
     await this.queue.startCapture();
-    this.#sink = sink;
+    this.sink = sink;
     // The newest of the frames that are waiting is what the camera shows now.
     this.node.file.whenIdle(() => this.#drain(1));
   }
 
   poll(): void {
     this.node.file.whenIdle(() => this.#drain(BACKLOG));
-  }
-
-  halt(): void {
-    if (this.#sink) this.node.file.unwatch('readable');
-    this.#sink = undefined;
   }
 
   async free(): Promise<void> {
@@ -63,30 +38,30 @@ export class LoopbackSource implements FrameSource {
 
   #drain(wanted: number): void {
     const frames: Taken[] = [];
-    for (let turn = 0; turn < BACKLOG && this.#sink && !this.#mapping; turn++) {
+    for (let turn = 0; turn < BACKLOG && this.sink && !this.#mapping; turn++) {
       const errno = this.queue.dequeueNow();
       if (errno === 'EAGAIN') break;
       if (errno === 'EINVAL') this.#mapping = this.#mapAgain();
-      else if (errno) this.#sink.fail(this.node.fault(errno, VIDIOC.DQBUF.name));
+      else if (errno) this.sink.fail(this.node.fault(errno, VIDIOC.DQBUF.name));
       else frames.push(this.#take());
     }
     for (const { stamp, data } of frames.slice(-wanted)) {
-      if (data) this.#sink?.deliver(stamp, lentCopy(data));
-      else this.#sink?.lose(stamp.sequence);
+      if (data) this.sink?.deliver(stamp, lentCopy(data));
+      else this.sink?.lose(stamp.sequence);
     }
     // Afresh each time: a watch that began while a frame was waiting is never woken again (v4l2_loopback_poll).
-    if (this.#sink && !this.#mapping) this.node.watchReadable(() => this.#drain(BACKLOG));
+    if (this.sink && !this.#mapping) this.node.watchReadable(() => this.#drain(BACKLOG));
   }
 
   #take(): Taken {
     const { index, sequence: written, timestamp: claimed } = this.queue.argument.read();
-    const data = this.queue.copyDequeued(this.#measure);
+    const data = this.queue.copyDequeued(this.measure);
     this.queue.queueNow(index);
 
     // Only write() numbers its frames, and another reader's start wipes the numbers.
     this.#sequence += written && this.#written ? Math.max(1, written - this.#written) : 1;
     this.#written = written || (this.#written && this.#written + 1);
-    const timestamp = this.#time.timeOf(claimed, this.node.kernel.now());
+    const timestamp = this.time.timeOf(claimed, this.node.kernel.now());
     // The buffers always claim to be progressive.
     const stamp = { sequence: this.#sequence >>> 0, timestamp, field: this.payload.field() };
     return { stamp, data };
@@ -98,7 +73,7 @@ export class LoopbackSource implements FrameSource {
     try {
       for (const index of this.queue.buffers.keys()) await this.queue.map(index);
     } catch (error) {
-      this.#sink?.fail(error as CaptureError);
+      this.sink?.fail(error as CaptureError);
     }
     this.#mapping = undefined;
     this.poll();
