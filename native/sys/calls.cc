@@ -13,6 +13,7 @@
 #include "handle.h"
 #include "ioctl-call.h"
 #include "region.h"
+#include "turn.h"
 
 namespace meteorcap::sys {
 namespace {
@@ -32,9 +33,18 @@ Napi::Value Post(const Napi::CallbackInfo& info, DeviceThread::Work work) {
   return Handle::Get<DeviceThread>(info[0])->Post(info.Env(), std::move(work));
 }
 
-// (takesTurns) => thread
+// () => thread
 Napi::Value StartThread(const Napi::CallbackInfo& info) {
-  return Handle::Wrap(info.Env(), std::make_shared<DeviceThread>(info.Env(), info[0].ToBoolean()));
+  return Handle::Wrap(info.Env(), std::make_shared<DeviceThread>(info.Env()));
+}
+
+// (nodes) => the nodes that the first call in this process named. From now on, calls into devices take turns.
+Napi::Value EnterLayer(const Napi::CallbackInfo& info) {
+  const std::string nodes = info[0].As<Napi::String>().Utf8Value();
+  // Never destroyed, since a worker may ask while the process exits.
+  static const auto* const first = new std::string(nodes);
+  Turn::Require();
+  return Napi::String::New(info.Env(), *first);
 }
 
 // (thread) => void
@@ -89,12 +99,13 @@ Napi::Value PrepareIoctl(const Napi::CallbackInfo& info) {
 
 static_assert(sizeof(off_t) == 8, "Drivers give offsets of 2 GiB and more: define _FILE_OFFSET_BITS=64");
 
-// (thread, descriptor, offset, size, writable) => Promise<region>
+// (thread, descriptor, offset, size, writable, unlisted) => Promise<region>
 Napi::Value Map(const Napi::CallbackInfo& info) {
   const uint32_t offset = ToUint32(info[2]);
   const size_t size = ToUint32(info[3]);
   const bool writable = info[4].ToBoolean();
-  return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), offset, size, writable] {
+  const bool unlisted = info[5].ToBoolean();
+  return Post(info, [descriptor = Handle::Get<Descriptor>(info[1]), offset, size, writable, unlisted] {
     const int access = writable ? PROT_READ | PROT_WRITE : PROT_READ;
     const auto map_with = [&](size_t lead) {
       return mmap(nullptr, size + lead, access, MAP_SHARED, descriptor->fd(),
@@ -106,7 +117,10 @@ Napi::Value Map(const Napi::CallbackInfo& info) {
     void* start = map_with(lead);
     if (start == MAP_FAILED && errno == EINVAL && size > 0) start = map_with(lead = Region::LeadOf(offset));
     if (start == MAP_FAILED) return Status(-errno);
-    return Wrapped(std::make_shared<Region>(static_cast<uint8_t*>(start) + lead, size, writable));
+    // Unmapping no bytes strikes the range off PipeWire's list, and the kernel refuses it. If it succeeds,
+    // the layer has lent memory of its own.
+    const bool owned = !unlisted || munmap(start, 0) != 0;
+    return Wrapped(std::make_shared<Region>(static_cast<uint8_t*>(start) + lead, size, writable, owned));
   });
 }
 
@@ -143,6 +157,7 @@ void Dispose(const Napi::CallbackInfo& info) { Handle::From(info[0]).Reset(); }
 
 void ExportCalls(Napi::Env env, Napi::Object exports) {
   exports["startThread"] = Napi::Function::New<StartThread>(env);
+  exports["enterLayer"] = Napi::Function::New<EnterLayer>(env);
   exports["interrupt"] = Napi::Function::New<Interrupt>(env);
   exports["open"] = Napi::Function::New<Open>(env);
   exports["close"] = Napi::Function::New<Close>(env);

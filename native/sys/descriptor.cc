@@ -8,6 +8,7 @@
 #include <utility>
 
 #include "ioctl-call.h"
+#include "turn.h"
 
 namespace meteorcap::sys {
 namespace {
@@ -34,6 +35,7 @@ LastRequests& Pending() {
 }
 
 void IssueAll() {
+  const Turn turn;
   const std::lock_guard lock(Pending().mutex);
   for (auto& [fd, last] : Pending().by_fd) Issue(fd, last);
   Pending().by_fd.clear();
@@ -42,6 +44,7 @@ void IssueAll() {
 }  // namespace
 
 Descriptor::~Descriptor() {
+  const Turn turn;
   {
     const std::lock_guard lock(Pending().mutex);
     if (auto entry = Pending().by_fd.extract(fd_)) Issue(fd_, entry.mapped());

@@ -6,13 +6,15 @@
 #include <utility>
 
 #include "signals.h"
+#include "turn.h"
 
 namespace meteorcap::sys {
 namespace {
 
-std::mutex turn;
-
-DeviceThread::Result Perform(const DeviceThread::Work& work) {
+// What the work held is let go here too, as closing a descriptor can sleep.
+DeviceThread::Result Perform(DeviceThread::Work& pending) {
+  const Turn turn;
+  const DeviceThread::Work work = std::exchange(pending, nullptr);
   try {
     return work();
   } catch (const std::bad_alloc&) {
@@ -22,8 +24,7 @@ DeviceThread::Result Perform(const DeviceThread::Work& work) {
 
 }  // namespace
 
-DeviceThread::DeviceThread(Napi::Env env, bool takes_turns)
-    : takes_turns_(takes_turns), mailbox_(env), thread_(env, [this] { Run(); }) {}
+DeviceThread::DeviceThread(Napi::Env env) : mailbox_(env), thread_(env, [this] { Run(); }) {}
 
 // The thread is at work here only when its environment ends in the middle of a call.
 DeviceThread::~DeviceThread() {
@@ -62,12 +63,7 @@ void DeviceThread::Run() {
     working_ = true;
     lock.unlock();
 
-    std::unique_lock own_turn(turn, std::defer_lock);
-    if (takes_turns_) own_turn.lock();
     Result result = Perform(job.work);
-    // What the work held is let go here, as closing a descriptor can sleep.
-    job.work = nullptr;
-    own_turn = {};
     mailbox_.Send([job = std::move(job), result = std::move(result)](Napi::Env env, Napi::Function) {
       const auto owner = job.owner.lock();
       if (owner && --owner->unanswered_ == 0) owner->mailbox_.KeepLoopAlive(false);

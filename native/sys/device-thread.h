@@ -20,8 +20,7 @@ class DeviceThread : public std::enable_shared_from_this<DeviceThread> {
   using Result = std::function<Napi::Value(Napi::Env)>;
   using Work = std::function<Result()>;
 
-  // Of all the threads in the process that take turns, only one is at work at a time.
-  DeviceThread(Napi::Env env, bool takes_turns);
+  explicit DeviceThread(Napi::Env env);
   ~DeviceThread();
 
   Napi::Value Post(Napi::Env env, Work work);
@@ -38,7 +37,6 @@ class DeviceThread : public std::enable_shared_from_this<DeviceThread> {
 
   void Run();
 
-  bool takes_turns_;
   Mailbox mailbox_;
   size_t unanswered_ = 0;
   std::mutex mutex_;

@@ -5,6 +5,8 @@
 #include <cerrno>
 #include <cstring>
 
+#include "turn.h"
+
 namespace meteorcap::sys {
 
 size_t EncodedSize(uint32_t request) {
@@ -15,7 +17,10 @@ size_t EncodedSize(uint32_t request) {
 #endif
 }
 
-int Ioctl(int fd, uint32_t request, void* argument) { return ioctl(fd, request, argument) < 0 ? -errno : 0; }
+int Ioctl(int fd, uint32_t request, void* argument) {
+  const Turn turn;
+  return ioctl(fd, request, argument) < 0 ? -errno : 0;
+}
 
 IoctlCall::IoctlCall(const Napi::Value& request, const Napi::Value& links) : request_(ToUint32(request)) {
   const auto list = links.As<Napi::Array>();

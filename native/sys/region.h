@@ -5,17 +5,21 @@
 #include <unistd.h>
 
 #include "arguments.h"
+#include "turn.h"
 
 namespace meteorcap::sys {
 
 // A mapped range of addresses. OpenBSD packs its buffers, so the bytes may start anywhere in the first page.
 class Region {
  public:
-  Region(void* start, size_t size, bool writable)
-      : bytes_{static_cast<uint8_t*>(start), size}, writable_(writable) {}
+  Region(void* start, size_t size, bool writable, bool owned = true)
+      : bytes_{static_cast<uint8_t*>(start), size}, writable_(writable), owned_(owned) {}
   Region(const Region&) = delete;
   Region& operator=(const Region&) = delete;
-  ~Region() { munmap(pages().data, pages().size); }
+  ~Region() {
+    const Turn turn;
+    if (owned_) munmap(pages().data, pages().size);
+  }
 
   Bytes bytes() const { return bytes_; }
 
@@ -36,6 +40,7 @@ class Region {
  private:
   Bytes bytes_;
   bool writable_;
+  bool owned_;
 };
 
 void ExportRegion(Napi::Env env, Napi::Object exports);

@@ -66,7 +66,7 @@ export const meteorcap = (args, options) => start(args, options).done;
 /** The result of a command that must succeed. */
 export async function succeed(args, options) {
   const outcome = await meteorcap(args, options);
-  expect(outcome.status, outcome.stderr).toBe(0);
+  expect(outcome.status, `${outcome.signal ?? ''} ${outcome.stderr}`).toBe(0);
   return outcome;
 }
 

@@ -117,6 +117,35 @@ test('64 devices asleep in a call leave fs its threads, and closing wakes each',
   expect(await runModule(source)).toEqual(['meteorcap', 'EINTR']);
 });
 
+test.each([
+  ['overlaps', false, ['worker', 'woken']],
+  ['waits, under a layer, for', true, ['woken', 'worker']],
+])("a worker's request %s a call that sleeps in another thread", async (_, isLayered, expected) => {
+  const worker = `(async () => { ${NATIVE}
+    const { parentPort } = require('node:worker_threads');
+    const file = await NativeFile.open('/dev/null', 'write');
+    parentPort.once('message', () =>
+      parentPort.postMessage(file.prepareIoctl(${REQUEST}, { blocks: [Buffer.alloc(16)], links: [] })()));
+    parentPort.postMessage('ready');
+  })()`;
+  const source = `${NATIVE}
+    const [{ once }, { Worker }] = [await import('node:events'), await import('node:worker_threads')];
+    if (${isLayered}) sys().enterLayer('');
+    const worker = new Worker(${JSON.stringify(worker)}, { eval: true, execArgv: [] });
+    await once(worker, 'message');
+    const sleeper = await NativeFile.open(${JSON.stringify(scratchPipe())}, 'blocking');
+    const events = [];
+    void sleeper.read(1);
+    await sleep(200);
+    worker.postMessage('go');
+    const answered = once(worker, 'message').then(() => events.push('worker'));
+    await (${isLayered} ? sleep(300) : answered);
+    events.push('woken');
+    await Promise.all([sleeper.close(), answered]);
+    console.log(JSON.stringify(events));`;
+  expect(await runModule(source)).toEqual(expected);
+});
+
 test('readiness wakes the event loop, but not while a call is inside the driver', async () => {
   const source = `${NATIVE}
     const path = ${JSON.stringify(scratchPipe())};

@@ -62,12 +62,25 @@ export class BufferQueue {
     const queue = new BufferQueue(node, type, shared > 0);
     try {
       if (granted < 2 && !shared) throw node.error('ENOMEM', VIDIOC.REQBUFS.name);
+      if (node.quirks.layer === 'pipewire') await queue.#keepAwake(count);
       for (let index = 0; index < granted; index++) await queue.map(index);
       return queue;
     } catch (error) {
       await queue.free();
       throw error;
     }
+  }
+
+  /**
+   * PipeWire frees the buffers of a camera that has idled for five seconds, and its mmap then reads freed memory
+   * (v4l2_mmap). So the stream runs before they are mapped. If they have gone already, they are requested again.
+   */
+  async #keepAwake(count: number): Promise<void> {
+    await this.streamOn().catch(async (error: unknown) => {
+      if (!hasErrno(error, 'EINVAL')) throw error;
+      await requestBuffers(this.node, this.type, count);
+      await this.streamOn();
+    });
   }
 
   /** Maps a buffer at new addresses. */

@@ -40,7 +40,7 @@ export class NativeFile implements KernelFile {
   static async open(path: string, mode: OpenMode): Promise<NativeFile | Errno> {
     // A layer's tables have no locks, so there all nodes share one gate, which opening passes too.
     const gate = Gate.of(V4L2_LAYER ?? path);
-    const thread = sys().startThread(V4L2_LAYER !== undefined);
+    const thread = sys().startThread();
     const issue = (): Promise<Descriptor | number> =>
       sys().open(thread, path, mode !== 'read', mode === 'blocking');
     const descriptor = await (V4L2_LAYER ? gate.pass(issue) : issue());
@@ -59,8 +59,10 @@ export class NativeFile implements KernelFile {
   }
 
   async mmap(offset: number, length: number): Promise<Mapping | Errno> {
+    // PipeWire's munmap reads the buffer of a range that it knows, which an unplug has freed (v4l2_munmap).
+    const unlisted = V4L2_LAYER === 'pipewire';
     const region = await this.#call(() =>
-      sys().mmap(this.thread, this.descriptor, offset, length, this.writable),
+      sys().mmap(this.thread, this.descriptor, offset, length, this.writable, unlisted),
     );
     if (typeof region === 'string') return region;
     return new NativeMapping(region, length, this.writable, V4L2_LAYER && this.whenIdle);

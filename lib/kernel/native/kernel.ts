@@ -7,7 +7,7 @@ import { NativeFile } from './file.js';
 import { canLendMemory } from './mapping.js';
 import { permissionAdvice } from './permission.js';
 import { isInSysfs, originOf } from './sysfs.js';
-import { expectKnownToLayer, V4L2_LAYER } from './v4l2-layer.js';
+import { enterLayer, V4L2_LAYER } from './v4l2-layer.js';
 
 /** Node has no name for it. */
 const LINUX_EHOSTDOWN: Errno = 'E112';
@@ -52,7 +52,7 @@ export const nativeKernel: Kernel = {
   },
 
   async open(path: string, mode: OpenMode): Promise<KernelFile> {
-    await expectKnownToLayer(path);
+    await enterLayer(path);
     const file = await NativeFile.open(path, mode);
     if (typeof file !== 'string') return file;
     if (file === LINUX_EHOSTDOWN && V4L2_LAYER === 'pipewire')

@@ -16,7 +16,9 @@ export interface Sys {
   readonly frameSignal: number;
   dispose(handle: Handle<string>): void;
 
-  startThread(takesTurns: boolean): Thread;
+  startThread(): Thread;
+  /** Makes all calls into devices take turns. Returns the `nodes` of the first call in this process. */
+  enterLayer(nodes: string): string;
   interrupt(thread: Thread): void;
   open(thread: Thread, path: string, writable: boolean, blocking: boolean): Promise<Descriptor | number>;
   close(thread: Thread, file: Descriptor): Promise<number>;
@@ -27,12 +29,14 @@ export interface Sys {
     blocks: Blocks,
     links: Links,
   ): Promise<[number, Blocks]>;
+  /** `unlisted` makes PipeWire's layer forget the range at once. */
   mmap(
     thread: Thread,
     file: Descriptor,
     offset: number,
     size: number,
     writable: boolean,
+    unlisted: boolean,
   ): Promise<Region | number>;
   read(thread: Thread, file: Descriptor, size: number): Promise<Buffer | number>;
 

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { CaptureError } from '../../base/errors.js';
 import type { V4l2Layer } from '../kernel.js';
+import { sys } from './sys.js';
 import { folderOf } from './sysfs.js';
 
 function findLayer(): V4l2Layer | undefined {
@@ -19,16 +20,17 @@ function findLayer(): V4l2Layer | undefined {
 /** The layer that this process runs under, if any. */
 export const V4L2_LAYER: V4l2Layer | undefined = process.platform === 'linux' ? findLayer() : undefined;
 
-/** The nodes that were there when the first was opened. */
-let firstNodes: Promise<string[]> | undefined;
-
-/** libcamera's layer makes its table of cameras once (V4L2CompatManager::start), and reads past it for a later one. */
-export async function expectKnownToLayer(path: string): Promise<void> {
+/**
+ * Comes before each open. Under a layer, it makes the calls of all threads take turns. libcamera's makes its table of
+ * cameras once in a process (V4L2CompatManager::start) and reads past it for a later one, so that is refused.
+ */
+export async function enterLayer(path: string): Promise<void> {
+  if (!V4L2_LAYER) return;
+  const nodes = await readdir('/sys/class/video4linux').catch((): string[] => []);
+  const firstNodes = sys().enterLayer(nodes.join()).split(',');
   if (V4L2_LAYER !== 'libcamera') return;
   const [, name] = /\/video4linux\/(video\d+)$/.exec(await folderOf(path).catch(() => '')) ?? [];
-  if (!name) return;
-  firstNodes ??= readdir('/sys/class/video4linux').catch(() => [name]);
-  if ((await firstNodes).includes(name)) return;
+  if (!name || !nodes.includes(name) || firstNodes.includes(name)) return;
   const message = `${path} was plugged in after libcamera had started, and its V4L2 layer cannot take that. Start this program again.`;
   throw new CaptureError('ERR_UNSUPPORTED', message, { path });
 }

@@ -26,7 +26,9 @@ function expectRising(counts, length) {
 
 /** `lines` resolves to what the program has printed, if it has ended well. */
 function startProgram(layer, scene) {
-  const child = spawn(LAYERS[layer], [process.execPath, ...NODE_FLAGS, PROGRAM, scene]);
+  // Freed memory is overwritten, so that a layer which reads it crashes every time, and not by chance.
+  const env = { ...process.env, MALLOC_PERTURB_: '165' };
+  const child = spawn(LAYERS[layer], [process.execPath, ...NODE_FLAGS, PROGRAM, scene], { env });
   onTestFinished(() => void child.kill('SIGKILL'));
   const done = outcomeOf(child);
   const lines = async () => {
@@ -127,6 +129,21 @@ describe.each(CASES)('under %s, round %i', (layer, round) => {
     expect(await startProgram(layer, ending).lines()).toEqual([]);
   });
 
+  test.runIf(round === 1 && process.env.ROUNDS)('two workers list the camera while it captures', async () => {
+    const [{ counts, drivers }] = await startProgram(layer, 'overlap').lines();
+    expect(drivers).toEqual(new Array(20).fill(layer));
+    expectRising(counts, Math.max(2, counts.length));
+  });
+
+  test.runIf(round === 1 && layer === 'PipeWire')(
+    'a start may outlast the time for which a camera may idle',
+    async () => {
+      const captures = await startProgram(layer, 'dawdle').lines();
+      expect(captures.map(({ blocked }) => blocked)).toEqual([true, true]);
+      for (const { counts } of captures) expectRising(counts, 6);
+    },
+  );
+
   test('an unplug is an error, and the program goes on', async () => {
     const program = startProgram(layer, 'unplug');
     await once(program.child.stdout, 'data');
@@ -137,10 +154,11 @@ describe.each(CASES)('under %s, round %i', (layer, round) => {
     await Promise.race([failure, program.done]);
     if (isWhole) await camera.plug();
     program.child.stdin.end();
+    const refusal = expect.arrayContaining([expect.stringMatching(/after libcamera had started/)]);
     expect(await program.lines()).toEqual([
       'capturing',
       new Array(3).fill('ERR_DISCONNECTED'),
-      isWhole ? expect.arrayContaining([expect.stringMatching(/after libcamera had started/)]) : [],
+      ...(isWhole ? [refusal, refusal] : [[]]),
     ]);
   });
 });
