@@ -25,10 +25,11 @@ export const V4L2_LAYER: V4l2Layer | undefined = process.platform === 'linux' ? 
  * cameras once in a process (V4L2CompatManager::start) and reads past it for a later one, so that is refused.
  */
 export async function enterLayer(path: string): Promise<void> {
-  if (!V4L2_LAYER) return;
+  // PipeWire gives its cameras to nodes in the order of their opening, which waiting for a file here would shuffle.
+  if (V4L2_LAYER === 'pipewire') sys().enterLayer('');
+  if (V4L2_LAYER !== 'libcamera') return;
   const nodes = await readdir('/sys/class/video4linux').catch((): string[] => []);
   const firstNodes = sys().enterLayer(nodes.join()).split(',');
-  if (V4L2_LAYER !== 'libcamera') return;
   const [, name] = /\/video4linux\/(video\d+)$/.exec(await folderOf(path).catch(() => '')) ?? [];
   if (!name || !nodes.includes(name) || firstNodes.includes(name)) return;
   const message = `${path} was plugged in after libcamera had started, and its V4L2 layer cannot take that. Start this program again.`;
