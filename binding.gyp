@@ -23,6 +23,7 @@
         "native/pixel/color.cc",
         "native/pixel/convert.cc",
         "native/pixel/deep-gray.cc",
+        "native/pixel/description.cc",
         "native/pixel/filter.cc",
         "native/pixel/formats.cc",
         "native/pixel/jpeg.cc",

@@ -64,7 +64,7 @@ export type { RdsListenOptions } from './device/tuner/rds-feed.js';
 export type { ScanOptions, ScanResult, SeekOptions, Tuner } from './device/tuner/tuner.js';
 export type { TunerDevice } from './device/tuner/tuner-device.js';
 export type { LineOptions, VbiDevice, VbiLines } from './device/vbi-device.js';
-export { diagnose } from './doctor/index.js';
+export { buildAddon, diagnose } from './doctor/index.js';
 export type { Check, DiagnoseOptions, Diagnosis } from './doctor/report.js';
 export type {
   AudioMode,

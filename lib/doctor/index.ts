@@ -4,3 +4,8 @@ import type { DiagnoseOptions, Diagnosis } from './report.js';
 export async function diagnose(options?: DiagnoseOptions): Promise<Diagnosis> {
   return (await import('./examination.js')).runExamination(options);
 }
+
+/** Compiles the addon, for a system that no prebuild fits, and resolves to its path. It needs a C++17 compiler and Node's headers. */
+export async function buildAddon(): Promise<string> {
+  return (await import('../kernel/build.js')).compileAddon();
+}

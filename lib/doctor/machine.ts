@@ -1,6 +1,7 @@
 /** The checks that need no device. */
 import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
+import { hasDevices, loadAddon } from '../kernel/addon.js';
 import { ffmpegAbilities, OLDEST_FFMPEG } from '../pipeline/ffmpeg-abilities.js';
 import { chooseEncoder, encodersFor } from '../pipeline/ffmpeg-encoders.js';
 import { nativePixel } from '../pixel/native.js';
@@ -46,10 +47,14 @@ async function lookAtSysctl(): Promise<Finding> {
 }
 
 export async function examineMachine(examine: Examine): Promise<void> {
-  const hasAddon = await examine('addon', () => ({ detail: `${nativePixel().kernels} kernels` }));
-  const slower =
-    'It did not load, so JPEG takes three times the work. Run "npm install @julusian/jpeg-turbo@2", or install the system\'s libturbojpeg.';
-  if (hasAddon)
+  const lookAtAddon = (): Finding => {
+    loadAddon();
+    return { detail: `${nativePixel().kernels} kernels` };
+  };
+  // Where there are no devices, the mocks do without it.
+  const hasAddon = await examine('addon', lookAtAddon, hasDevices() ? undefined : 'warning');
+  const slower = "It did not load, so JPEG takes three times the work. Install the system's libturbojpeg.";
+  if (hasAddon && hasDevices())
     await examine('libjpeg-turbo', () =>
       hasTurbo() ? { detail: 'loaded' } : { status: 'warning', detail: slower },
     );

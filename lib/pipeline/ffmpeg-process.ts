@@ -26,7 +26,7 @@ export class Ffmpeg {
   /** `missing` is the message for where there is none. */
   static async start(args: readonly string[], stdio: StdioOptions, missing: string): Promise<Ffmpeg> {
     // Detached, so that Ctrl-C reaches only us, and ffmpeg finishes the frames that it has been sent.
-    const child = spawn('ffmpeg', args, { stdio, detached: true });
+    const child = spawn('ffmpeg', args, { stdio, detached: true, windowsHide: true });
     await once(child, 'spawn').catch((cause: NodeJS.ErrnoException) => {
       // They may hold a stream key.
       Reflect.deleteProperty(cause, 'spawnargs');

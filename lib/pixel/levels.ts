@@ -6,9 +6,10 @@ import { asPicture } from './fields.js';
 import { describeFormat } from './formats.js';
 import { Frame, ownedMemory, type Plane } from './frame.js';
 import { frameUp } from './framing.js';
+import type { Levels } from './kernels.js';
 import { packedLayout, type Rectangle } from './layout.js';
 import { expectPicture } from './named.js';
-import { type Levels, nativePixel } from './native.js';
+import { nativePixel } from './native.js';
 import { expectInto } from './plan.js';
 
 /** The options of {@link adjustLevels}. */

@@ -6,8 +6,10 @@ import { isWoven } from './field-order.js';
 import { describeFormat } from './formats.js';
 import type { Frame, Plane } from './frame.js';
 import type { Framing } from './framing.js';
+import type { NativeCall, NativePixel } from './kernels.js';
 import type { ColorSpace } from './layout.js';
 import type { FrameShape } from './rows.js';
+import { loadWasm } from './wasm.js';
 
 /** What the addon is to make of a picture. */
 export interface Job {
@@ -24,36 +26,18 @@ export interface Job {
   readonly quality?: number;
 }
 
-type NativeCall<Into> = [from: string, to: string, numbers: Int32Array, into: Into, ...planes: Buffer[]];
+let wasm: NativePixel | undefined;
 
-/** A picture in gray or rgb24, with no padding. */
-export type Levels = [data: Buffer, width: number, height: number, channels: number];
-
-/** What native/pixel adds to the addon. Each asynchronous call has read the planes by the time it returns. */
-export interface NativePixel {
-  readonly kernels: 'avx512' | 'avx2' | 'neon' | 'portable';
-  convert(...call: NativeCall<Buffer>): void;
-  /** It writes `into` only as it resolves. */
-  convertAsync(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
-  interpolateRows(plane: Buffer, rowBytes: number, firstRow: number): void;
-  prefault(memory: Buffer): void;
-  /** An offset shortly before the next marker that is no restart, or before the end. */
-  skipCodedData(jpeg: Buffer, start: number): number;
-  smooth(...call: [...Levels, into: Buffer, side: number]): void;
-  /** Gives how many pixels fell below black, and how many above white. An empty background is black. */
-  adjust(...call: [...Levels, into: Buffer, background: Buffer, gain: number, offset: number]): Uint32Array;
-  /** Inside the area, and then outside it. */
-  histograms(...call: [...Levels, left: number, top: number, width: number, height: number]): Uint32Array;
-  /** The calls below need it to have succeeded. */
-  loadTurbo(path: string): boolean;
-  /** The planes are one JPEG, or those of the top and the bottom field. */
-  decodeJpeg(...call: NativeCall<Buffer | undefined>): Promise<Buffer>;
-  encodeJpeg(...call: NativeCall<undefined>): Promise<Buffer>;
-}
-
-/** Loads the conversion kernels. */
+/** Loads the conversion kernels: the addon's, or where there is none, the same in WebAssembly. */
 export function nativePixel(): NativePixel {
-  return loadAddon<{ pixel: NativePixel }>().pixel;
+  if (wasm) return wasm;
+  try {
+    return loadAddon<{ pixel: NativePixel }>().pixel;
+  } catch (error) {
+    wasm = loadWasm();
+    if (!wasm) throw error;
+    return wasm;
+  }
 }
 
 /** Below this, memory comes from pages that are in use already, and a search is short. */
@@ -91,7 +75,7 @@ export function readablePlanes(frame: Frame): readonly Plane[] {
 const rangeNumber = ({ range }: ColorSpace): number => (range === 'full' ? 1 : 0);
 const NO_NORMAL = [0, 0, 0, 0, 0, 0];
 
-/** The addon's arguments. `Number` in native/pixel/binding.cc gives the order of the numbers. */
+/** The addon's arguments. `Number` in native/pixel/description.h gives the order of the numbers. */
 export function nativeCall<Into>(
   source: FrameShape,
   planes: readonly Plane[],

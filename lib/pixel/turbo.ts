@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { packageRoot } from '../kernel/addon.js';
 import { nativePixel } from './native.js';
 
 const SYSTEM_LIBRARIES = [
@@ -9,14 +10,17 @@ const SYSTEM_LIBRARIES = [
   '/usr/pkg/lib/libturbojpeg.so',
 ];
 
-/** That package's own binding knows only RGB at full size, so just the library that it carries is used. */
+/** The one beside our prebuilds; and that of the package which it is taken from, as a checkout has. */
 function packagedLibraries(): string[] {
+  const target = `${process.platform}-${process.arch}`;
+  const ours = ['libturbojpeg.so.0', 'libturbojpeg.musl.so.0'].map((name) =>
+    join(packageRoot(), 'prebuilds', target, name),
+  );
   try {
     const root = dirname(createRequire(import.meta.url).resolve('@julusian/jpeg-turbo/package.json'));
-    const folder = `prebuilds/jpeg-turbo-${process.platform}-${process.arch}`;
-    return [folder, `${folder}-musl`].map((each) => join(root, each, 'libturbojpeg.so.0'));
+    return [...ours, join(root, `prebuilds/jpeg-turbo-${target}/libturbojpeg.so.0`)];
   } catch {
-    return [];
+    return ours;
   }
 }
 
@@ -26,8 +30,8 @@ let isLoaded: boolean | undefined;
 export function hasTurbo(): boolean {
   if (isLoaded !== undefined) return isLoaded;
   const named = process.env.METEORCAP_JPEG;
-  const paths = named ? [named] : [...packagedLibraries(), ...SYSTEM_LIBRARIES];
   try {
+    const paths = named ? [named] : [...packagedLibraries(), ...SYSTEM_LIBRARIES];
     isLoaded = named !== 'sharp' && paths.some((path) => nativePixel().loadTurbo(path));
   } catch {
     // sharp can decode with no addon.

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "convert.h"
+#include "description.h"
 #include "errors.h"
 #include "jpeg.h"
 #include "levels.h"
@@ -17,29 +18,6 @@ namespace {
 // Arguments are strings and typed arrays only. Reading those runs no JavaScript, so no getter can detach a
 // buffer between its check and its use.
 enum Argument { kFrom, kTo, kNumbers, kInto, kFirstPlane };
-enum Number {
-  kWidth,
-  kHeight,
-  kMatrix,
-  kFull,
-  kWoven,
-  kCrop,
-  kToMatrix = kCrop + 4,
-  kToFull,
-  kStrides,
-  kToWidth = kStrides + kMaxPlanes,
-  kToHeight,
-  kInner,
-  kBackground = kInner + 4,
-  kQuality,
-  kMirrored,
-  kUpsideDown,
-  kTransposed,
-  // The bits of six floats.
-  kNormal,
-  kNumberCount = kNormal + 6
-};
-using Numbers = std::array<int32_t, kNumberCount>;
 
 struct Bytes {
   uint8_t* data;
@@ -58,11 +36,6 @@ Bytes ReadArray(Napi::Value value, napi_typedarray_type expected = napi_uint8_ar
   return {static_cast<uint8_t*>(data), data == nullptr ? 0 : length * (type == napi_int32_array ? 4 : 1)};
 }
 
-ColorSpace ReadColorSpace(int matrix, int full) {
-  if (matrix < 0 || matrix > static_cast<int>(Matrix::kRgb)) throw BadRequest("The matrix is out of range.");
-  return {static_cast<Matrix>(matrix), full != 0};
-}
-
 Numbers ReadNumbers(const Napi::CallbackInfo& info) {
   Numbers n{};
   const Bytes numbers = ReadArray(info[kNumbers], napi_int32_array);
@@ -74,27 +47,13 @@ Numbers ReadNumbers(const Napi::CallbackInfo& info) {
 // Reads all but the target's memory. JPEGs are the planes of a source whose format is not read.
 Request ReadRequest(const Napi::CallbackInfo& info, bool jpeg = false) {
   const Numbers n = ReadNumbers(info);
-  const auto format = [&](Argument at) { return &FindFormat(info[at].As<Napi::String>().Utf8Value()); };
-  const auto area = [&](Number at) { return Crop{n[at], n[at + 1], n[at + 2], n[at + 3]}; };
-  Request request{
-      {jpeg ? &FindFormat("gray") : format(kFrom),
-       n[kWidth],
-       n[kHeight],
-       ReadColorSpace(n[kMatrix], n[kFull]),
-       n[kWoven] != 0,
-       {}},
-      area(kCrop),
-      WholeTarget(*format(kTo), ReadColorSpace(n[kToMatrix], n[kToFull]), n[kToWidth], n[kToHeight])};
-  Target& target = request.target;
-  target.inner = area(kInner);
-  target.background = static_cast<uint8_t>(n[kBackground]);
-  target.turn = {n[kMirrored] != 0, n[kUpsideDown] != 0, n[kTransposed] != 0};
-  std::memcpy(target.normal.bias.data(), &n[kNormal], sizeof target.normal.bias);
-  std::memcpy(target.normal.gain.data(), &n[kNormal + 3], sizeof target.normal.gain);
+  const auto name = [&](Argument at) { return info[at].As<Napi::String>().Utf8Value(); };
+  Request request = Describe(jpeg ? "gray" : name(kFrom), name(kTo), n);
   const int planes = jpeg && info.Length() > kFirstPlane + 1 ? 2 : request.source.format->PlaneCount();
   for (int plane = 0; plane < planes; ++plane) {
     const Bytes bytes = ReadArray(info[kFirstPlane + plane]);
-    request.source.planes[plane] = {bytes.data, bytes.size, static_cast<size_t>(n[kStrides + plane])};
+    request.source.planes[plane].data = bytes.data;
+    request.source.planes[plane].size = bytes.size;
   }
   return request;
 }

@@ -1,5 +1,5 @@
 // Fills prebuilds/ through prebuildify. A target whose sources have not changed is left as it is.
-// With --for-pack it builds only this machine's target, and
+// With --for-pack it builds only WebAssembly and this machine's target, and
 // brings up to date those that are there already, so that a tarball never carries a stale one.
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
@@ -9,9 +9,12 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { zigFor } from '../zig.js';
 import { TARGETS } from './targets.js';
+import { copyTurbo } from './turbo.js';
+import { buildWasm } from './wasm.js';
 
 const local = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
 const HOST = `${process.platform}-${process.arch}`;
+const WASM = 'wasm32';
 const STAMP = 'sources.sha256';
 
 // Zig links its C++ library and its unwinder in. They are hidden, so they cannot mix with Node's.
@@ -26,6 +29,7 @@ function sourcesDigest() {
     'binding.gyp',
     'scripts/zig.js',
     'node_modules/node-addon-api/package.json',
+    'node_modules/@julusian/jpeg-turbo/package.json',
     ...['native', 'scripts/prebuild'].flatMap(inFolder),
   ];
   const hash = createHash('sha256');
@@ -49,7 +53,7 @@ function toolchain(name) {
 }
 
 // prebuildify empties build/ in the folder that it runs in, so it gets one of its own.
-function build(name, digest) {
+function buildAddon(name) {
   const env = toolchain(name);
   const [platform, arch] = name.split('-');
   fs.mkdirSync(local('build'), { recursive: true });
@@ -72,9 +76,10 @@ function build(name, digest) {
       env: { PREBUILD_STRIP_BIN: 'strip', ...env },
       stdio: ['ignore', 2, 2],
     });
-    fs.writeFileSync(join(cwd, 'prebuilds', name, STAMP), digest);
+    copyTurbo(name, join(cwd, 'prebuilds', name));
     fs.rmSync(local(`prebuilds/${name}`), { recursive: true, force: true });
-    fs.cpSync(join(cwd, 'prebuilds', name), local(`prebuilds/${name}`), { recursive: true });
+    // In one step, since a test may load the library from there at any time.
+    fs.renameSync(join(cwd, 'prebuilds', name), local(`prebuilds/${name}`));
   } finally {
     fs.rmSync(cwd, { recursive: true });
   }
@@ -83,9 +88,12 @@ function build(name, digest) {
 const { values } = parseArgs({ options: { 'for-pack': { type: 'boolean' } } });
 const present = Object.keys(TARGETS).filter((name) => fs.existsSync(local(`prebuilds/${name}`)));
 const digest = sourcesDigest();
-for (const name of new Set(values['for-pack'] ? [HOST, ...present] : Object.keys(TARGETS))) {
+for (const name of new Set([...(values['for-pack'] ? [HOST, ...present] : Object.keys(TARGETS)), WASM])) {
   const stamp = local(`prebuilds/${name}/${STAMP}`);
   const isFresh = fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === digest;
   console.error(`prebuilds/${name}: ${isFresh ? 'up to date' : 'building'}`);
-  if (!isFresh) build(name, digest);
+  if (isFresh) continue;
+  if (name === WASM) buildWasm(local('native/pixel'), local(`prebuilds/${WASM}`));
+  else buildAddon(name);
+  fs.writeFileSync(stamp, digest);
 }

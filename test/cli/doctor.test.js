@@ -32,7 +32,7 @@ test.each([
   [
     'a missing addon',
     { card: { before: [['unplug']] }, env: { METEORCAP_PREBUILD: '/nonexistent' } },
-    /FAILED +addon .*npm rebuild meteorcap/,
+    /FAILED +addon .*bin\.js' build/,
   ],
 ])('%s exits with 1, and names the cure', async (_, rig, cure) => {
   expect(await meteorcap('doctor --timeout 1s', rig)).toMatchObject({

@@ -1,6 +1,8 @@
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
+import { DEFINES } from '../../lib/kernel/build.ts';
+import { meteorcap } from '../cli/meteorcap.js';
 import { ROOT, runModule } from '../support/child.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -15,11 +17,14 @@ const convertWith = (folder, platform = process.platform) =>
   );
 
 test.each([
-  ['linux', /linux-\w+ \((glibc 2\.\d+|not glibc)\) with Node v\d+.*g\+\+, make.*"npm rebuild meteorcap/],
-  ['freebsd', /freebsd-\w+ with Node v\d+.*gmake.*"npm rebuild meteorcap/],
-  ['darwin', /darwin-\w+ with Node v\d+.*only the mock cards work/],
+  [
+    'linux',
+    /linux-\w+ \((glibc 2\.\d+|not glibc)\) with Node v\d+.*install g\+\+ and run: node '\/.*\/bin\.js' build$/,
+  ],
+  ['freebsd', /freebsd-\w+ with Node v\d+.*run: node '\/.*\/bin\.js' build$/],
+  ['darwin', /^Real devices need Linux or a BSD, so on darwin use a mock/],
 ])(
-  'with no addon on %s, the mock captures, and the error names the platform and the cure',
+  'with no addon and no WebAssembly on %s, the mock captures, and the error names the platform and the cure',
   async (platform, message) => {
     expect(await convertWith(scratchFolder(), platform)).toEqual({
       code: 'ERR_MISSING_DEPENDENCY',
@@ -32,9 +37,7 @@ test("where the addon is there but does not load, the error gives the system's r
   const folder = scratchFolder();
   mkdirSync(join(folder, 'build/Release'), { recursive: true });
   writeFileSync(join(folder, 'build/Release/meteorcap.node'), 'cut short');
-  expect((await convertWith(folder)).message).toMatch(
-    /npm rebuild meteorcap.*build\/Release\/meteorcap\.node/,
-  );
+  expect((await convertWith(folder)).message).toMatch(/build\/Release\/meteorcap\.node.*bin\.js' build/);
 });
 
 test('the tests run on the build that was asked for', async () => {
@@ -45,4 +48,17 @@ test('the tests run on the build that was asked for', async () => {
   const { METEORCAP_PREBUILD = ROOT, PREBUILDS_ONLY: arch } = process.env;
   if (arch) expect(loaded.map(dirname)).toEqual([join(ROOT, `prebuilds/linux-${arch}`)]);
   else expect(loaded).toEqual([join(METEORCAP_PREBUILD, 'build/Release/meteorcap.node')]);
+});
+
+test('meteorcap build has the definitions of binding.gyp, and names a compiler that is missing or fails', async () => {
+  expect(readFileSync(join(ROOT, 'binding.gyp'), 'utf8').match(/\b(NAPI|NODE_API)_[\w=]+/g)).toEqual(DEFINES);
+  const build = (CXX) => meteorcap('build', { env: { CXX, METEORCAP_PREBUILD: scratchFolder() } });
+  expect(await build('no-such-compiler')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/no-such-compiler is not installed/),
+  });
+  expect(await build('false')).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/false failed: status 1/),
+  });
 });

@@ -18,9 +18,9 @@ beforeAll(async () => {
 });
 afterAll(() => rmSync(folder, { recursive: true }));
 
-testUses(() => project, 'build/Release/meteorcap.node');
+testUses(() => project, `prebuilds/linux-${process.arch}/meteorcap.node`);
 
-test('the source build had only the run-time dependencies, and the node-gyp of npm', () => {
+test('only the run-time dependencies are installed', () => {
   const installed = readdirSync(join(project, 'node_modules')).filter((name) => !/^[.@]/.test(name));
   expect(installed).toEqual(['meteorcap', 'node-addon-api', 'node-gyp-build']);
 });

@@ -46,10 +46,14 @@ export async function pack(folder, prebuilds) {
   return { tarball: join(folder, filename), files: files.map(({ path }) => path) };
 }
 
-/** Makes a project of the programs in consumer/, and runs `npm install` in it. */
-export async function install(folder, ...args) {
+/** Makes a project of the programs in consumer/. */
+export function emptyProject(folder) {
   fs.cpSync(new URL('consumer', import.meta.url), folder, { recursive: true });
   fs.writeFileSync(join(folder, 'package.json'), '{ "private": true }');
+}
+
+export async function install(folder, ...args) {
+  emptyProject(folder);
   await shell(folder, 'npm', ['install', '--prefer-offline', ...args]);
   return fs.realpathSync(folder);
 }

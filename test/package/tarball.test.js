@@ -3,11 +3,11 @@ import { dirname, join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { emulatedNode } from '../../scripts/emulated-node.js';
 import { nodeFolder } from '../../scripts/node-binary.js';
-import { packageFolder } from '../../scripts/outside-package.js';
+import { npmProgram, packageFolder } from '../../scripts/outside-package.js';
 import { TARGETS } from '../../scripts/prebuild/targets.js';
 import { ROOT } from '../support/child.js';
-import { PAGES, readText, samplesOf } from '../support/manual.js';
-import { install, pack, shell, temporaryFolder } from './project.js';
+import { linkImports, PAGES, readText, samplesOf } from '../support/manual.js';
+import { emptyProject, install, pack, shell, temporaryFolder } from './project.js';
 import { expectBars, SYSTEM_CALLS, testUses } from './uses.js';
 
 const manifest = JSON.parse(fs.readFileSync(join(ROOT, 'package.json')));
@@ -32,6 +32,15 @@ afterAll(() => fs.rmSync(folder, { recursive: true }));
 const evaluate = async (project, source, env) =>
   JSON.parse(await shell(project, 'node', ['--input-type=module', '-e', source], env));
 
+const RECIPES = samplesOf('docs/recipes.md');
+
+async function runRecipe(cwd, code, ...flags) {
+  fs.mkdirSync(cwd);
+  fs.writeFileSync(join(cwd, 'recipe.mjs'), code);
+  linkImports(code, cwd);
+  await shell(cwd, 'node', [...flags, 'recipe.mjs']);
+}
+
 const ENCODE_PNG = `
   import { encodeImage, open } from 'meteorcap';
   const device = await open('mock:v4l2');
@@ -45,7 +54,13 @@ test('the tarball carries the prebuilds and what a source build needs, and nothi
     'prebuilds/linux-x64/meteorcap.glibc.node',
   ]);
   expect(packed.files).toEqual(
-    expect.arrayContaining(['binding.gyp', 'CMakeLists.txt', 'native/addon.cc', 'LICENSE']),
+    expect.arrayContaining([
+      'binding.gyp',
+      'CMakeLists.txt',
+      'native/addon.cc',
+      'LICENSE',
+      'prebuilds/LICENSE-libjpeg-turbo.md',
+    ]),
   );
   expect(packed.files.filter((file) => /^(lib|test|bench|scripts|build|\.ci)\//.test(file))).toEqual([]);
 });
@@ -73,28 +88,20 @@ test('the lock file names no registry', () => {
 describe('installed with --ignore-scripts', () => {
   testUses(() => full, `prebuilds/${HOST}/meteorcap.glibc.node`);
 
-  test.each(samplesOf('docs/recipes.md'))('$name runs as it is printed', async ({ name, code }) => {
-    const cwd = join(full, name);
-    fs.mkdirSync(cwd);
-    fs.writeFileSync(join(cwd, 'recipe.mjs'), code);
-    // The packages that a recipe is about, which its reader has installed.
-    for (const [, other] of code.matchAll(/ from '(?!node:|meteorcap)([^']+)'/g)) {
-      const link = join(cwd, 'node_modules', other);
-      fs.mkdirSync(dirname(link), { recursive: true });
-      fs.symlinkSync(join(ROOT, 'node_modules', other), link);
-    }
-    await expect(shell(cwd, 'node', ['recipe.mjs'])).resolves.toBeTypeOf('string');
+  test.each(RECIPES)('$name runs as it is printed', async ({ name, code }) => {
+    await expect(runRecipe(join(full, name), code)).resolves.toBeUndefined();
   });
 
   test('sharp comes with it', async () => {
     expect(await evaluate(full, ENCODE_PNG)).toBe('PNG');
   });
 
-  test('its install script takes the prebuild, and needs no compiler', async () => {
-    expect(
-      await shell(full, 'npm', ['rebuild', '--foreground-scripts', 'meteorcap'], { CXX: 'false' }),
-    ).toContain('node-gyp-build');
-    expect(fs.existsSync(join(full, 'node_modules/meteorcap/build'))).toBe(false);
+  test('libjpeg-turbo comes with it, in at most 15 packages', async () => {
+    expect(await shell(full, 'npx', ['--no', '--', 'meteorcap', 'doctor', '-d', 'mock:v4l2'])).toMatch(
+      /ok +libjpeg-turbo/,
+    );
+    const packages = (await shell(full, 'npm', ['ls', '--all', '--parseable'])).trim().split('\n').slice(1);
+    expect(packages.length).toBeLessThanOrEqual(15);
   });
 
   test.each([20, 22, 24, 26])(
@@ -121,8 +128,8 @@ describe('installed with --ignore-scripts', () => {
   });
 
   test('musl is not given the prebuild for glibc', async () => {
-    await expect(shell(full, 'node', ['import.mjs'], { LIBC: 'musl' })).rejects.toThrow(
-      /npm rebuild meteorcap.*libc=musl/,
+    await expect(shell(full, 'node', ['system-calls.mjs'], { LIBC: 'musl' })).rejects.toThrow(
+      /libc=musl.*bin\.js' build/,
     );
   });
 });
@@ -160,6 +167,83 @@ describe("with other people's tools", () => {
     };
     await expect(run('sharp', '../bundle.mjs')).rejects.toThrow(/Mark the package external/);
     expect(await run('meteorcap', 'bundle.mjs')).toBe('gray\n');
+  });
+});
+
+const removeAddons = (project) => {
+  const root = fs.realpathSync(join(project, 'node_modules/meteorcap'));
+  for (const file of packed.files.filter((each) => each.endsWith('.node'))) fs.rmSync(join(root, file));
+};
+
+describe.each([
+  ['npm 10', 20, () => ['node', npmProgram('10.9.11'), 'install']],
+  ['npm 12', 24, () => ['node', npmProgram('12.2.3'), 'install', '--strict-allow-scripts']],
+  ['pnpm', 24, () => [join(packageFolder('pnpm'), `node_modules/@pnpm/exe.${HOST}/pnpm`), 'add']],
+])('under %s', (name, major, commandOf) => {
+  const project = join(folder, name.replace(' ', '-'));
+  const PATH = `${nodeFolder(major)}:${process.env.PATH.replace(/[^:]*node_modules[^:]*:/g, '')}`;
+
+  test("it installs with no compiler and no approval, and the README's first commands work", async () => {
+    const [program, ...args] = commandOf();
+    emptyProject(project);
+    const said = await shell(project, program, [...args, packed.tarball], { PATH, CXX: 'false' });
+    expect(said).not.toMatch(/approve|ignored build/i);
+    const commands = readText('README.md').match(/(?<=^npx meteorcap )[^#\n]*/gm);
+    expect(commands.length).toBeGreaterThan(1);
+    for (const command of commands) {
+      const words = `${command}${command.startsWith('view') ? ' --duration 1 --port 0' : ''}`.match(/\S+/g);
+      await shell(project, 'npx', ['--no', '--', 'meteorcap', ...words], { PATH });
+    }
+    await runRecipe(join(project, 'first'), samplesOf('README.md')[0].code);
+  });
+
+  test.runIf(name === 'pnpm')(
+    'with no prebuild, the error and doctor give one command, and it builds the addon',
+    async () => {
+      removeAddons(project);
+      const cureIn = (error) => /run: (.*)/.exec(error.message)[1];
+      const cure = await shell(project, 'node', ['system-calls.mjs']).catch(cureIn);
+      expect(await shell(project, 'npx', ['--no', '--', 'meteorcap', 'doctor']).catch(cureIn)).toBe(cure);
+      await shell(folder, 'sh', ['-c', cure], { CXXFLAGS: '-O0' });
+      expect(JSON.parse(await shell(project, 'node', ['system-calls.mjs']))).toMatchObject(SYSTEM_CALLS);
+    },
+  );
+});
+
+describe('with no addon', () => {
+  const project = join(folder, 'no-addon');
+  beforeAll(async () => removeAddons(await install(project, packed.tarball)));
+
+  test("conversions give the addon's bytes", async () => {
+    const [native, portable] = [full, project].map(async (cwd) =>
+      JSON.parse(await shell(cwd, 'node', ['conversions.mjs'])),
+    );
+    expect(await portable).toEqual({ ...(await native), kernels: 'wasm' });
+    expect([(await native).kernels === 'wasm', Object.keys(await native).length > 500]).toEqual([
+      false,
+      true,
+    ]);
+  });
+
+  describe.each(['darwin', 'win32'])('as if on %s', (platform) => {
+    const flags = ['--import', `${join(project, 'pretend.mjs')}?${platform}`];
+
+    test.concurrent.for(RECIPES)('$name runs', async ({ name, code }, { expect }) => {
+      await expect(runRecipe(join(project, `${platform}-${name}`), code, ...flags)).resolves.toBeUndefined();
+    });
+
+    test.each([[[]], [['-d', '/dev/video0']]])('a real device %j gets one sentence', async (args) => {
+      const snap = shell(project, 'node', [
+        ...flags,
+        'node_modules/meteorcap/dist/cli/bin.js',
+        'snap',
+        'a.png',
+        ...args,
+      ]);
+      await expect(snap).rejects.toThrow(
+        `\nmeteorcap: Real devices need Linux or a BSD, so on ${platform} use a mock such as mock:v4l2.\n`,
+      );
+    });
   });
 });
 

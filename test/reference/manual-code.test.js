@@ -1,7 +1,7 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { beforeAll, expect, test } from 'vitest';
 import { ROOT, run } from '../support/child.js';
-import { PAGES, samplesOf } from '../support/manual.js';
+import { linkImports, PAGES, samplesOf } from '../support/manual.js';
 
 // Inside the package, so that the samples can import it by name.
 const FOLDER = `${ROOT}/build/manual`;
@@ -15,6 +15,7 @@ beforeAll(async () => {
   rmSync(FOLDER, { recursive: true, force: true });
   mkdirSync(FOLDER, { recursive: true });
   for (const { name, code } of samples) writeFileSync(`${FOLDER}/${name}.ts`, code);
+  linkImports(samples.map(({ code }) => code).join(), FOLDER);
   const compilerOptions = { rootDir: '.', outDir: 'out', declarationDir: 'out' };
   const config = { extends: '../../tsconfig.json', compilerOptions, include: ['*.ts'] };
   writeFileSync(`${FOLDER}/tsconfig.json`, JSON.stringify(config));

@@ -1,5 +1,6 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { basename } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { packageFolder } from '../../scripts/outside-package.js';
 import { ROOT } from './child.js';
 
 export const readText = (path) => readFileSync(`${ROOT}/${path}`, 'utf8');
@@ -16,3 +17,13 @@ export const samplesOf = (page) =>
     name: `${basename(page, '.md')}-${index + 1}`,
     code,
   }));
+
+/** Gives a folder the packages that a sample is about, which its reader has installed. */
+export function linkImports(code, folder) {
+  for (const [, name] of code.matchAll(/ from '(?!node:|meteorcap)([^']+)'/g)) {
+    const link = join(folder, 'node_modules', name);
+    const home = name.includes('mediabunny') ? packageFolder('@mediabunny/server') : ROOT;
+    mkdirSync(dirname(link), { recursive: true });
+    if (!existsSync(link)) symlinkSync(join(home, 'node_modules', name), link);
+  }
+}

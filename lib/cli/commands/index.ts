@@ -1,4 +1,5 @@
 import type { Commands } from '../command.js';
+import { build } from './build.js';
 import { captions } from './captions.js';
 import { get, set } from './controls.js';
 import { doctor } from './doctor.js';
@@ -13,5 +14,20 @@ import { view } from './view.js';
 
 /** In the order of the help. */
 export const COMMANDS: Commands = new Map(
-  Object.entries({ list, info, doctor, snap, record, view, get, set, tune, scan, captions, teletext, radio }),
+  Object.entries({
+    list,
+    info,
+    doctor,
+    build,
+    snap,
+    record,
+    view,
+    get,
+    set,
+    tune,
+    scan,
+    captions,
+    teletext,
+    radio,
+  }),
 );

@@ -2,6 +2,7 @@
 import { CaptureError } from '../../base/errors.js';
 import { driverInfoOf } from '../../drivers/attach.js';
 import { PIPELINE_ADVICE } from '../../drivers/pipeline-advice.js';
+import { hasDevices, noDevicesError } from '../../kernel/addon.js';
 import { deviceOf, idsOf } from './identity.js';
 import { isFirstWayIn, probe, type Sighting } from './list.js';
 import { candidateNodes, type Location, type Purpose } from './nodes.js';
@@ -77,6 +78,7 @@ export async function findDefault(): Promise<Location> {
   if (error) throw error;
   const idle = passed.find(({ device, loopback }) => device && loopback);
   if (idle) return idle.location;
+  if (!hasDevices()) throw noDevicesError('ERR_DEVICE_NOT_FOUND');
   const stage = passed.find(({ device }) => device)?.location.path;
   throw notFound(`No capture device was found.${stage ? ` There is ${stage}, but ${PIPELINE_ADVICE}` : ''}`);
 }

@@ -1,6 +1,7 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { monotonicNow } from '../../base/clock.js';
 import { CaptureError } from '../../base/errors.js';
+import { hasDevices, noDevicesError } from '../addon.js';
 import type { Errno, Kernel, KernelFile, OpenMode } from '../kernel.js';
 import { systemError } from '../system-error.js';
 import { NativeFile } from './file.js';
@@ -28,6 +29,7 @@ export const nativeKernel: Kernel = {
   },
 
   async resolve(path: string): Promise<string> {
+    if (!hasDevices()) throw noDevicesError('ERR_DEVICE_NOT_FOUND');
     const refuse = (error: NodeJS.ErrnoException): never => {
       throw systemError(error.code as Errno, 'open', path);
     };
@@ -48,6 +50,7 @@ export const nativeKernel: Kernel = {
   },
 
   async listNodes(): Promise<string[]> {
+    if (!hasDevices()) return [];
     return (await readdir('/dev').catch(() => [])).map((name) => `/dev/${name}`);
   },
 

@@ -1,0 +1,28 @@
+// Builds the addon in a fresh clone, unless a prebuild fits. An install from git takes only what is packed and runs no
+// script of ours afterwards, so the result also goes among the prebuilds.
+import { execFileSync } from 'node:child_process';
+import { cpSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { copyTurbo } from './prebuild/turbo.js';
+
+const require = createRequire(import.meta.url);
+const HOST = `${process.platform}-${process.arch}`;
+
+function hasAddon() {
+  try {
+    return Boolean(require('node-gyp-build')('.'));
+  } catch {
+    return false;
+  }
+}
+
+if (!hasAddon() && /linux|bsd/.test(process.platform)) {
+  const args = [
+    require.resolve('node-gyp/bin/node-gyp.js'),
+    ...'configure build --jobs max --loglevel error'.split(' '),
+  ];
+  // Standard output belongs to `npm pack`.
+  execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
+  cpSync('build/Release/meteorcap.node', `prebuilds/${HOST}/meteorcap.node`);
+  copyTurbo(HOST, `prebuilds/${HOST}`);
+}
