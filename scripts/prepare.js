@@ -1,7 +1,7 @@
 // Builds the addon in a fresh clone, unless a prebuild fits. An install from git takes only what is packed and runs no
 // script of ours afterwards, so the result also goes among the prebuilds.
 import { execFileSync } from 'node:child_process';
-import { cpSync } from 'node:fs';
+import { cpSync, existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { copyTurbo } from './prebuild/turbo.js';
 
@@ -24,5 +24,5 @@ if (!hasAddon() && /linux|bsd/.test(process.platform)) {
   // Standard output belongs to `npm pack`.
   execFileSync(process.execPath, args, { stdio: ['ignore', 2, 2] });
   cpSync('build/Release/meteorcap.node', `prebuilds/${HOST}/meteorcap.node`);
-  copyTurbo(HOST, `prebuilds/${HOST}`);
 }
+if (!existsSync(`prebuilds/${HOST}/libturbojpeg.so.0`)) copyTurbo(HOST, `prebuilds/${HOST}`);

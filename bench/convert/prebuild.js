@@ -38,24 +38,39 @@ function everyJob() {
   return jobs;
 }
 
-export async function timePrebuild() {
-  execFileSync(process.execPath, [local('../scripts/prebuild/run.js'), '--for-pack'], { stdio: 'ignore' });
-  const require = createRequire(import.meta.url);
-  const addon = require('node-gyp-build')(local('..'));
-  const paths = [`prebuilds/linux-${process.arch}/meteorcap.glibc.node`, 'build/Release/meteorcap.node'];
-  const [loaded, ...builds] = [addon, ...paths.map((path) => require(`../../${path}`))].map(
-    ({ pixel }) => pixel,
-  );
-  const rows = [];
+/** Each job's name, its time with each of two sets of kernels in the addon's place, and the ratio. */
+async function compare(addon, sets, rounds) {
+  const [loaded, rows] = [addon.pixel, []];
   for (const [name, job] of Object.entries(everyJob())) {
     const on = (pixel) => () => {
       addon.pixel = pixel;
       return job();
     };
-    const [prebuilt, built] = await takeTurns(builds.map(on), ROUNDS);
-    const ratio = ratioOf(prebuilt, built);
-    rows.push([name, median(prebuilt), median(built), ratio, `${LIMIT}: ${verdict(ratio <= LIMIT)}`]);
+    const [first, second] = await takeTurns(sets.map(on), rounds);
+    rows.push([name, median(first), median(second), ratioOf(first, second)]);
   }
   addon.pixel = loaded;
+  return rows;
+}
+
+export async function timePrebuild() {
+  execFileSync(process.execPath, [local('../scripts/prebuild/run.js'), '--for-pack'], { stdio: 'ignore' });
+  const require = createRequire(import.meta.url);
+  const addon = require('node-gyp-build')(local('..'));
+  const paths = [`prebuilds/linux-${process.arch}/meteorcap.glibc.node`, 'build/Release/meteorcap.node'];
+  const builds = paths.map((path) => require(`../../${path}`).pixel);
+  const rows = (await compare(addon, builds, ROUNDS)).map((row) => [
+    ...row,
+    `${LIMIT}: ${verdict(row[3] <= LIMIT)}`,
+  ]);
   table('The prebuild at 1080p, in ms', ['Work', 'Prebuild', 'From source', 'Ratio', 'Limit'], rows);
+}
+
+/** What a system with no addon gets, beside what this one does. */
+export async function timeWasm() {
+  const { loadWasm } = await import('../../build/lib/pixel/wasm.js');
+  const addon = createRequire(import.meta.url)('node-gyp-build')(local('..'));
+  const sets = [loadWasm(), addon.pixel];
+  const rows = await compare(addon, sets, 7);
+  table('WebAssembly at 1080p, in ms', ['Work', 'WebAssembly', 'Addon', 'Ratio'], rows);
 }

@@ -11,7 +11,7 @@ import { timeCores } from './cores.js';
 import { timeJobs } from './jobs.js';
 import { timeKernels } from './kernels.js';
 import { timeLevels } from './levels.js';
-import { timePrebuild } from './prebuild.js';
+import { timePrebuild, timeWasm } from './prebuild.js';
 import { timeTurns } from './turns.js';
 import { timePassing, timeViewer } from './viewer.js';
 
@@ -45,6 +45,7 @@ const PARTS = {
   passing: timePassing,
   copy: timeCopy,
   prebuild: timePrebuild,
+  wasm: timeWasm,
 };
 const peers = buildPeers();
 const { kernels } = require('node-gyp-build')(local('..')).pixel;

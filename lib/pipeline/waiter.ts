@@ -10,7 +10,7 @@ export const expectTimeout = (value: unknown = DEFAULT_TIMEOUT): number =>
 
 /**
  * Waits for a wake-up, and keeps the process alive meanwhile. One timer serves a run of waits, since setting one
- * for each frame would cost a good part of the frame path.
+ * for each frame would add a fifth to the cost of a frame.
  */
 export class Waiter {
   /** The global is a getter. It is read for each capture, so that a test's fake timers reach it. */

@@ -1,5 +1,4 @@
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { packageRoot } from '../kernel/addon.js';
 import { nativePixel } from './native.js';
 
@@ -10,19 +9,10 @@ const SYSTEM_LIBRARIES = [
   '/usr/pkg/lib/libturbojpeg.so',
 ];
 
-/** The one beside our prebuilds; and that of the package which it is taken from, as a checkout has. */
-function packagedLibraries(): string[] {
-  const target = `${process.platform}-${process.arch}`;
-  const ours = ['libturbojpeg.so.0', 'libturbojpeg.musl.so.0'].map((name) =>
-    join(packageRoot(), 'prebuilds', target, name),
+const packagedLibraries = (): string[] =>
+  ['libturbojpeg.so.0', 'libturbojpeg.musl.so.0'].map((name) =>
+    join(packageRoot(), 'prebuilds', `${process.platform}-${process.arch}`, name),
   );
-  try {
-    const root = dirname(createRequire(import.meta.url).resolve('@julusian/jpeg-turbo/package.json'));
-    return [...ours, join(root, `prebuilds/jpeg-turbo-${target}/libturbojpeg.so.0`)];
-  } catch {
-    return ours;
-  }
-}
 
 let isLoaded: boolean | undefined;
 

@@ -1,17 +1,29 @@
 #include "block.h"
 
+#ifdef __linux__
 #include <sys/mman.h>
 #include <unistd.h>
+#endif
 
 #include <array>
 #include <mutex>
 
 namespace meteorcap::pixel {
 
+#ifdef __wasm__
+// It has one thread, and no std::mutex.
+struct Mutex {
+  void lock() {}
+  void unlock() {}
+};
+#else
+using Mutex = std::mutex;
+#endif
+
 struct Block::Pool {
   static constexpr size_t kMostBytes = size_t{256} << 20;
 
-  std::mutex mutex;
+  Mutex mutex;
   // The newest first. Some may be empty.
   std::array<Memory, 8> kept;
 };

@@ -71,10 +71,12 @@ void AddX86Kernels(std::vector<Kernels>& /*sets*/) {}
 
 Kernels Choose() {
   const std::vector<Kernels> sets = UsableKernels();
+#ifndef __wasm__
   const char* wanted = std::getenv("METEORCAP_KERNELS");
   for (const Kernels& set : sets) {
     if (wanted != nullptr && std::string_view(wanted) == set.name) return set;
   }
+#endif
   return sets.back();
 }
 

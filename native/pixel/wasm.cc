@@ -25,9 +25,6 @@ extern "C" void __cxa_throw(void* error, std::type_info* type, void* (*)(void*))
   Fail(*type == typeid(BadFrame), static_cast<std::exception*>(error)->what());
 }
 
-// There is only one set of kernels to choose.
-extern "C" char* getenv(const char*) { return nullptr; }
-
 EXPORTED(allocate) void* Allocate(size_t size) { return std::aligned_alloc(64, (size / 64 + 1) * 64); }
 EXPORTED(release) void Release(void* bytes) { std::free(bytes); }
 

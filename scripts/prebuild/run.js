@@ -29,7 +29,6 @@ function sourcesDigest() {
     'binding.gyp',
     'scripts/zig.js',
     'node_modules/node-addon-api/package.json',
-    'node_modules/@julusian/jpeg-turbo/package.json',
     ...['native', 'scripts/prebuild'].flatMap(inFolder),
   ];
   const hash = createHash('sha256');
@@ -50,6 +49,14 @@ function toolchain(name) {
   const { command, env: zigEnv } = zigFor(TARGETS[name].zig);
   const compiler = [...command, ...(TARGETS[name].flags ?? [])].join(' ');
   return { ...zigEnv, ...env, CC: compiler, CXX: compiler, CXXFLAGS: COMPILE_FLAGS, LDFLAGS: LINK_FLAGS };
+}
+
+/** Each in one step, since a test may load the library from there at any time. */
+function replaceFiles(from, to) {
+  const files = fs.readdirSync(from);
+  fs.mkdirSync(to, { recursive: true });
+  for (const file of files) fs.renameSync(join(from, file), join(to, file));
+  for (const file of fs.readdirSync(to)) if (!files.includes(file)) fs.rmSync(join(to, file));
 }
 
 // prebuildify empties build/ in the folder that it runs in, so it gets one of its own.
@@ -77,9 +84,7 @@ function buildAddon(name) {
       stdio: ['ignore', 2, 2],
     });
     copyTurbo(name, join(cwd, 'prebuilds', name));
-    fs.rmSync(local(`prebuilds/${name}`), { recursive: true, force: true });
-    // In one step, since a test may load the library from there at any time.
-    fs.renameSync(join(cwd, 'prebuilds', name), local(`prebuilds/${name}`));
+    replaceFiles(join(cwd, 'prebuilds', name), local(`prebuilds/${name}`));
   } finally {
     fs.rmSync(cwd, { recursive: true });
   }

@@ -4,8 +4,8 @@ import { mkdirSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { zigFor } from '../zig.js';
 
-/** What needs Node-API, threads or libjpeg-turbo. */
-const ADDON_ONLY = /^(binding|block|jpeg|turbo)\./;
+/** What needs Node-API or libjpeg-turbo. */
+const ADDON_ONLY = /^(binding|jpeg|turbo)\./;
 const FLAGS = '-std=c++17 -O3 -g0 -s -Wall -Wextra -Werror -msimd128 -fexceptions -mexec-model=reactor';
 
 export function buildWasm(sources, folder) {
