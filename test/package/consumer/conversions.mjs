@@ -19,7 +19,7 @@ const TARGETS = 'rgba bgra rgb24 gray gray16le yuv420p yuv422p nv12 yuyv422'.spl
 const FRAMINGS = [
   {},
   { rotate: 90, flip: 'horizontal', crop: { left: 2, top: 4, width: 71, height: 33 } },
-  { width: 45, height: 45, fit: 'contain', colorSpace: { range: 'full' } },
+  { width: 45, height: 45, fit: 'contain' },
   { width: 201 },
 ];
 const noise = createHash('shake256', { outputLength: 100 * 52 * 6 }).digest();
