@@ -3,12 +3,12 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { HAS_ADDON, HOST } from './prebuild/targets.js';
 import { copyTurbo } from './prebuild/turbo.js';
 
 const require = createRequire(import.meta.url);
-const HOST = `${process.platform}-${process.arch}`;
 
-function hasAddon() {
+function addonLoads() {
   try {
     return Boolean(require('node-gyp-build')('.'));
   } catch {
@@ -16,7 +16,7 @@ function hasAddon() {
   }
 }
 
-if (!hasAddon() && /linux|bsd/.test(process.platform)) {
+if (HAS_ADDON && !addonLoads()) {
   const args = [
     require.resolve('node-gyp/bin/node-gyp.js'),
     ...'configure build --jobs max --loglevel error'.split(' '),

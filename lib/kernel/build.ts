@@ -1,10 +1,11 @@
 /** Compiles the addon where no prebuild fits. It calls the compiler itself, since not every package manager brings node-gyp. */
-import { execFile } from 'node:child_process';
+import { type ExecFileException, execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readdir, rename, rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { CaptureError } from '../base/errors.js';
 import { buildsFolder, hasDevices, noDevicesError, packageRoot } from './addon.js';
@@ -40,20 +41,24 @@ function headerFolders(): string[] {
 
 const wordsOf = (line = ''): string[] => line.match(/\S+/g) ?? [];
 
-async function compile(args: readonly string[]): Promise<void> {
+async function compile(args: readonly string[], signal: AbortSignal): Promise<void> {
   const [compiler = 'c++', ...own] = wordsOf(process.env.CXX);
-  await promisify(execFile)(compiler, [...own, ...args]).catch(
-    (cause: NodeJS.ErrnoException & { stderr?: string }) => {
+  await promisify(execFile)(compiler, [...own, ...args], { signal }).catch(
+    async (cause: ExecFileException) => {
+      // Ctrl-C may reach the compiler before it reaches us.
+      await setImmediate();
+      signal.throwIfAborted();
+      const why = /.*error.*/i.exec(cause.stderr ?? '')?.[0] ?? cause.signal ?? `status ${cause.code}`;
       const problem =
         cause.code === 'ENOENT'
           ? 'is not installed. Install g++ or clang, or name one in CXX.'
-          : `failed: ${/.*error.*/i.exec(cause.stderr ?? '')?.[0] ?? `status ${cause.code}`}`;
+          : `failed: ${why}`;
       throw new CaptureError('ERR_MISSING_DEPENDENCY', `The compiler ${compiler} ${problem}`, { cause });
     },
   );
 }
 
-export async function compileAddon(): Promise<string> {
+export async function compileAddon(given: AbortSignal | undefined): Promise<string> {
   if (!hasDevices()) throw noDevicesError('ERR_MISSING_DEPENDENCY');
   const [native, folder] = [join(packageRoot(), 'native'), join(buildsFolder(), 'build/Release')];
   const includes = [dirname(createRequire(native).resolve('node-addon-api')), ...headerFolders()];
@@ -72,20 +77,19 @@ export async function compileAddon(): Promise<string> {
   try {
     const sources = (await readdir(native, { recursive: true })).filter((file) => file.endsWith('.cc'));
     const objects = sources.map((source) => join(work, `${source.replaceAll('/', '-')}.o`));
-    const left = sources.entries();
+    const [left, failed] = [sources.entries(), new AbortController()];
+    const signal = AbortSignal.any([failed.signal, ...(given ? [given] : [])]);
     const lane = async (): Promise<void> => {
       for (const [at, source] of left)
-        await compile([...flags, join(native, source), '-o', objects[at] as string]);
+        await compile([...flags, join(native, source), '-o', objects[at] as string], signal);
     };
-    const lanes = Array.from({ length: Math.min(MOST_AT_ONCE, availableParallelism()) }, lane);
-    await Promise.all(lanes).finally(() => Promise.allSettled(lanes));
-    await compile([
-      ...LINKING,
-      ...objects,
-      ...(process.platform === 'linux' ? ['-ldl'] : []),
-      '-o',
-      join(work, 'addon'),
-    ]);
+    const lanes = Math.min(MOST_AT_ONCE, availableParallelism());
+    await Promise.all(
+      Array.from({ length: lanes }, () => lane().catch((error: unknown) => failed.abort(error))),
+    );
+    signal.throwIfAborted();
+    const libraries = process.platform === 'linux' ? ['-ldl'] : [];
+    await compile([...LINKING, ...objects, ...libraries, '-o', join(work, 'addon')], signal);
     // In one step, since a running program may have the old one mapped.
     await rename(join(work, 'addon'), join(folder, 'meteorcap.node'));
     return join(folder, 'meteorcap.node');

@@ -30,6 +30,16 @@ const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
 const outOfMemory = (cause?: unknown): RangeError =>
   new RangeError('There is not enough memory for the conversion.', { cause });
 
+/** The kernels would refuse this, if they saw more than copies. */
+function expectApart(into: Buffer | undefined, planes: readonly Buffer[]): void {
+  const overlaps = ({ buffer, byteOffset, length }: Buffer): boolean =>
+    buffer === into?.buffer &&
+    byteOffset < into.byteOffset + into.length &&
+    into.byteOffset < byteOffset + length;
+  if (planes.some(overlaps))
+    throw new RangeError('Expected into to be memory of its own, but it overlaps the frame being converted.');
+}
+
 class Machine {
   #exports: Exports | undefined;
 
@@ -98,6 +108,7 @@ class Machine {
 
 function kernelsOn(machine: Machine): NativePixel {
   const convert = (...[from, to, numbers, into, ...planes]: NativeCall<Buffer>): void => {
+    expectApart(into, planes);
     const sizes = Uint32Array.from({ length: MAX_PLANES }, (_, at) => planes[at]?.length ?? 0);
     machine.run('convert', [Buffer.from(from)], [Buffer.from(to)], [numbers], { result: into }, planes, [
       sizes,
@@ -113,6 +124,7 @@ function kernelsOn(machine: Machine): NativePixel {
     kernels: 'wasm',
     convert,
     async convertAsync(from, to, numbers, into, ...planes) {
+      expectApart(into, planes);
       const result = Buffer.allocUnsafeSlow(
         into?.length ?? machine.run('measure', [Buffer.from(from)], [Buffer.from(to)], [numbers]),
       );
@@ -125,10 +137,14 @@ function kernelsOn(machine: Machine): NativePixel {
     },
     interpolateRows: (plane, ...rest) =>
       machine.run('interpolateRows', { result: plane, isGiven: true }, ...rest),
-    smooth: (data, width, height, channels, into, side) =>
-      machine.run('smooth', [data], width, height, channels, { result: into }, side),
-    adjust: (data, width, height, channels, into, background, ...levels) =>
-      counted(2, 'adjust', [data], width, height, channels, { result: into }, [background], ...levels),
+    smooth(data, width, height, channels, into, side) {
+      expectApart(into, [data]);
+      machine.run('smooth', [data], width, height, channels, { result: into }, side);
+    },
+    adjust(data, width, height, channels, into, background, ...levels) {
+      expectApart(into, [data, background]);
+      return counted(2, 'adjust', [data], width, height, channels, { result: into }, [background], ...levels);
+    },
     histograms: (data, ...numbers) => counted(512, 'histograms', [data], ...numbers),
     prefault: () => {},
     skipCodedData: (_, start) => start,

@@ -1,6 +1,6 @@
 /** File names with dates and numbers in them. */
 import { readdir } from 'node:fs/promises';
-import { basename, dirname, extname, join } from 'node:path';
+import { basename, dirname, extname, join, parse, sep } from 'node:path';
 import { withDate } from '../base/date-codes.js';
 
 /** Any other name keeps its percent signs, as in `100%done.mkv`. */
@@ -98,8 +98,9 @@ export class Names {
 
   /** Whatever is on the disk under a name that this pattern can give. */
   async existing(): Promise<string[]> {
-    const parts = this.pattern.split('/');
-    let paths = [this.pattern.startsWith('/') ? '/' : '.'];
+    const { root } = parse(this.pattern);
+    const parts = this.pattern.slice(root.length).replaceAll(sep, '/').split('/');
+    let paths = [root || '.'];
     for (const [at, part] of parts.entries()) {
       const isFile = at === parts.length - 1;
       const shape = (isFile || (this.isDated && part.includes('%'))) && this.#shapeOf(part, isFile);

@@ -1,5 +1,5 @@
 /** From a destination and options to the way that it is written. Nothing is touched here. */
-import { dirname, isAbsolute } from 'node:path';
+import { dirname, isAbsolute, sep } from 'node:path';
 import type { Writable } from 'node:stream';
 import {
   expectBoolean,
@@ -133,7 +133,7 @@ function kindOf(
 
 function anchored(file: string): string {
   const folder = new Names(file, false).isDated ? process.cwd().replaceAll('%', '%%') : process.cwd();
-  return isAbsolute(file) ? file : `${folder}/${file}`;
+  return isAbsolute(file) ? file : folder + sep + file;
 }
 
 /** The same for a stream or a server, which is one file with no name. */

@@ -8,12 +8,11 @@ import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { zigFor } from '../zig.js';
-import { TARGETS } from './targets.js';
+import { HAS_ADDON, HOST, TARGETS } from './targets.js';
 import { copyTurbo } from './turbo.js';
 import { buildWasm } from './wasm.js';
 
 const local = (path) => fileURLToPath(new URL(`../../${path}`, import.meta.url));
-const HOST = `${process.platform}-${process.arch}`;
 const WASM = 'wasm32';
 const STAMP = 'sources.sha256';
 
@@ -92,8 +91,9 @@ function buildAddon(name) {
 
 const { values } = parseArgs({ options: { 'for-pack': { type: 'boolean' } } });
 const present = Object.keys(TARGETS).filter((name) => fs.existsSync(local(`prebuilds/${name}`)));
+const own = HAS_ADDON ? [HOST] : [];
 const digest = sourcesDigest();
-for (const name of new Set([...(values['for-pack'] ? [HOST, ...present] : Object.keys(TARGETS)), WASM])) {
+for (const name of new Set([...(values['for-pack'] ? [...own, ...present] : Object.keys(TARGETS)), WASM])) {
   const stamp = local(`prebuilds/${name}/${STAMP}`);
   const isFresh = fs.existsSync(stamp) && fs.readFileSync(stamp, 'utf8') === digest;
   console.error(`prebuilds/${name}: ${isFresh ? 'up to date' : 'building'}`);

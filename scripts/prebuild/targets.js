@@ -18,3 +18,7 @@ export const TARGETS = {
     options: ['--armv=7', '--tag-armv'],
   },
 };
+
+export const HOST = `${process.platform}-${process.arch}`;
+/** Whether this system can have one at all. */
+export const HAS_ADDON = /linux|bsd/.test(process.platform);

@@ -1,8 +1,8 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { DEFINES } from '../../lib/kernel/build.ts';
-import { meteorcap } from '../cli/meteorcap.js';
+import { meteorcap, start } from '../cli/meteorcap.js';
 import { ROOT, runModule } from '../support/child.js';
 import { scratchFolder } from '../support/scratch.js';
 
@@ -61,4 +61,13 @@ test('meteorcap build has the definitions of binding.gyp, and names a compiler t
     status: 1,
     stderr: expect.stringMatching(/false failed: status 1/),
   });
+});
+
+test('meteorcap build stops at Ctrl-C, and leaves nothing', async () => {
+  const folder = scratchFolder();
+  writeFileSync(join(folder, 'slow'), `#!/bin/sh\ntouch ${folder}/started\nexec sleep 60`, { mode: 0o755 });
+  const build = start('build', { env: { CXX: join(folder, 'slow'), METEORCAP_PREBUILD: folder } });
+  await expect.poll(() => readdirSync(folder)).toContain('started');
+  build.child.kill('SIGINT');
+  expect([(await build.done).status, readdirSync(join(folder, 'build/Release'))]).toEqual([130, []]);
 });

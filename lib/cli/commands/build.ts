@@ -7,8 +7,8 @@ export const build: Command = {
   options: [],
   examples: ['build'],
 
-  async run() {
+  async run({ signal }) {
     say('Compiling the addon. This takes a minute or two.');
-    say(`Wrote ${await buildAddon()}.`);
+    say(`Wrote ${await buildAddon({ signal })}.`);
   },
 };

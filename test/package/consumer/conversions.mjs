@@ -31,7 +31,7 @@ async function note(name, make) {
       .update(await make())
       .digest('hex');
   } catch (error) {
-    if (error.code !== 'ERR_BAD_FRAME') throw error;
+    if (error.code !== 'ERR_BAD_FRAME' && !/overlaps/.test(error.message)) throw error;
     results[name] = error.message;
   }
 }
@@ -64,4 +64,9 @@ for (const format of SOURCES) {
     return JSON.stringify([result.data, counts, measureBrightness(frame, FRAMINGS[1].crop)]);
   });
 }
+await note(
+  'an overlap',
+  () =>
+    convert(createFrame({ data: noise, width: 8, height: 8, format: 'gray' }), 'rgba', { into: noise }).data,
+);
 console.log(JSON.stringify(results));
