@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { packageRoot } from '../kernel/addon.js';
 import { nativePixel } from './native.js';
 
 const SYSTEM_LIBRARIES = [
@@ -9,16 +9,10 @@ const SYSTEM_LIBRARIES = [
   '/usr/pkg/lib/libturbojpeg.so',
 ];
 
-/** That package's own binding knows only RGB at full size, so just the library that it carries is used. */
-function packagedLibraries(): string[] {
-  try {
-    const root = dirname(createRequire(import.meta.url).resolve('@julusian/jpeg-turbo/package.json'));
-    const folder = `prebuilds/jpeg-turbo-${process.platform}-${process.arch}`;
-    return [folder, `${folder}-musl`].map((each) => join(root, each, 'libturbojpeg.so.0'));
-  } catch {
-    return [];
-  }
-}
+const packagedLibraries = (): string[] =>
+  ['libturbojpeg.so.0', 'libturbojpeg.musl.so.0'].map((name) =>
+    join(packageRoot(), 'prebuilds', `${process.platform}-${process.arch}`, name),
+  );
 
 let isLoaded: boolean | undefined;
 
@@ -26,8 +20,8 @@ let isLoaded: boolean | undefined;
 export function hasTurbo(): boolean {
   if (isLoaded !== undefined) return isLoaded;
   const named = process.env.METEORCAP_JPEG;
-  const paths = named ? [named] : [...packagedLibraries(), ...SYSTEM_LIBRARIES];
   try {
+    const paths = named ? [named] : [...packagedLibraries(), ...SYSTEM_LIBRARIES];
     isLoaded = named !== 'sharp' && paths.some((path) => nativePixel().loadTurbo(path));
   } catch {
     // sharp can decode with no addon.

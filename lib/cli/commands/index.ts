@@ -1,4 +1,5 @@
 import type { Commands } from '../command.js';
+import { build } from './build.js';
 import { captions } from './captions.js';
 import { get, set } from './controls.js';
 import { doctor } from './doctor.js';
@@ -18,6 +19,7 @@ export const COMMANDS: Commands = new Map(
     list,
     info,
     doctor,
+    build,
     snap,
     record,
     view,
