@@ -6,6 +6,8 @@ import { ignore } from '../base/serial.js';
 
 /** So much is kept of the start of its complaint, and of the end. */
 const KEPT = 2048;
+/** What a stream that is joined midway always causes. */
+const DECODER_NOISE = /^\[(h264|hevc|NULL) @|Last message repeated/;
 
 /** A run of the user's ffmpeg. It ends by itself when its pipes close, so it cannot outlive us for long. */
 export class Ffmpeg {
@@ -39,8 +41,10 @@ export class Ffmpeg {
   /** Why it ended, in one line. */
   get reason(): string {
     const { exitCode, signalCode } = this.child;
+    const lines = this.complaint.split('\n');
+    const line = lines.find((each) => each && !DECODER_NOISE.test(each)) ?? lines[0] ?? '';
     return (
-      withoutSecrets(this.complaint.split('\n')[0] ?? '').replace(/ @ 0x[\da-f]+/g, '') ||
+      withoutSecrets(line).replace(/ @ 0x[\da-f]+/g, '') ||
       `it ended with ${signalCode ?? `status ${exitCode}`}`
     );
   }

@@ -2,6 +2,7 @@
 import type { Source } from '../pipeline/source.js';
 import { stepsOf } from '../pipeline/steps.js';
 import { isLive } from './destination.js';
+import { isStoredAsItIs } from './ffmpeg/broadcast.js';
 import { misfit } from './refusals.js';
 import type { Target } from './target.js';
 
@@ -33,8 +34,16 @@ export function forBroadcast(source: Source, target: Target): [Source, Target] {
   }
   const encodes =
     isLive(target) || options.ffmpeg || options.quality !== undefined || !COPIED_TYPES.test(type);
-  return [
-    source,
-    { ...target, broadcast, hasSound: false, options: { ...options, copy: options.copy ?? !encodes } },
-  ];
+  const asSent = {
+    ...target,
+    broadcast,
+    hasSound: false,
+    options: { ...options, copy: options.copy ?? !encodes },
+  };
+  // FFmpeg would throw away the start of each file, up to its first key frame.
+  if (options.segment && !isStoredAsItIs(asSent))
+    throw misfit(
+      '`segment` would lose pictures of a channel at each cut, unless it is stored as it was sent. Name a .ts file.',
+    );
+  return [source, asSent];
 }

@@ -4,7 +4,7 @@ import { record } from 'meteorcap';
 import { openTv } from 'meteorcap/tv';
 import { expect, test } from 'vitest';
 import { broadcast, collect, fileOf, MAIN, only, pidsIn } from '../tv/streams.js';
-import { ffmpeg, inspect, run, scratchFolder } from './programs.js';
+import { ffmpeg, inspect, packetsIn, run, scratchFolder } from './programs.js';
 import { codecsIn, volumeOf } from './tv-files.js';
 
 const folder = scratchFolder();
@@ -91,4 +91,18 @@ test('teletext, and a sound that is announced and never sent, do not keep a .mkv
   const sent = pidsIn(air).filter((pid) => pid !== 0x203);
   await record((await openTv(fileOf(only(air, sent)))).channel(2), file);
   expect(codecsIn(file)).toEqual(['mpeg2video', 'mp2']);
+});
+
+test('a picture that moves to another PID goes on in a .mkv, which cannot be cut into segments', async () => {
+  const part = (options) =>
+    ffmpeg('', `-f lavfi -i testsrc=96x64:25:2 -f lavfi -i sine=d=2 ${options} -f mpegts -`);
+  const air = Buffer.concat([
+    part('-mpegts_start_pid 256'),
+    part('-mpegts_start_pid 512 -tables_version 1 -output_ts_offset 2'),
+  ]);
+  const [tv, file] = [await openTv(fileOf(air)), join(folder, 'moved.mkv')];
+  const channel = tv.channel(tv.channels[0]);
+  await expect(record(channel, file, { segment: 1000 })).rejects.toThrow(/Name a \.ts file/);
+  await record(channel, file);
+  expect(packetsIn(file).length).toBeGreaterThan(95);
 });

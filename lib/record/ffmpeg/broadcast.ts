@@ -4,9 +4,12 @@ import { type Destination, isLive } from '../destination.js';
 import type { RecordOptions } from '../options.js';
 
 /** The types of file that hold DVB's subtitle pictures. */
-const SUBTITLED_TYPES = /^(ts|m2t|m2ts|mts|mkv)$/;
+const SUBTITLED_TYPES = /^(ts|m2t|mkv)$/;
 /** Only a decoder could tell a channel's size, so a bit rate is chosen as for 720p at 25 frames a second. */
 export const USUAL_PIXELS = 1280 * 720 * 25;
+
+/** After a gap a picture may have no time of showing, and Matroska would end at that. FFmpeg 4.4 can give it one. */
+const STAMPING = ['-bsf:v', 'setts=dts=DTS:pts=if(lt(PTS\\,-1e18)\\,DTS\\,PTS)'];
 
 interface BroadcastJob extends Destination {
   readonly options: RecordOptions;
@@ -23,7 +26,8 @@ export function broadcastInputArguments(job: BroadcastJob): string[] {
   if (!job.broadcast) return [];
   // By itself, FFmpeg would keep a viewer waiting for five seconds, and give up on a key frame after 5 MB.
   const probing = isLive(job) && !job.options.copy ? '-analyzeduration 1000000' : '-probesize 32000000';
-  return `-f mpegts ${probing}`.split(' ');
+  // Otherwise a picture that moves to another PID would be a new stream, and be left out.
+  return `-f mpegts -merge_pmt_versions 1 ${probing}`.split(' ');
 }
 
 /** By itself, FFmpeg would take one sound, the one with the most channels, and fail on subtitles. */
@@ -42,6 +46,7 @@ export function broadcastStreamArguments(job: BroadcastJob, release: number): st
   ];
   return [
     ...streams.flatMap((stream) => ['-map', `0:${stream}?`]),
+    ...(options.copy && release >= 404 ? STAMPING : []),
     ...(subtitles.length > 0 ? ['-c:s', 'copy'] : []),
   ];
 }
