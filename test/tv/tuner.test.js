@@ -283,3 +283,16 @@ test('a program ends by itself with a tuner open, and with a stream that nobody 
     console.log(found.length);`;
   expect(await runModule(source)).toBe(1);
 });
+
+test('a signal that never returns counts as a gap', async () => {
+  const { tv, tuner } = await setUp();
+  const recording = startRecording(tv.channel(700));
+  await recording.grows();
+  const stream = tv.channel(700).createReadStream();
+  await once(stream.resume(), 'data');
+  const before = stream.dropped;
+  tuner.setSignal(false);
+  await expect.poll(() => stream.dropped).toBeGreaterThan(before);
+  stream.destroy();
+  expect((await recording.stop()).dropped).toBeGreaterThanOrEqual(1);
+});

@@ -15,6 +15,8 @@ const READ_MS = 40;
 const SETTLE_MS = 100;
 /** Not every demodulator finds a lost signal by itself, so after so long with no packet it is tuned again. */
 const RETUNE_MS = 10_000;
+/** So long a silence is a loss. The packets' own counters have four bits, and may fit by chance. */
+const LOSS_MS = 1000;
 const REOPEN_MS = 1000;
 
 export interface TuningSetup extends FrontendLocation {
@@ -33,6 +35,8 @@ export class Tuning {
   /** Resolves once the nodes are closed. */
   readonly ended: Promise<void>;
   #state: 'starting' | 'established' | 'stopped' = 'starting';
+  /** Whether packets have come since the last loss. */
+  #isFlowing = false;
   /** Cuts its pauses short. */
   readonly #pause = new AbortController();
 
@@ -65,9 +69,10 @@ export class Tuning {
           'ERR_DEVICE_BUSY',
           'ERR_PERMISSION',
         );
-        if (passes && this.setup.reconnects && this.#state === 'established')
+        if (passes && this.setup.reconnects && this.#state === 'established') {
+          this.#noteLoss();
           await this.#search(async () => 'none', REOPEN_MS);
-        else void this.stop(error);
+        } else void this.stop(error);
       }
     }
   }
@@ -95,17 +100,30 @@ export class Tuning {
 
   async #read(demux: Demux): Promise<void> {
     const aligner = new Aligner();
-    let isAfterLoss = this.#state === 'established';
     if (!this.isStopped) this.#state = 'established';
-    for (let silence = 0; silence < RETUNE_MS && !this.isStopped; isAfterLoss = false) {
+    // Silence is counted in rests and not by the clock, so a blocked event loop adds nothing to it.
+    for (let silence = 0; silence < RETUNE_MS && !this.isStopped; ) {
       const bytes = await demux.read();
       if (bytes === 'overflow') this.setup.onOverflow();
       const packets = bytes === 'overflow' ? NO_BYTES : aligner.push(bytes);
-      const chunk = { packets, time: monotonicNow(), isAfterLoss: isAfterLoss || bytes === 'overflow' };
-      for (const member of [...this.members]) member.receive(chunk);
-      silence = bytes.length > 0 ? 0 : silence + READ_MS;
-      if (bytes.length < READ_BYTES) await this.#rest(READ_MS);
+      this.#deliver(packets, bytes === 'overflow');
+      if (packets.length > 0) [silence, this.#isFlowing] = [0, true];
+      else if (silence >= LOSS_MS) this.#noteLoss();
+      if (bytes.length >= READ_BYTES) continue;
+      await this.#rest(READ_MS);
+      silence += READ_MS;
     }
+  }
+
+  /** It is told once and at once, since the signal may never return. */
+  #noteLoss(): void {
+    if (this.#isFlowing) this.#deliver(NO_BYTES, true);
+    this.#isFlowing = false;
+  }
+
+  #deliver(packets: Buffer, isAfterLoss: boolean): void {
+    const chunk = { packets, time: monotonicNow(), isAfterLoss };
+    for (const member of [...this.members]) member.receive(chunk);
   }
 
   /** It does not keep the process alive: whoever waits for its packets does. */
