@@ -296,3 +296,16 @@ test('a signal that never returns counts as a gap', async () => {
   stream.destroy();
   expect((await recording.stop()).dropped).toBeGreaterThanOrEqual(1);
 });
+
+test('reconnect covers the wait for the first lock', async () => {
+  const { tv, tuner } = await setUp({ reconnect: true });
+  tuner.setSignal(false);
+  const recording = startRecording(tv.channel(1), { timeout: 0 });
+  await expect.poll(() => tuner.openFiles).toBe(1);
+  tuner.unplug();
+  await expect.poll(() => tuner.openFiles).toBe(0);
+  tuner.replug();
+  tuner.setSignal(true);
+  await recording.grows();
+  expect((await recording.stop()).bytes).toBeGreaterThan(0);
+});

@@ -34,7 +34,8 @@ export class Tuning {
   readonly members = new Set<Member>();
   /** Resolves once the nodes are closed. */
   readonly ended: Promise<void>;
-  #state: 'starting' | 'established' | 'stopped' = 'starting';
+  /** It is `opened` once it has had the frontend, and `established` once it has read, or waited for its return. */
+  #state: 'starting' | 'opened' | 'established' | 'stopped' = 'starting';
   /** Whether packets have come since the last loss. */
   #isFlowing = false;
   /** Cuts its pauses short. */
@@ -60,15 +61,10 @@ export class Tuning {
       try {
         await this.setup.withFrontend((frontend) => this.#stayOn(frontend));
       } catch (error) {
+        const hasFailed = hasCode(error, 'ERR_DISCONNECTED', 'ERR_DEVICE_NOT_FOUND', 'ERR_IO');
+        if (hasFailed && this.#state === 'opened') this.#state = 'established';
         // A tuner that has just come back may be busy, or not yet ours to open.
-        const passes = hasCode(
-          error,
-          'ERR_DISCONNECTED',
-          'ERR_DEVICE_NOT_FOUND',
-          'ERR_IO',
-          'ERR_DEVICE_BUSY',
-          'ERR_PERMISSION',
-        );
+        const passes = hasFailed || hasCode(error, 'ERR_DEVICE_BUSY', 'ERR_PERMISSION');
         if (passes && this.setup.reconnects && this.#state === 'established') {
           this.#noteLoss();
           await this.#search(async () => 'none', REOPEN_MS);
@@ -78,6 +74,7 @@ export class Tuning {
   }
 
   async #stayOn(frontend: Frontend): Promise<void> {
+    if (this.#state === 'starting') this.#state = 'opened';
     while (!this.isStopped) {
       await frontend.tune(this.setup.multiplex);
       if (!(await this.#search(() => frontend.lock(), RETUNE_MS))) continue;
