@@ -58,6 +58,16 @@ test('whether a channel is scrambled goes by its packets, and not by its tables'
   );
 });
 
+test('a scrambled stretch is left out and counts as one gap, and one stray packet is no verdict', async () => {
+  const packets = split(Buffer.from(AIR));
+  const video = packets.filter((packet) => ts.pidOf(packet) === 0x201);
+  for (const packet of [video[0], video[20], ...video.slice(40, 100)]) packet[3] |= 0x80;
+  const { data, dropped } = await recorded(Buffer.concat(packets));
+  // Each verdict takes eight packets.
+  expect(only(data, [0x201]).equals(Buffer.concat(video.toSpliced(47, 60)))).toBe(true);
+  expect(dropped).toBe(1);
+});
+
 test('a .ts holds one programme with all its streams, byte for byte, and needs no FFmpeg', async () => {
   withoutFfmpeg();
   const { data, dropped, bytes } = await recorded(AIR);

@@ -26,6 +26,8 @@ const Role = { table: 1, stream: 2 };
 const Written = { pat: 1, pmt: 2, sdt: 4 };
 /** For so many milliseconds, and bytes, the start is held back to see whether the picture is scrambled. */
 const [JUDGING_MS, JUDGING_BYTES] = [2000, 2 ** 21];
+/** The lead that scrambled packets, or clear ones, need for a verdict. One alone may be damaged. */
+const VERDICT = 4;
 const EARLY_BYTES = 2 ** 23;
 const UNKNOWN = -1;
 
@@ -38,6 +40,9 @@ export class ServiceFilter implements Sieve<Piece> {
   gaps = 0;
   /** It is `waiting` for the map, and then `judging` the first packets. */
   #state: 'waiting' | 'judging' | 'flowing' = 'waiting';
+  /** The lead of the main stream's scrambled packets over its clear ones. While it is scrambled, nothing passes. */
+  #lead = 0;
+  #isScrambled = false;
   readonly #roles = new Uint8Array(packet.PID_COUNT);
   readonly #counters = new Int8Array(packet.PID_COUNT);
   readonly #reader = new SectionReader((section) => this.#add(section));
@@ -73,13 +78,15 @@ export class ServiceFilter implements Sieve<Piece> {
     if (isAfterLoss) this.#noteGap();
     this.#sift(packets);
     if (this.#early) this.#rewind(this.#early, packets);
-    if (this.#streamBytes >= (heard >= JUDGING_MS ? 1 : JUDGING_BYTES)) this.#state = 'flowing';
+    if (this.#streamBytes >= (heard >= JUDGING_MS && this.#lead <= 0 ? 1 : JUDGING_BYTES))
+      this.#state = 'flowing';
     if (this.#state === 'flowing') this.#cut();
     else if (heard >= this.patience) throw this.#absence();
     return this.#state === 'flowing' ? this.#pieces.splice(0) : [];
   }
 
   finish(): Piece[] {
+    if (this.#state === 'judging' && this.#lead > 0) throw this.#refusal();
     this.#cut();
     if (this.#state !== 'flowing' && this.#pieces.length === 0) throw this.#absence();
     return this.#pieces.splice(0);
@@ -107,11 +114,11 @@ export class ServiceFilter implements Sieve<Piece> {
       // A clock may share the map's PID.
       if (role === Role.stream || (role > Role.stream && !packet.hasPayload(packets, at))) {
         this.#check(packets, at, pid);
-        continue;
+        if (!this.#isScrambled) continue;
       }
       if (at > run) this.#pass(packets.subarray(run, at));
       run = at + PACKET_BYTES;
-      if (role !== 0) this.#reader.push(packets, at);
+      if (role & Role.table) this.#reader.push(packets, at);
     }
     if (packets.length > run) this.#pass(packets.subarray(run));
   }
@@ -124,12 +131,20 @@ export class ServiceFilter implements Sieve<Piece> {
     if (last !== UNKNOWN && ((counter - last) & 15) > 1 && !packet.announcesJump(packets, at))
       this.#noteGap();
     this.#counters[pid] = counter;
-    if (this.#state !== 'judging' || pid !== this.#programme?.mainPid) return;
-    if (packet.isScrambled(packets, at)) {
-      const message = `${this.channel.name} is scrambled, and meteorcap does not descramble. Choose a channel that is free to air.`;
-      throw new CaptureError('ERR_UNSUPPORTED', message, { path: this.receiver.path });
-    }
-    this.#state = 'flowing';
+    if (pid === this.#programme?.mainPid) this.#judge(packet.isScrambled(packets, at));
+  }
+
+  #judge(isScrambled: boolean): void {
+    this.#lead = Math.max(-VERDICT, Math.min(VERDICT, this.#lead + (isScrambled ? 1 : -1)));
+    if (Math.abs(this.#lead) < VERDICT) return;
+    if (isScrambled && this.#state !== 'flowing') throw this.#refusal();
+    if (isScrambled && !this.#isScrambled) this.#noteGap();
+    [this.#state, this.#isScrambled] = ['flowing', isScrambled];
+  }
+
+  #refusal(): CaptureError {
+    const message = `${this.channel.name} is scrambled, and meteorcap does not descramble. Choose a channel that is free to air.`;
+    return new CaptureError('ERR_UNSUPPORTED', message, { path: this.receiver.path });
   }
 
   /** One loss shows on every PID, and counts once. */
@@ -184,6 +199,8 @@ export class ServiceFilter implements Sieve<Piece> {
     const map = section && parsePmt(section);
     this.#programme = section && map && { section, map, mainPid: mainStreamOf(map)?.pid };
     if (this.#state !== 'flowing') [this.#state, this.#pieces.length] = ['judging', 0];
+    if (this.#state !== 'flowing' || (map && !mainStreamOf(map)))
+      [this.#lead, this.#isScrambled] = [0, false];
     [this.#parts, this.#written] = [[], 0];
     this.#assignRoles();
     if (!section) return;
