@@ -10,6 +10,7 @@ import { PesReader } from '../../lib/tv/stream/pes.ts';
 import { SectionReader } from '../../lib/tv/stream/sections.ts';
 import { CaptionTrack } from '../../lib/tv/subtitles/captions.ts';
 import { TeletextTrack } from '../../lib/tv/subtitles/teletext.ts';
+import { parseEit } from '../../lib/tv/tables/events.ts';
 import { parseNit } from '../../lib/tv/tables/network.ts';
 import { atscText, dvbText } from '../../lib/tv/tables/text.ts';
 import { runModule } from '../support/child.js';
@@ -291,4 +292,21 @@ describe('damage', () => {
     );
     expect(late - early).toBeLessThan(2 ** 19);
   });
+});
+
+test.each([
+  ['UTF-8', [0x15, 0xd0, 0x9c, 0xd0], [0x15, 0xb8, 0xd1, 0x80], 'Мир'],
+  ['ISO 6937', [0x70, 0xcf], [0x72, 0x69], 'při'],
+  ['two sets', [0x05, 0xe9], [0x15, 0xd0, 0x9c], 'éМ'],
+])('a description and an item that are cut in two are joined: %s', (_, first, second, whole) => {
+  const part = (label, bytes) =>
+    descriptor(0x4e, [
+      0,
+      ...latin('eng'),
+      ...counted([...counted(latin(label)), ...counted(bytes)]),
+      ...counted(bytes),
+    ]);
+  const event = [0, 1, 0xe4, 0x89, 0, 0, 0, 1, 0, 0, ...loop([...part('Cast', first), ...part('', second)])];
+  const [{ description }] = parseEit({ body: Buffer.from([0, 1, 0, 1, 0, 0x4e, ...event]) }, {});
+  expect(description).toBe(`${whole}\nCast: ${whole}`);
 });

@@ -1,7 +1,7 @@
 /** The tables of a guide: DVB's EIT (EN 300 468, 5.2.4), and ATSC's MGT, STT, EIT and ETT (A/65, 6). */
 import type { Section } from '../stream/sections.js';
 import { Cursor, descriptorsOf, tagged } from './cursor.js';
-import { atscText, dvbText, oneLine } from './text.js';
+import { atscText, dvbText, joinedDvbText, oneLine } from './text.js';
 
 /** Now and next for this multiplex and for others, then 16 tables of schedule for each. */
 export const EIT = {
@@ -54,16 +54,26 @@ function wordsOf(bytes: Buffer, { charset, language }: Reading): Pick<TableEvent
   }));
   const longs = tagged(descriptors, Tag.extended).map((each) => ({
     language: each.skip(1).language(),
-    items: new Cursor(each.block()).list(2, (item) => `${text(item)}: ${text(item)}`),
-    text: text(each),
+    items: new Cursor(each.block()).list(2, (item) => ({ label: text(item), bytes: item.block() })),
+    bytes: each.block(),
   }));
   const short = shorts.find((each) => each.language === language) ?? shorts[0];
   const chosen = (longs.find((each) => each.language === short?.language) ?? longs[0])?.language;
   const parts = longs.filter((each) => each.language === chosen);
+  const items: { readonly label: string; readonly parts: Buffer[] }[] = [];
+  for (const { label, bytes } of parts.flatMap((part) => part.items)) {
+    // An item with no label goes on from the one before.
+    const last = label === '' ? items.at(-1) : undefined;
+    if (last) last.parts.push(bytes);
+    else items.push({ label, parts: [bytes] });
+  }
   const paragraphs = [
     short?.text ?? '',
-    parts.map((part) => part.text).join(''),
-    ...parts.flatMap((part) => part.items),
+    joinedDvbText(
+      parts.map((part) => part.bytes),
+      charset,
+    ),
+    ...items.map((item) => `${item.label}: ${joinedDvbText(item.parts, charset)}`),
   ];
   return {
     title: oneLine(short?.title ?? ''),

@@ -79,6 +79,18 @@ export function dvbText(bytes: Buffer, override?: string): string {
   return plainText(decoder ? decoder.decode(text) : from6937(text));
 }
 
+/** A text in several parts, each with its own mark. A cut may fall inside a character. */
+export function joinedDvbText(parts: readonly Buffer[], override?: string): string {
+  const runs: { readonly charset: string; readonly bytes: Buffer[] }[] = [];
+  for (const part of parts) {
+    if (part.length === 0 || part[0] === COMPRESSED) continue;
+    const [[charset, markBytes], last] = [charsetOf(part), runs.at(-1)];
+    if (last?.charset === charset) last.bytes.push(part.subarray(markBytes));
+    else runs.push({ charset, bytes: [part] });
+  }
+  return runs.map(({ bytes }) => dvbText(Buffer.concat(bytes), override)).join('');
+}
+
 export const utf16Text = (bytes: Buffer): string =>
   Buffer.from(bytes.subarray(0, bytes.length & ~1))
     .swap16()
