@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { formatChannels, openTv, parseChannels, readChannels } from 'meteorcap/tv';
 import { expect, test } from 'vitest';
+import { aimDish } from '../../lib/drivers/dvb/dish.ts';
 import { scratchFolder } from '../support/scratch.js';
 import { fileOf } from './streams.js';
 
@@ -120,4 +121,12 @@ test('a table of transmitters is for a scan, and a missing file asks for one', a
   });
   const { multiplexes } = await readChannels(table);
   expect(await (await openTv('mock:dvb')).scan({ multiplexes })).toMatchObject([{ name: 'Meteor News' }]);
+});
+
+test("a satellite frequency below 3 GHz is the tuner's own", async () => {
+  const multiplex = { system: 'dvb-s', frequency: 1354e6, polarization: 'horizontal', symbolRate: 27.5e6 };
+  const node = { call: async () => ({}) };
+  expect(await aimDish(node, multiplex)).toBe(1_354_000);
+  expect(await aimDish(node, { ...multiplex, frequency: 3900e6 })).toBe(1_250_000);
+  expect(formatChannels([{ name: 'x', serviceId: 1, multiplex }])).not.toContain('LNB');
 });

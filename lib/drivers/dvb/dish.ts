@@ -20,20 +20,25 @@ const OSCILLATORS = new Map<string, readonly [low: number, high?: number]>([
   ['C-BAND', [5150]],
 ]);
 const HIGH_BAND = 11.7e9;
+/** A lower frequency is the tuner's own, after the LNB. */
+const LOWEST_BAND = 3e9;
 /** A switch needs time to start once it has power, and silence around each message. */
 const [POWER_MS, QUIET_MS] = [100, 20];
 /** From the master with no reply wanted, to any switch: set the committed inputs. */
 const COMMITTED = [0xe0, 0x10, 0x38];
 
 /** dvbv5's `UNIVERSAL` lacks both ends of the band that a universal LNB has. */
-export const lnbOf = ({ lnb, frequency }: Multiplex): string =>
-  lnb?.toUpperCase() ?? (frequency < 5e9 ? 'C-BAND' : 'EXTENDED');
+export function lnbOf({ lnb, frequency }: Multiplex): string | undefined {
+  if (frequency < LOWEST_BAND) return undefined;
+  return lnb?.toUpperCase() ?? (frequency < 5e9 ? 'C-BAND' : 'EXTENDED');
+}
 
 /** Sets the dish up for a multiplex. Resolves to the frequency that then reaches the tuner, in kilohertz. */
 export async function aimDish(node: DeviceNode, multiplex: Multiplex): Promise<number> {
   const { frequency, polarization, port, lnb } = multiplex;
-  const [low, high] = OSCILLATORS.get(lnbOf(multiplex)) ?? [];
-  if (!low)
+  const name = lnbOf(multiplex);
+  const [low, high] = name === undefined ? [0] : (OSCILLATORS.get(name) ?? []);
+  if (low === undefined)
     throw node.unsupported(`cannot drive the LNB ${lnb}. Name one of ${[...OSCILLATORS.keys()].join(', ')}.`);
   const upper = frequency >= HIGH_BAND ? high : undefined;
   const is18Volts = polarization === 'horizontal' || polarization === 'left';
