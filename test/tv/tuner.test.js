@@ -309,3 +309,12 @@ test('reconnect covers the wait for the first lock', async () => {
   await recording.grows();
   expect((await recording.stop()).bytes).toBeGreaterThan(0);
 });
+
+test.each(['darwin', 'win32'])('on %s a tuner is refused as every real device is', async (platform) => {
+  const source = `Object.defineProperty(process, 'platform', { value: '${platform}' });
+    const { openTv } = await import('meteorcap/tv');
+    const refusal = (path) => openTv(path).catch(({ message }) => message);
+    console.log(JSON.stringify([await refusal(), await refusal('/dev/dvb/adapter0')]));`;
+  const sentence = expect.stringMatching(`^Real devices need Linux or a BSD, so on ${platform} `);
+  expect(await runModule(source)).toEqual([sentence, sentence]);
+});

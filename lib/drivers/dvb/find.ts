@@ -1,5 +1,6 @@
 import { posix } from 'node:path';
 import { CaptureError } from '../../base/errors.js';
+import { hasDevices, noDevicesError } from '../../kernel/addon.js';
 import type { Kernel } from '../../kernel/kernel.js';
 import { nativeKernel } from '../../kernel/native/kernel.js';
 import { mountedKernels } from '../../kernel/registry.js';
@@ -46,6 +47,7 @@ export const MOCK_TUNER = 'mock:dvb';
 async function locateDefault(): Promise<FrontendLocation> {
   const [first] = await findFrontends();
   if (first) return first;
+  if (!hasDevices()) throw noDevicesError('ERR_DEVICE_NOT_FOUND');
   const why =
     nativeKernel.system === 'linux'
       ? 'Check that its driver and firmware are loaded'
@@ -62,6 +64,7 @@ export async function locateFrontend(path: string | undefined): Promise<Frontend
   if (path === MOCK_TUNER) return (await import('../../mock/dvb/tuner.js')).buildTuner();
   const kernel = path.startsWith('mock:') ? mountedKernels.get(posix.dirname(path))?.kernel : nativeKernel;
   if (!kernel) throw systemError('ENOENT', 'open', path, `the mock of a digital tuner is ${MOCK_TUNER}.`);
+  if (kernel === nativeKernel && !hasDevices()) throw noDevicesError('ERR_DEVICE_NOT_FOUND');
   if (kernel.system !== 'linux')
     throw new CaptureError(
       'ERR_UNSUPPORTED',
