@@ -3,7 +3,8 @@ import { basename, resolve } from 'node:path';
 import { badValue, expectBoolean, expectOptions, expectString } from '../base/expect.js';
 import { abilitiesOf, locateFrontend, MOCK_TUNER, tvInfoOf } from '../drivers/dvb/find.js';
 import { type ChannelEntry, expectEntries } from './channels/entry.js';
-import { readChannels } from './channels/file.js';
+import { readWhole } from './channels/file.js';
+import type { WholeFile } from './channels/parse.js';
 import { RecordedFile } from './reception/recorded-file.js';
 import { SharedTuner } from './reception/shared-tuner.js';
 import { expectCharset } from './tables/text.js';
@@ -19,10 +20,13 @@ export interface TvOptions {
   readonly reconnect?: boolean;
 }
 
-async function channelsOf(given: TvOptions['channels']): Promise<ChannelEntry[]> {
-  if (typeof given !== 'string') return expectEntries(given ?? []);
-  const { channels, multiplexes } = await readChannels(given);
-  if (channels.length > 0 || multiplexes.length === 0) return channels;
+async function channelsOf(
+  given: TvOptions['channels'],
+): Promise<[channels: ChannelEntry[], origin?: WholeFile]> {
+  if (typeof given !== 'string') return [expectEntries(given ?? [])];
+  const origin = await readWhole(given);
+  const { channels, multiplexes } = origin.file;
+  if (channels.length > 0 || multiplexes.length === 0) return [channels, origin];
   throw badValue(
     'channels',
     'a file of channels',
@@ -55,9 +59,9 @@ export async function openTv(path?: string, options?: TvOptions): Promise<Tv> {
     await tv.scan();
     return tv;
   }
-  const channels = await channelsOf(given.channels);
+  const [channels, origin] = await channelsOf(given.channels);
   const location = await locateFrontend(path);
   const abilities = await abilitiesOf(location);
   const info = tvInfoOf(path === MOCK_TUNER ? path : location.path, abilities);
-  return new Tv(info, new SharedTuner(info.path, location, abilities, reconnects), channels, charset);
+  return new Tv(info, new SharedTuner(info.path, location, abilities, reconnects), channels, charset, origin);
 }

@@ -4,8 +4,9 @@ import { isSameMultiplex, type Multiplex } from '../drivers/dvb/multiplex.js';
 import { type SaveOptions, saveFile } from '../record/index.js';
 import { TvChannel } from './channel.js';
 import { type ChannelEntry, expectEntry } from './channels/entry.js';
-import { formatChannels } from './channels/file.js';
+import { formatChannels, reformatChannels } from './channels/file.js';
 import { ChannelList, inOrder } from './channels/list.js';
+import type { WholeFile } from './channels/parse.js';
 import type { GuideEvent } from './guide/event.js';
 import { byStart, expectGuideOptions, type GuideOptions, readGuide } from './guide/read.js';
 import { withFirst } from './reception/listener.js';
@@ -20,6 +21,8 @@ export class Tv implements AsyncDisposable {
   readonly #receiver: Receiver;
   readonly #list: ChannelList;
   readonly #charset: string | undefined;
+  /** The channel file that it was opened with. */
+  readonly #origin: WholeFile | undefined;
 
   /** @internal */
   constructor(
@@ -27,11 +30,13 @@ export class Tv implements AsyncDisposable {
     receiver: Receiver,
     channels: readonly ChannelEntry[],
     charset: string | undefined,
+    origin?: WholeFile,
   ) {
     this.info = info;
     this.#receiver = receiver;
     this.#list = new ChannelList(channels);
     this.#charset = charset;
+    this.#origin = origin;
   }
 
   /** Those that were loaded, and those that scans have found. */
@@ -109,7 +114,8 @@ export class Tv implements AsyncDisposable {
 
   /** Writes `channels` in dvbv5's format, whole or not at all. */
   async saveChannels(file: string, options?: SaveOptions): Promise<void> {
-    await saveFile(file, Buffer.from(formatChannels(this.channels)), options);
+    const text = this.#origin ? reformatChannels(this.channels, this.#origin) : formatChannels(this.channels);
+    await saveFile(file, Buffer.from(text), options);
   }
 
   /** Ends all that reads from it with `ERR_CLOSED`, and frees the tuner. */

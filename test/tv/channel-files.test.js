@@ -4,8 +4,10 @@ import fc from 'fast-check';
 import { formatChannels, openTv, parseChannels, readChannels } from 'meteorcap/tv';
 import { expect, test } from 'vitest';
 import { aimDish } from '../../lib/drivers/dvb/dish.ts';
+import { ChannelList } from '../../lib/tv/channels/list.ts';
+import { Survey } from '../../lib/tv/scan/survey.ts';
 import { scratchFolder } from '../support/scratch.js';
-import { fileOf } from './streams.js';
+import { broadcast, fileOf, MAIN, only } from './streams.js';
 
 const TEXT = readFileSync(new URL('samples/channels.conf', import.meta.url), 'utf8');
 const { channels } = parseChannels(TEXT);
@@ -129,4 +131,33 @@ test("a satellite frequency below 3 GHz is the tuner's own", async () => {
   expect(await aimDish(node, multiplex)).toBe(1_354_000);
   expect(await aimDish(node, { ...multiplex, frequency: 3900e6 })).toBe(1_250_000);
   expect(formatChannels([{ name: 'x', serviceId: 1, multiplex }])).not.toContain('LNB');
+});
+
+test('a rescan keeps the comments, keys and entries that are not ours', async () => {
+  const on = (frequency) => `\tDELIVERY_SYSTEM = DVBT\n\tFREQUENCY = ${frequency}000000\n`;
+  const far = `# upstairs\n[Far]\n\tSERVICE_ID = 5\n\tLNA = ON # weak\n${on(650)}`;
+  const spare = `[Spare]\n${on(610)}`;
+  const file = fileOf(
+    `# notes\n[Old]\n\tSERVICE_ID = 101\n\tPID_06 = 260\n${on(498)}${far}${spare}`,
+    'c.conf',
+  );
+  const tv = await openTv('mock:dvb', { channels: file });
+  await tv.scan({ frequencies: [498e6] });
+  await tv.saveChannels(file, { force: true });
+  const text = readFileSync(file, 'utf8');
+  expect(text).toMatch(/^# notes\n\n\[Meteor One\][^[]*\tPID_06 = 260\n/);
+  for (const kept of [far, spare]) expect(text).toContain(kept);
+  expect(parseChannels(text).channels).toHaveLength(5);
+});
+
+test.each([
+  ['the PAT', [0]],
+  ['the PAT and a map', [0, 0x100]],
+])('a rescan that hears only %s keeps names and numbers', async (_, pids) => {
+  const known = await (await openTv('mock:dvb')).scan({ frequencies: [498e6] });
+  const [{ multiplex }] = known;
+  const survey = new Survey(multiplex, undefined);
+  const [findings] = survey.push({ packets: only(broadcast(MAIN, 50), pids) }, 60_000);
+  const labels = (entries) => entries.map(({ number, name }) => `${number} ${name}`).sort();
+  expect(labels(new ChannelList(known).complete(multiplex, findings))).toEqual(labels(known));
 });

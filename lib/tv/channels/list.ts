@@ -1,7 +1,7 @@
 import { badValue, wrongType } from '../../base/expect.js';
 import { didYouMean } from '../../base/suggest.js';
 import { isSameMultiplex, type Multiplex } from '../../drivers/dvb/multiplex.js';
-import type { ChannelEntry } from './entry.js';
+import { type ChannelEntry, expectEntry } from './entry.js';
 
 const LISTED_NAMES = 5;
 const { compare } = new Intl.Collator('en', { numeric: true });
@@ -46,6 +46,25 @@ export class ChannelList {
     );
     // Of two with one name, the one that was heard last is found first.
     this.#entries = Object.freeze(inOrder([...found, ...others]));
+  }
+
+  /** Fills in from the list what a scan has not heard, so that a weak signal costs no name, number or channel. */
+  complete(
+    multiplex: Multiplex,
+    heard: { readonly streamId?: number; readonly channels: ChannelEntry[]; readonly unsure: number[] },
+  ): ChannelEntry[] {
+    const isHere = (entry: ChannelEntry): boolean =>
+      isSameMultiplex(entry.multiplex, multiplex) &&
+      (entry.streamId ?? heard.streamId) === (heard.streamId ?? entry.streamId);
+    const known = new Map(this.#entries.filter(isHere).map((entry) => [entry.serviceId, entry]));
+    const found = heard.channels.map((entry) => {
+      const before = known.get(entry.serviceId);
+      if (!before) return entry;
+      known.delete(entry.serviceId);
+      const { name, provider, networkId } = heard.unsure.includes(entry.serviceId) ? before : entry;
+      return expectEntry({ ...entry, name, provider, networkId, number: entry.number ?? before.number });
+    });
+    return [...found, ...heard.unsure.flatMap((serviceId) => known.get(serviceId) ?? [])];
   }
 
   /** Where a channel is now. One that is not in the list is taken at its word. */

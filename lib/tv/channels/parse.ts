@@ -20,6 +20,21 @@ export interface ChannelFile {
   readonly multiplexes: Multiplex[];
 }
 
+/** The lines of a file under one `[name]`, with the comments just above it. */
+export interface Passage {
+  readonly entry?: ChannelEntry;
+  readonly lines: readonly string[];
+  /** The comments and keys among them that no entry holds. */
+  readonly unused: readonly string[];
+}
+
+export interface WholeFile {
+  readonly file: ChannelFile;
+  /** The comments before the first name. */
+  readonly head: readonly string[];
+  readonly passages: readonly Passage[];
+}
+
 /** What dvbv5 has no key for stands in comments, which other programs pass over. */
 const OWN_KEY = /^#\s*(?=(RADIO|SCRAMBLED|PROVIDER) = )/;
 const KEYS = [
@@ -51,6 +66,8 @@ const gist = (word: string): string =>
 
 /** The lines under one `[name]`. */
 class Group {
+  readonly lines: string[] = [];
+  readonly unused: string[] = [];
   readonly #values = new Map<string, { readonly text: string; readonly line: number }>();
 
   constructor(
@@ -59,7 +76,7 @@ class Group {
   ) {}
 
   set(key: string, text: string, line: number): void {
-    if (PASSED_OVER.test(key)) return;
+    if (PASSED_OVER.test(key)) return void this.unused.push(`\t${key} = ${text}`);
     if (!KEYS.includes(key)) throw refusal(line, 'a key of a channel file', key, didYouMean(key, KEYS));
     const before = this.#values.get(key);
     if (before && before.text !== text && /^(FREQUENCY|SERVICE_ID)$/.test(key))
@@ -155,19 +172,36 @@ function entryOf(group: Group, multiplex: Multiplex): ChannelEntry[] {
   return [entry];
 }
 
-function groupsOf(text: string): Group[] {
+function groupsOf(text: string): { readonly head: string[]; readonly groups: Group[] } {
+  const head: string[] = [];
   const groups: Group[] = [];
+  // Comments wait here, since those at the margin just above a name go with that name.
+  const comments: string[] = [];
+  const settle = (): void => {
+    const group = groups.at(-1);
+    for (const comment of comments.splice(0)) {
+      (group?.lines ?? head).push(comment);
+      group?.unused.push(comment);
+    }
+  };
   for (const [index, whole] of text.replaceAll('\0', '').split('\n').entries()) {
     const [line, trimmed] = [index + 1, whole.trim()];
     const own = OWN_KEY.exec(trimmed)?.[0];
     if (trimmed.startsWith('[')) {
       const end = trimmed.replace(/\]\s*[#;][^\]]*$/, ']').lastIndexOf(']');
       if (end < 0) throw refusal(line, 'a name in brackets', trimmed);
-      groups.push(new Group(trimmed.slice(1, end).trim(), line));
+      if (groups.length === 0) settle();
+      const group = new Group(trimmed.slice(1, end).trim(), line);
+      groups.push(group);
+      settle();
+      group.lines.push(whole);
       continue;
     }
     const content = own ? trimmed.slice(own.length) : trimmed.replace(/^(;|\/\/).*|#.*/s, '');
+    if (content === '' && trimmed !== '') comments.push(whole);
+    if (content !== '' || !/^\S/.test(whole)) settle();
     if (content === '') continue;
+    (groups.at(-1)?.lines ?? head).push(whole);
     const [group, mark] = [groups.at(-1), content.indexOf('=')];
     if (group && mark > 0) {
       const value = content.slice(mark + 1).trim();
@@ -182,17 +216,25 @@ function groupsOf(text: string): Group[] {
       throw refusal(line, group ? 'KEY = VALUE' : 'a [name] in brackets', trimmed, hint);
     }
   }
-  return groups;
+  settle();
+  return { head, groups };
 }
 
 /** Reads a file in dvbv5's format, however an editor saved it. The error for a wrong one names the line. */
 export function parseChannels(content: string | Uint8Array): ChannelFile {
   if (typeof content !== 'string' && !isUint8Array(content))
     throw wrongType('content', 'text or bytes', content);
+  return parseWhole(content).file;
+}
+
+/** With the file's own lines, for whoever will write it back. */
+export function parseWhole(content: string | Uint8Array): WholeFile {
+  const { head, groups } = groupsOf(decodeText(typeof content === 'string' ? Buffer.from(content) : content));
   const file: ChannelFile = { channels: [], multiplexes: [] };
+  const passages: Passage[] = [];
   // By frequency, so that a long list costs no more than its length.
   const known = new Map<number, Multiplex[]>();
-  for (const group of groupsOf(decodeText(typeof content === 'string' ? Buffer.from(content) : content))) {
+  for (const group of groups) {
     const multiplex = multiplexOf(group);
     const alike = known.get(multiplex.frequency) ?? [];
     const isKnown = alike.some(
@@ -200,7 +242,9 @@ export function parseChannels(content: string | Uint8Array): ChannelFile {
     );
     if (!isKnown) known.set(multiplex.frequency, [...alike.slice(-63), multiplex]);
     if (!isKnown) file.multiplexes.push(multiplex);
-    file.channels.push(...entryOf(group, multiplex));
+    const [entry] = entryOf(group, multiplex);
+    if (entry) file.channels.push(entry);
+    passages.push({ entry, lines: group.lines, unused: group.unused });
   }
-  return file;
+  return { file, head, passages };
 }

@@ -109,7 +109,12 @@ export class Scan {
           new Survey(multiplex, this.charset),
           async (findings) => {
             const { overflows: _, multiplex: __, ...reading } = await receiver.status();
-            return { ...findings, multiplex, signal: reading };
+            return {
+              ...findings,
+              channels: this.list.complete(multiplex, findings),
+              multiplex,
+              signal: reading,
+            };
           },
         );
         // A tuner may lock on a pipe that is not there, and give nothing or the one before.

@@ -21,6 +21,8 @@ import { PSIP_PID, parseSdt, parseVct, SDT, VCT_TABLES } from '../tables/service
 export interface Findings {
   readonly streamId: number | undefined;
   readonly channels: ChannelEntry[];
+  /** The services that it lists, and whose names were not heard or that gave no channel. */
+  readonly unsure: number[];
   /** The other multiplexes of its network. */
   readonly neighbours: Multiplex[];
 }
@@ -68,7 +70,18 @@ export class Survey implements Sieve<Findings> {
     if (this.#isOver) return [];
     this.#isOver = true;
     const neighbours = this.#nit.rows.flatMap(({ multiplex }) => multiplex ?? []);
-    return [{ streamId: this.#pat.head?.extension, channels: this.#channels(), neighbours }];
+    const channels = this.#channels();
+    const named = new Set(
+      [...this.#sdt.rows, ...this.#vct.rows].flatMap((row) => (row.name ? row.serviceId : [])),
+    );
+    const sure = new Set([
+      ...channels.map(({ serviceId }) => serviceId).filter((serviceId) => named.has(serviceId)),
+      ...this.#vct.rows.flatMap((row) => (row.isHidden ? row.serviceId : [])),
+    ]);
+    const unsure = [...new Set([...this.#mapPids.keys(), ...named])].filter(
+      (serviceId) => !sure.has(serviceId),
+    );
+    return [{ streamId: this.#pat.head?.extension, channels, unsure, neighbours }];
   }
 
   #add(section: Section): void {
