@@ -17,6 +17,8 @@ const SETTLE_MS = 100;
 const RETUNE_MS = 10_000;
 /** So long a silence is a loss. The packets' own counters have four bits, and may fit by chance. */
 const LOSS_MS = 1000;
+/** A longer pause between two reads is the program's own, and no silence. */
+const LONGEST_STEP_MS = 250;
 const REOPEN_MS = 1000;
 
 export interface TuningSetup extends FrontendLocation {
@@ -98,17 +100,18 @@ export class Tuning {
   async #read(demux: Demux): Promise<void> {
     const aligner = new Aligner();
     if (!this.isStopped) this.#state = 'established';
-    // Silence is counted in rests and not by the clock, so a blocked event loop adds nothing to it.
+    let last = monotonicNow();
     for (let silence = 0; silence < RETUNE_MS && !this.isStopped; ) {
       const bytes = await demux.read();
       if (bytes === 'overflow') this.setup.onOverflow();
       const packets = bytes === 'overflow' ? NO_BYTES : aligner.push(bytes);
       this.#deliver(packets, bytes === 'overflow');
+      const now = monotonicNow();
+      silence += Math.min(LONGEST_STEP_MS, (now - last) / 1000);
+      last = now;
       if (packets.length > 0) [silence, this.#isFlowing] = [0, true];
       else if (silence >= LOSS_MS) this.#noteLoss();
-      if (bytes.length >= READ_BYTES) continue;
-      await this.#rest(READ_MS);
-      silence += READ_MS;
+      if (bytes.length < READ_BYTES) await this.#rest(READ_MS);
     }
   }
 
