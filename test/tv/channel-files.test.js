@@ -127,7 +127,10 @@ test('a table of transmitters is for a scan, and a missing file asks for one', a
 
 test("a satellite frequency below 3 GHz is the tuner's own", async () => {
   const multiplex = { system: 'dvb-s', frequency: 1354e6, polarization: 'horizontal', symbolRate: 27.5e6 };
-  const node = { call: async () => ({}) };
+  const node = {
+    abi: { system: 'linux', wordBytes: 8, timeBytes: 8, int64Alignment: 8 },
+    send: async () => {},
+  };
   expect(await aimDish(node, multiplex)).toBe(1_354_000);
   expect(await aimDish(node, { ...multiplex, frequency: 3900e6 })).toBe(1_250_000);
   expect(formatChannels([{ name: 'x', serviceId: 1, multiplex }])).not.toContain('LNB');
