@@ -283,3 +283,38 @@ test('a program ends by itself with a tuner open, and with a stream that nobody 
     console.log(found.length);`;
   expect(await runModule(source)).toBe(1);
 });
+
+test('a signal that never returns counts as a gap', async () => {
+  const { tv, tuner } = await setUp();
+  const recording = startRecording(tv.channel(700));
+  await recording.grows();
+  const stream = tv.channel(700).createReadStream();
+  await once(stream.resume(), 'data');
+  const before = stream.dropped;
+  tuner.setSignal(false);
+  await expect.poll(() => stream.dropped).toBeGreaterThan(before);
+  stream.destroy();
+  expect((await recording.stop()).dropped).toBeGreaterThanOrEqual(1);
+});
+
+test('reconnect covers the wait for the first lock', async () => {
+  const { tv, tuner } = await setUp({ reconnect: true });
+  tuner.setSignal(false);
+  const recording = startRecording(tv.channel(1), { timeout: 0 });
+  await expect.poll(() => tuner.openFiles).toBe(1);
+  tuner.unplug();
+  await expect.poll(() => tuner.openFiles).toBe(0);
+  tuner.replug();
+  tuner.setSignal(true);
+  await recording.grows();
+  expect((await recording.stop()).bytes).toBeGreaterThan(0);
+});
+
+test.each(['darwin', 'win32'])('on %s a tuner is refused as every real device is', async (platform) => {
+  const source = `Object.defineProperty(process, 'platform', { value: '${platform}' });
+    const { openTv } = await import('meteorcap/tv');
+    const refusal = (path) => openTv(path).catch(({ message }) => message);
+    console.log(JSON.stringify([await refusal(), await refusal('/dev/dvb/adapter0')]));`;
+  const sentence = expect.stringMatching(`^Real devices need Linux or a BSD, so on ${platform} `);
+  expect(await runModule(source)).toEqual([sentence, sentence]);
+});

@@ -15,6 +15,10 @@ const READ_MS = 40;
 const SETTLE_MS = 100;
 /** Not every demodulator finds a lost signal by itself, so after so long with no packet it is tuned again. */
 const RETUNE_MS = 10_000;
+/** So long a silence is a loss. The packets' own counters have four bits, and may fit by chance. */
+const LOSS_MS = 1000;
+/** A longer pause between two reads is the program's own, and no silence. */
+const LONGEST_STEP_MS = 250;
 const REOPEN_MS = 1000;
 
 export interface TuningSetup extends FrontendLocation {
@@ -32,7 +36,10 @@ export class Tuning {
   readonly members = new Set<Member>();
   /** Resolves once the nodes are closed. */
   readonly ended: Promise<void>;
-  #state: 'starting' | 'established' | 'stopped' = 'starting';
+  /** It is `opened` once it has had the frontend, and `established` once it has read, or waited for its return. */
+  #state: 'starting' | 'opened' | 'established' | 'stopped' = 'starting';
+  /** Whether packets have come since the last loss. */
+  #isFlowing = false;
   /** Cuts its pauses short. */
   readonly #pause = new AbortController();
 
@@ -56,23 +63,20 @@ export class Tuning {
       try {
         await this.setup.withFrontend((frontend) => this.#stayOn(frontend));
       } catch (error) {
+        const hasFailed = hasCode(error, 'ERR_DISCONNECTED', 'ERR_DEVICE_NOT_FOUND', 'ERR_IO');
+        if (hasFailed && this.#state === 'opened') this.#state = 'established';
         // A tuner that has just come back may be busy, or not yet ours to open.
-        const passes = hasCode(
-          error,
-          'ERR_DISCONNECTED',
-          'ERR_DEVICE_NOT_FOUND',
-          'ERR_IO',
-          'ERR_DEVICE_BUSY',
-          'ERR_PERMISSION',
-        );
-        if (passes && this.setup.reconnects && this.#state === 'established')
+        const passes = hasFailed || hasCode(error, 'ERR_DEVICE_BUSY', 'ERR_PERMISSION');
+        if (passes && this.setup.reconnects && this.#state === 'established') {
+          this.#noteLoss();
           await this.#search(async () => 'none', REOPEN_MS);
-        else void this.stop(error);
+        } else void this.stop(error);
       }
     }
   }
 
   async #stayOn(frontend: Frontend): Promise<void> {
+    if (this.#state === 'starting') this.#state = 'opened';
     while (!this.isStopped) {
       await frontend.tune(this.setup.multiplex);
       if (!(await this.#search(() => frontend.lock(), RETUNE_MS))) continue;
@@ -95,17 +99,31 @@ export class Tuning {
 
   async #read(demux: Demux): Promise<void> {
     const aligner = new Aligner();
-    let isAfterLoss = this.#state === 'established';
     if (!this.isStopped) this.#state = 'established';
-    for (let silence = 0; silence < RETUNE_MS && !this.isStopped; isAfterLoss = false) {
+    let last = monotonicNow();
+    for (let silence = 0; silence < RETUNE_MS && !this.isStopped; ) {
       const bytes = await demux.read();
       if (bytes === 'overflow') this.setup.onOverflow();
       const packets = bytes === 'overflow' ? NO_BYTES : aligner.push(bytes);
-      const chunk = { packets, time: monotonicNow(), isAfterLoss: isAfterLoss || bytes === 'overflow' };
-      for (const member of [...this.members]) member.receive(chunk);
-      silence = bytes.length > 0 ? 0 : silence + READ_MS;
+      this.#deliver(packets, bytes === 'overflow');
+      const now = monotonicNow();
+      silence += Math.min(LONGEST_STEP_MS, (now - last) / 1000);
+      last = now;
+      if (packets.length > 0) [silence, this.#isFlowing] = [0, true];
+      else if (silence >= LOSS_MS) this.#noteLoss();
       if (bytes.length < READ_BYTES) await this.#rest(READ_MS);
     }
+  }
+
+  /** It is told once and at once, since the signal may never return. */
+  #noteLoss(): void {
+    if (this.#isFlowing) this.#deliver(NO_BYTES, true);
+    this.#isFlowing = false;
+  }
+
+  #deliver(packets: Buffer, isAfterLoss: boolean): void {
+    const chunk = { packets, time: monotonicNow(), isAfterLoss };
+    for (const member of [...this.members]) member.receive(chunk);
   }
 
   /** It does not keep the process alive: whoever waits for its packets does. */
