@@ -19,10 +19,12 @@ async function watch([selector, milliseconds]) {
   const seen = [];
   while (seen.length === 0 || Date.now() < seen[0][0] + milliseconds) {
     await new Promise((resolve) => setTimeout(resolve, seen.length > 0 ? 230 : 10));
-    if (!(element.currentTime > 0 || element.naturalWidth > 0)) continue;
+    if (!((element.currentTime > 0 && element.readyState >= 2) || element.naturalWidth > 0)) continue;
     pen.drawImage(element, 0, 4, 1280, 8, 0, 0, 16, 1);
     const bits = pen.getImageData(0, 0, 16, 1).data.filter((_, at) => at % 4 === 0);
-    seen.push([Date.now(), bits.reduce((number, level, bit) => number + (level > 128 ? 2 ** bit : 0), 0)]);
+    const number = bits.reduce((sum, level, bit) => sum + (level > 128 ? 2 ** bit : 0), 0);
+    // The camera began seconds ago, so 0 is the empty canvas.
+    if (number > 0) seen.push([Date.now(), number]);
   }
   return seen;
 }
@@ -72,11 +74,13 @@ export async function timeDelay() {
     executablePath: String(execFileSync('sh', ['-c', 'command -v chromium'])).trim(),
     args: ['--disable-gpu', '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1'],
   });
-  const rows = [
-    ['H.264', MINUTES, ...(await measure(browser, ['--video'], MINUTES))],
-    ['H.264 with sound', MINUTES, ...(await measure(browser, ['--video', '--sound'], MINUTES))],
-    ['MJPEG', MINUTES, ...(await measure(browser, [], MINUTES))],
-  ];
+  const rows = [];
+  for (const [name, minutes, ...args] of [
+    ['MJPEG', MINUTES],
+    ['H.264 with sound', MINUTES / 5, '--video', '--sound'],
+    ['H.264', MINUTES, '--video'],
+  ])
+    rows.unshift([name, minutes, ...(await measure(browser, args, minutes))]);
   await browser.close();
   const heads = [
     'Stream',

@@ -26,7 +26,8 @@ export function openVideo(options: Options): Promise<Device> {
   const how = { reconnect: options.reconnect };
   if (named) return open(named, how);
   return open(undefined, how).catch((error: unknown) => {
-    throw isCaptureError(error, 'ERR_DEVICE_NOT_FOUND') ? new Error(`${explain(error)} ${tryMock()}`) : error;
+    const lacksAdvice = isCaptureError(error, 'ERR_DEVICE_NOT_FOUND') && !error.message.includes('mock:');
+    throw lacksAdvice ? new Error(`${explain(error)} ${tryMock()}`) : error;
   });
 }
 

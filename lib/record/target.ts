@@ -1,27 +1,15 @@
 /** From a destination and options to the way that it is written. Nothing is touched here. */
 import { dirname, isAbsolute, sep } from 'node:path';
 import type { Writable } from 'node:stream';
-import {
-  expectBoolean,
-  expectInteger,
-  expectListener,
-  expectNumber,
-  expectOptions,
-  expectSignal,
-  expectString,
-  wrongType,
-} from '../base/expect.js';
-import { expectQuality, type ImageType } from '../pipeline/image.js';
-import { expectCount, expectFps } from '../pipeline/selection.js';
+import type { ImageType } from '../pipeline/image.js';
 import type { Broadcast } from '../pipeline/source.js';
-import { STEP_KEYS, stepsOf } from '../pipeline/steps.js';
-import { expectTimeout } from '../pipeline/waiter.js';
 import { type Destination, destinationOf, STREAM_MUXERS } from './destination.js';
 import { checkUserArguments } from './ffmpeg/arguments.js';
 import { expectFreeWindow, isOurPlaylist } from './ffmpeg/playlist.js';
 import { expectWritable } from './files.js';
 import { expectKeep } from './keep.js';
 import { Names } from './names.js';
+import { expectRecordOptions } from './option-checks.js';
 import type { RecordOptions, RecordTarget } from './options.js';
 import { existsError, misfit, STDOUT } from './refusals.js';
 
@@ -34,7 +22,6 @@ const STREAMS = new Map<string, Kind>(
   Object.entries({ y4m: 'y4m', raw: 'raw', yuv: 'raw', rgb: 'raw', mjpeg: 'mjpeg', mjpg: 'mjpeg' } as const),
 );
 const SOUND_ONLY = /^(wav|w64|mp2|mp3|aac|ac3|flac|oga|opus|aif|aiff|au|caf)$/;
-const LONGEST = 2 ** 31 - 1;
 
 export const isImage = (kind: Kind): kind is ImageType => [...IMAGES.values()].includes(kind);
 
@@ -47,60 +34,6 @@ export interface Target extends Destination {
   readonly broadcast?: Broadcast;
   /** Whether a name that is in use is passed over, so that a run can follow an earlier one. */
   readonly avoidsFiles: boolean;
-}
-
-const CHECKS: Record<
-  Exclude<keyof RecordOptions, (typeof STEP_KEYS)[number]>,
-  (name: string, value: never) => unknown
-> = {
-  frames: (name, value) => value === Infinity || expectInteger(name, value, 1),
-  count: (_, value) => expectCount(value),
-  fps: (_, value) => expectFps(value),
-  keep: (_, value) => expectKeep(value),
-  duration: (name, value) => expectNumber(name, value, Number.MIN_VALUE, LONGEST),
-  step: (name, value) => expectInteger(name, value, 1),
-  skip: (name, value) => expectInteger(name, value, 0),
-  timeout: (_, value) => expectTimeout(value),
-  force: expectBoolean,
-  type: expectString,
-  quality: (_, value) => expectQuality(value),
-  ffmpeg: (name, value: unknown) => {
-    if (!Array.isArray(value) || !value.every((each) => typeof each === 'string' && !each.includes('\0')))
-      throw wrongType(name, 'an array of arguments', value);
-  },
-  sound: expectBoolean,
-  soundDevice: expectString,
-  copy: expectBoolean,
-  lossless: expectBoolean,
-  reconnect: expectBoolean,
-  segment: (name, value) => expectNumber(name, value, 1, LONGEST),
-  interval: (name, value) => expectNumber(name, value, 1, LONGEST),
-  signal: (_, value) => expectSignal(value),
-  onProgress: expectListener,
-  onNotice: expectListener,
-};
-
-function expectRecordOptions(given: RecordOptions | undefined): RecordOptions {
-  const options = {
-    ...expectOptions('options', given, [...(Object.keys(CHECKS) as (keyof typeof CHECKS)[]), ...STEP_KEYS]),
-  };
-  for (const [name, check] of Object.entries(CHECKS)) {
-    const value = options[name as keyof RecordOptions];
-    if (value !== undefined) check(name, value as never);
-  }
-  const { copy, lossless, step = 1, interval, sound, soundDevice } = options;
-  const { isIdle } = stepsOf(options);
-  if (copy && (lossless || !isIdle))
-    throw misfit(
-      '`copy` leaves the picture as it is, so it goes with none of `lossless`, `crop`, `scale`, `deinterlace` and the like.',
-    );
-  if (interval && step > 1) throw misfit('Give `step` or `interval`, not both.');
-  if (interval && (sound || soundDevice))
-    throw misfit('A time-lapse has no sound. Leave out `sound` or `interval`.');
-  const { frames, count = frames, fps } = options;
-  if (interval && fps) throw misfit('Give `fps` or `interval`, not both.');
-  if (frames !== undefined && count !== frames) throw misfit('Give `count` or `frames`, not both.');
-  return { ...options, count, fps: fps && expectFps(fps) };
 }
 
 const typeError = (type: string, isStream: boolean): RangeError =>
