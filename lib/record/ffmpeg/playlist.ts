@@ -54,7 +54,7 @@ export function playlistArguments(file: string, { copy, keep }: RecordOptions): 
       ? `-hls_flags delete_segments+append_list -hls_delete_threshold ${FEWEST_PIECES}`.split(' ')
       : []),
     // With no protocol, since FFmpeg unlinks the name as it stands.
-    ...['-hls_segment_filename', pieceOf(resolve(file).replaceAll('%', '%%'), '%d')],
+    ...['-hls_segment_filename', pieceOf(resolve(file), '%d')],
   ];
 }
 
