@@ -40,7 +40,7 @@ async function freePort() {
   return port;
 }
 
-/** An FFmpeg that is a server. Resolves once it listens. */
+/** An FFmpeg that is a server. Resolves once it listens, or has a client and so listens no more. */
 async function receiver(input, port) {
   const place = workplace();
   const output = `-c copy -flush_packets 1 -cluster_time_limit 100 ${place.path('got.mkv')}`;
@@ -49,7 +49,7 @@ async function receiver(input, port) {
   });
   const ended = once(child, 'exit');
   onTestFinished(() => void child.kill('SIGKILL'));
-  const bound = new RegExp(`:${port.toString(16).toUpperCase().padStart(4, '0')} 0+:0000 `);
+  const bound = new RegExp(`:${port.toString(16).toUpperCase().padStart(4, '0')} (0+:0000|\\w+:\\w+ 01) `);
   await eventually(() =>
     expect(['tcp', 'udp'].map((kind) => readFileSync(`/proc/net/${kind}`)).join()).toMatch(bound),
   );
