@@ -43,7 +43,8 @@ async function freePort() {
 /** An FFmpeg that is a server. Resolves once it listens, or has a client and so listens no more. */
 async function receiver(input, port) {
   const place = workplace();
-  const output = `-c copy -flush_packets 1 -cluster_time_limit 100 ${place.path('got.mkv')}`;
+  // 7.1 takes no AAC from RTSP for a key frame, and would copy none.
+  const output = `-c copy -copyinkf:a -flush_packets 1 -cluster_time_limit 100 ${place.path('got.mkv')}`;
   const child = spawn('ffmpeg', `-v quiet -analyzeduration 1000000 ${input} ${output}`.split(' '), {
     stdio: 'ignore',
   });
