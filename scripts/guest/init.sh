@@ -1,5 +1,5 @@
 #!/busybox sh
-# Process 1 of the test guest: runs /job/command in a read-only view of the host, then powers off.
+# Process 1 of the test guest: runs /job/command in a read-only view of the host, then resets.
 /busybox mkdir -p /bin /proc /host /job
 /busybox --install -s /bin
 mount -t proc proc /proc
@@ -22,4 +22,5 @@ stty -F /host/dev/ttyS1 raw
   echo $? >/job/status
 } | cat >/host/dev/ttyS1
 sync
-poweroff -f
+# A reset ends QEMU at once. Powering off visits every driver, and has hung after a suite of unplugs.
+echo b >/proc/sysrq-trigger

@@ -46,7 +46,7 @@ function boot(words, job) {
       ...['-accel', 'tcg', '-cpu', 'max', ...processors, '-m', '3072'],
       ...['-nodefaults', '-no-reboot', '-display', 'none', '-nic', 'none'],
       ...['-kernel', join(image, 'kernel'), '-initrd', join(image, 'initrd')],
-      ...['-append', 'console=ttyS0 quiet panic=-1 mitigations=off'],
+      ...['-append', 'console=ttyS0 loglevel=5 panic=-1 mitigations=off'],
       ...[
         '-serial',
         `file:${join(job, 'console')}`,
