@@ -21,4 +21,13 @@ export function within(milliseconds: number, work: Promise<unknown>): Promise<bo
   });
 }
 
+/** A promise and the means to resolve it. Node 20 has no `Promise.withResolvers`. */
+export function deferred<Value = void>(): { promise: Promise<Value>; resolve(value: Value): void } {
+  let resolve: (value: Value) => void = ignore;
+  const promise = new Promise<Value>((settle) => {
+    resolve = settle;
+  });
+  return { promise, resolve };
+}
+
 export function ignore(): void {}

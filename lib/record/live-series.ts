@@ -12,10 +12,10 @@ const LAST_PATIENCE = 2500;
 const [FIRST_PAUSE, LONGEST_PAUSE] = [250, 4000];
 const CHECK_MS = 250;
 
-/** One run of ffmpeg. It is `dialling` until something has gone out. */
+/** One run of ffmpeg. */
 interface Connection {
   readonly series: FileSeries;
-  state: 'dialling' | 'sending';
+  /** What had gone out at the last check. */
   delivered: number;
   /** The pictures that it has been given, and how many of them at the last check. */
   given: number;
@@ -49,7 +49,7 @@ export class LiveSeries implements Series {
   }
 
   get #sending(): FileSeries | undefined {
-    return this.#connection?.state === 'sending' ? this.#connection.series : undefined;
+    return this.#connection?.delivered ? this.#connection.series : undefined;
   }
 
   progress(): string | undefined {
@@ -63,7 +63,6 @@ export class LiveSeries implements Series {
     }
     this.#connection ??= {
       series: new FileSeries(this.setup),
-      state: 'dialling',
       delivered: 0,
       given: 0,
       seen: 0,
@@ -116,7 +115,7 @@ export class LiveSeries implements Series {
     connection.stalled = hasDelivered ? 0 : connection.stalled + (isAtWork ? CHECK_MS : 0);
     connection.delivered = Math.max(connection.delivered, series.delivered);
     connection.seen = given;
-    if (hasDelivered && connection.state === 'dialling') this.#noteSending(connection);
+    if (hasDelivered) this.#endOutage();
     if (connection.stalled < (this.#isAborted ? LAST_PATIENCE : PATIENCE)) return;
     const { server } = this.setup.target;
     const problem = `nothing has gone out for ${connection.stalled / 1000} seconds.`;
@@ -126,8 +125,7 @@ export class LiveSeries implements Series {
     series.abandon(connection.givenUp);
   }
 
-  #noteSending(connection: Connection): void {
-    connection.state = 'sending';
+  #endOutage(): void {
     if (this.#outage)
       this.setup.notify('server-back', `${this.setup.target.names.pattern} is taking the video.`);
     this.#outage = undefined;

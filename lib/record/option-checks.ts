@@ -16,11 +16,12 @@ import { expectTimeout } from '../pipeline/waiter.js';
 import { expectKeep } from './keep.js';
 import type { RecordOptions } from './options.js';
 import { misfit } from './refusals.js';
+import { expectSoundOptions, SOUND_KEYS, type SoundKey } from './sound/options.js';
 
 const LONGEST = 2 ** 31 - 1;
 
 const CHECKS: Record<
-  Exclude<keyof RecordOptions, (typeof STEP_KEYS)[number]>,
+  Exclude<keyof RecordOptions, SoundKey | (typeof STEP_KEYS)[number]>,
   (name: string, value: never) => unknown
 > = {
   frames: (name, value) => value === Infinity || expectInteger(name, value, 1),
@@ -38,8 +39,6 @@ const CHECKS: Record<
     if (!Array.isArray(value) || !value.every((each) => typeof each === 'string' && !each.includes('\0')))
       throw wrongType(name, 'an array of arguments', value);
   },
-  sound: expectBoolean,
-  soundDevice: expectString,
   copy: expectBoolean,
   lossless: expectBoolean,
   reconnect: expectBoolean,
@@ -47,17 +46,21 @@ const CHECKS: Record<
   interval: (name, value) => expectNumber(name, value, 1, LONGEST),
   signal: (_, value) => expectSignal(value),
   onProgress: expectListener,
-  onNotice: expectListener,
 };
 
 export function expectRecordOptions(given: RecordOptions | undefined): RecordOptions {
   const options = {
-    ...expectOptions('options', given, [...(Object.keys(CHECKS) as (keyof typeof CHECKS)[]), ...STEP_KEYS]),
+    ...expectOptions('options', given, [
+      ...(Object.keys(CHECKS) as (keyof typeof CHECKS)[]),
+      ...SOUND_KEYS,
+      ...STEP_KEYS,
+    ]),
   };
   for (const [name, check] of Object.entries(CHECKS)) {
     const value = options[name as keyof RecordOptions];
     if (value !== undefined) check(name, value as never);
   }
+  expectSoundOptions(options);
   const { copy, lossless, step = 1, interval, sound, soundDevice } = options;
   const { isIdle } = stepsOf(options);
   if (copy && (lossless || !isIdle))

@@ -1,3 +1,5 @@
+import { deferred } from '../base/serial.js';
+
 /** Milliseconds, as all times here. A sink that takes nothing for so long is too slow, whatever the queue says. */
 const STALL_NOTICE = 5000;
 /** Once a recording is to end now, the frames that are waiting have this long to be written. */
@@ -15,20 +17,14 @@ export interface Situation {
 
 /** Watches a recording's sink from outside, since the recorder's own loop stands still when the sink does. */
 export class Overseer {
+  readonly #verdict = deferred<number>();
   /** Resolves to its patience, once that has run out. */
-  readonly givenUp: Promise<number>;
-  #giveUp!: (patience: number) => void;
+  readonly givenUp = this.#verdict.promise;
   #progress: string | undefined;
   /** Ticks are counted and not the time, so that a blocked event loop is not blamed on the sink. */
   #still = 0;
   #hurried = 0;
   #isSlow = false;
-
-  constructor() {
-    this.givenUp = new Promise((resolve) => {
-      this.#giveUp = resolve;
-    });
-  }
 
   get isOutOfTime(): boolean {
     return this.#hurried >= DRAIN;
@@ -39,8 +35,8 @@ export class Overseer {
     this.#still = progress !== undefined && progress === this.#progress ? this.#still + milliseconds : 0;
     this.#progress = progress;
     if (ending === 'now') this.#hurried += milliseconds;
-    if (Math.min(this.#still, this.#hurried) >= HURRIED_PATIENCE) this.#giveUp(HURRIED_PATIENCE);
-    if (ending === 'in-time' && this.#still >= PATIENCE) this.#giveUp(PATIENCE);
+    if (Math.min(this.#still, this.#hurried) >= HURRIED_PATIENCE) this.#verdict.resolve(HURRIED_PATIENCE);
+    if (ending === 'in-time' && this.#still >= PATIENCE) this.#verdict.resolve(PATIENCE);
     const wasSlow = this.#isSlow;
     this.#isSlow = backlog >= 1 || (!ending && this.#still >= STALL_NOTICE) || (wasSlow && backlog > 0);
     return this.#isSlow && !wasSlow;

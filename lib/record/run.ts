@@ -48,11 +48,9 @@ export async function runRecording(given: Source, wanted: Target): Promise<Recor
   const format = traits.mode?.format;
   if (format) expectCopyable(target, format, source.name);
   const recorder = new Recorder(source, target, traits);
-  const sound = await startSound(source, target, traits, recorder).catch(async (error: unknown) => {
-    await recorder.leaveSource();
-    throw error;
-  });
+  let sound: Gathering = {};
   try {
+    sound = await startSound(source, target, traits, recorder);
     const wish = { ...target, options: optionsFor(target, format) };
     if (needsFfmpeg(target, format)) await unlessAborted(expectFfmpegFor(target.names.pattern, wish), signal);
     await recorder.run(sound.backlog);

@@ -1,5 +1,7 @@
 /** The far end of an endless response, on node:http, node:http2 or the web's own API. */
+
 import type { ServerResponse } from 'node:http';
+import { deferred } from '../base/serial.js';
 
 export type Headers = Readonly<Record<string, string>>;
 
@@ -80,22 +82,15 @@ export class NodeClient implements Client {
 }
 
 export class WebClient implements Client {
-  readonly left: Promise<void>;
-  readonly response: Promise<Response>;
-  #leave!: () => void;
-  #respond!: (response: Response) => void;
+  readonly #leaving = deferred();
+  readonly #responding = deferred<Response>();
+  readonly left = this.#leaving.promise;
+  readonly response = this.#responding.promise;
   #body: ReadableStreamDefaultController<Uint8Array> | undefined;
-
   #isEnded = false;
 
   /** The request is kept, since its signal follows the server's only for as long as it lives. */
   constructor(readonly request: Request) {
-    this.left = new Promise((resolve) => {
-      this.#leave = resolve;
-    });
-    this.response = new Promise((resolve) => {
-      this.#respond = resolve;
-    });
     request.signal.addEventListener('abort', () => this.#abort(), { once: true });
   }
 
@@ -104,8 +99,8 @@ export class WebClient implements Client {
   }
 
   answer(status: number, headers: Headers, text?: string): void {
-    this.#respond(new Response(text, { status, headers }));
-    this.#leave();
+    this.#responding.resolve(new Response(text, { status, headers }));
+    this.#leaving.resolve();
   }
 
   begin(headers: Headers): void {
@@ -115,10 +110,10 @@ export class WebClient implements Client {
       },
       cancel: () => {
         this.#body = undefined;
-        this.#leave();
+        this.#leaving.resolve();
       },
     });
-    this.#respond(new Response(body, { headers }));
+    this.#responding.resolve(new Response(body, { headers }));
   }
 
   send(parts: Parts): void {
@@ -130,14 +125,14 @@ export class WebClient implements Client {
 
   end(): void {
     // There is no word of when a closed stream has been read to its end.
-    if (!this.isFull) this.#leave();
+    if (!this.isFull) this.#leaving.resolve();
     if (!this.#isEnded) this.#body?.close();
     this.#isEnded = true;
   }
 
   cutOff(): void {
     this.#body?.error(new Error('The stream has ended, and its client does not read.'));
-    this.#leave();
+    this.#leaving.resolve();
   }
 
   #abort(): void {

@@ -1,8 +1,9 @@
-import { expectBoolean, expectListener, expectOptions, expectString } from '../base/expect.js';
+import { expectOptions } from '../base/expect.js';
 import type { FrameSource } from '../device/device.js';
 import { expectSource } from '../pipeline/iterable-source.js';
 import { STEP_KEYS } from '../pipeline/steps.js';
 import type { RecordNotice } from '../record/options.js';
+import { expectSoundOptions, SOUND_KEYS } from '../record/sound/options.js';
 import { Audience } from './audience.js';
 import { LIVE_HEADERS } from './client.js';
 import { handlerOf } from './handler.js';
@@ -37,17 +38,9 @@ export interface VideoHandler extends MjpegHandler {}
  * ```
  */
 export function videoHandler(source: FrameSource, options?: VideoOptions): VideoHandler {
-  const given = expectOptions('options', options, [
-    ...SERVING_KEYS,
-    'sound',
-    'soundDevice',
-    'onNotice',
-    ...STEP_KEYS,
-  ]);
+  const given = expectOptions('options', options, [...SERVING_KEYS, ...SOUND_KEYS, ...STEP_KEYS]);
   const { count, onError, steps: _, ...checked } = expectServing(given);
-  if (given.sound !== undefined) expectBoolean('sound', given.sound);
-  if (given.soundDevice !== undefined) expectString('soundDevice', given.soundDevice);
-  expectListener('onNotice', given.onNotice);
+  expectSoundOptions(given);
   const recording = { ...given, ...checked, count: undefined, reconnect: false };
   const frames = expectSource(source);
   let flow: VideoFlow | undefined;

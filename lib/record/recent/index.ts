@@ -1,13 +1,6 @@
 import { CaptureError, ownCopyOf } from '../../base/errors.js';
-import {
-  expectBoolean,
-  expectInteger,
-  expectListener,
-  expectNumber,
-  expectOptions,
-  expectString,
-} from '../../base/expect.js';
-import { ignore, within } from '../../base/serial.js';
+import { expectInteger, expectListener, expectNumber, expectOptions } from '../../base/expect.js';
+import { deferred, ignore, within } from '../../base/serial.js';
 import type { FrameSource } from '../../device/device.js';
 import { expectQuality } from '../../pipeline/image.js';
 import { expectSource } from '../../pipeline/iterable-source.js';
@@ -23,33 +16,21 @@ import {
 import { type FrameProcessor, STEP_KEYS, stepsOf } from '../../pipeline/steps.js';
 import { DEFAULT_TIMEOUT, expectTimeout } from '../../pipeline/waiter.js';
 import type { SourceWithSound } from '../sound/gather.js';
+import { expectSoundOptions, SOUND_KEYS } from '../sound/options.js';
 import type { Filler } from './filler.js';
 import { History } from './history.js';
 import type { RecentOptions } from './options.js';
 import { type Filling, Replay } from './replay.js';
 
 const [HOUR, DEFAULT_MEMORY, LEAST_MEMORY] = [3_600_000, 2 ** 28, 2 ** 20];
-const KEYS = [
-  'duration',
-  'memory',
-  'quality',
-  'fps',
-  'timeout',
-  'sound',
-  'soundDevice',
-  'onNotice',
-  'onError',
-] as const;
+const KEYS = ['duration', 'memory', 'quality', 'fps', 'timeout', 'onError'] as const;
 
 class Recent implements RecentFrames, Filling {
   readonly #stop = new AbortController();
   readonly #done: Promise<void>;
   #filler: Filler | undefined;
-  #noteStart = ignore;
   /** Resolves with the first frame, or with the end. */
-  readonly #started = new Promise<void>((resolve) => {
-    this.#noteStart = resolve;
-  });
+  readonly #started = deferred();
 
   constructor(
     private readonly source: Source,
@@ -109,7 +90,7 @@ class Recent implements RecentFrames, Filling {
   }
 
   async ready(): Promise<void> {
-    await within(DEFAULT_TIMEOUT, this.#started);
+    await within(DEFAULT_TIMEOUT, this.#started.promise);
     const intake = this.#filler?.intake;
     if (!intake || this.history.end) throw new CaptureError('ERR_TIMEOUT', 'No picture is coming.');
     await intake.ready();
@@ -144,7 +125,7 @@ class Recent implements RecentFrames, Filling {
     const [{ signal }, { options }] = [this.#stop, this];
     try {
       this.#filler = new (await import('./filler.js')).Filler(this.source, this.history, steps, options);
-      if (!signal.aborted) await this.#filler.run(signal, this.#noteStart);
+      if (!signal.aborted) await this.#filler.run(signal, this.#started.resolve);
     } catch (error) {
       if (!signal.aborted) {
         this.history.finish(error);
@@ -152,7 +133,7 @@ class Recent implements RecentFrames, Filling {
       }
     }
     this.history.finish(undefined);
-    this.#noteStart();
+    this.#started.resolve();
     await this.source.release?.();
   }
 }
@@ -168,14 +149,13 @@ class Recent implements RecentFrames, Filling {
  * ```
  */
 export function keepRecent(source: FrameSource, options: RecentOptions): RecentFrames {
-  const given = expectOptions('options', options, [...KEYS, ...STEP_KEYS]);
-  const { memory = DEFAULT_MEMORY, timeout, sound, soundDevice } = given;
+  const given = expectOptions('options', options, [...KEYS, ...SOUND_KEYS, ...STEP_KEYS]);
+  const { memory = DEFAULT_MEMORY, timeout } = given;
   const duration = expectNumber('duration', given.duration, 1, HOUR);
   expectQuality(given.quality);
   if (timeout !== undefined) expectTimeout(timeout);
-  if (sound !== undefined) expectBoolean('sound', sound);
-  if (soundDevice !== undefined) expectString('soundDevice', soundDevice);
-  for (const name of ['onNotice', 'onError'] as const) expectListener(name, given[name]);
+  expectSoundOptions(given);
+  expectListener('onError', given.onError);
   const history = new History(1000 * duration, expectInteger('memory', memory, LEAST_MEMORY));
   const checked = { ...given, duration, fps: expectRateLimit(given.fps) };
   const [frames, steps] = [expectSource(source), stepsOf(given)];

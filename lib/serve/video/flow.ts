@@ -1,5 +1,5 @@
 import { CaptureError } from '../../base/errors.js';
-import { ignore, within } from '../../base/serial.js';
+import { deferred, within } from '../../base/serial.js';
 import { DONE, Feed, type Step } from '../../pipeline/feed.js';
 import type { Source } from '../../pipeline/source.js';
 import type { RecordNotice, RecordOptions } from '../../record/options.js';
@@ -17,11 +17,8 @@ export class VideoFlow extends Feed<Fragment> implements Flow<Fragment> {
   #state: 'running' | 'blank' | 'over' = 'running';
   readonly #waiting: Fragment[] = [];
   readonly #stop = new AbortController();
-  #noteStart = ignore;
   /** Resolves with the header, or with the end. */
-  readonly #started = new Promise<void>((resolve) => {
-    this.#noteStart = resolve;
-  });
+  readonly #started = deferred();
 
   /** It begins when the run before has `ended`. */
   constructor(
@@ -35,7 +32,7 @@ export class VideoFlow extends Feed<Fragment> implements Flow<Fragment> {
 
   async ready(): Promise<void> {
     await this.start();
-    await within(Math.max(this.options.timeout ?? 0, START_MS), this.#started);
+    await within(Math.max(this.options.timeout ?? 0, START_MS), this.#started.promise);
     if (!this.header || this.#state === 'blank')
       throw new CaptureError('ERR_TIMEOUT', 'No picture is coming.');
   }
@@ -46,7 +43,7 @@ export class VideoFlow extends Feed<Fragment> implements Flow<Fragment> {
       .catch((error: unknown) => this.fail(error))
       .then(() => {
         this.#state = 'over';
-        this.#noteStart();
+        this.#started.resolve();
         this.waiter.end();
       });
   }
@@ -74,7 +71,7 @@ export class VideoFlow extends Feed<Fragment> implements Flow<Fragment> {
       if (signal.aborted) return;
       this.header = header;
       this.#waiting.push(...fragments);
-      this.#noteStart();
+      this.#started.resolve();
       this.waiter.wake();
     });
   }
