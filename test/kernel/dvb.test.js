@@ -9,6 +9,7 @@ import { listTvTuners, openTv } from 'meteorcap/tv';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { succeed } from '../cli/meteorcap.js';
 import { runModule } from '../support/child.js';
+import { eventually, startRecording } from '../tv/recording.js';
 import {
   AMERICAN,
   broadcast,
@@ -27,31 +28,6 @@ import { unload } from './vivid.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'meteorcap-'));
 afterAll(() => rmSync(folder, { recursive: true }));
-
-const eventually = (look) => expect.poll(look, { timeout: 120_000, interval: 100 });
-
-function startRecording(channel, name) {
-  const [stop, file, notices] = [new AbortController(), join(folder, name), []];
-  let sofar = { bytes: 0 };
-  const onProgress = (recording) => {
-    sofar = recording;
-  };
-  const done = record(channel, file, {
-    signal: stop.signal,
-    onProgress,
-    onNotice: ({ type }) => notices.push(type),
-  });
-  done.catch(() => {});
-  const finish = async () => ({ ...(await (stop.abort() ?? done)), data: readFileSync(file) });
-  onTestFinished(() => finish().catch(() => {}));
-  return {
-    done,
-    notices,
-    finish,
-    gaps: () => sofar.dropped,
-    grows: (more, { bytes } = sofar) => eventually(() => sofar.bytes).toBeGreaterThan(bytes + more),
-  };
-}
 
 /** Not waited for at once: the kernel lets a tuner go only when its readers have closed it. */
 const unbind = (driver, device) =>
@@ -78,7 +54,7 @@ describe('vidtv', () => {
     expect(await tv.scan({ frequencies: [474e6], timeout: 60_000 })).toMatchObject([
       { name: 'Beethoven', serviceId: 2176, radio: true },
     ]);
-    const recording = startRecording(tv.channel('beethoven'), 'vidtv.ts');
+    const recording = startRecording(tv.channel('beethoven'));
     await recording.grows(20_000);
     expect(await tv.status()).toMatchObject({ locked: true, snr: expect.any(Number) });
     expect(await tv.channel('beethoven').guide({ timeout: 3000 })).toMatchObject([
@@ -86,7 +62,7 @@ describe('vidtv', () => {
     ]);
     await unbind('vidtv', 'vidtv.0');
     await expect(recording.done).rejects.toMatchObject({ code: 'ERR_DISCONNECTED' });
-    expect(pidsIn(readFileSync(join(folder, 'vidtv.ts')))).not.toContain(0x1fff);
+    expect(pidsIn(readFileSync(recording.file))).not.toContain(0x1fff);
   });
 });
 
@@ -250,19 +226,16 @@ describe('dvb-air', () => {
   });
 
   test('recordings are exact, share a multiplex, and have no stale packet after a retune', async () => {
-    const [one, meteo] = [
-      startRecording(tv.channel('Meteor One'), 'one.ts'),
-      startRecording(tv.channel('Météo'), 'meteo.ts'),
-    ];
+    const [one, meteo] = [startRecording(tv.channel('Meteor One')), startRecording(tv.channel('Météo'))];
     await Promise.all([one.grows(100_000), meteo.grows(100_000)]);
     await expect(tv.channel('Second').guide()).rejects.toMatchObject({ code: 'ERR_DEVICE_BUSY' });
     await expect((await openTv()).scan({ region: 'europe' })).rejects.toThrow(
       /EBUSY.*Stop the program that has it/,
     );
-    const [first, changing] = await Promise.all([one.finish(), meteo.finish()]);
-    const retuned = startRecording(tv.channel('Second'), 'second.ts');
+    const [first, changing] = await Promise.all([one.stop(), meteo.stop()]);
+    const retuned = startRecording(tv.channel('Second'));
     await retuned.grows(20_000);
-    expect(isStretchOf(second, (await retuned.finish()).data, ONE)).toBe(true);
+    expect(isStretchOf(second, (await retuned.stop()).data, ONE)).toBe(true);
     expect([isStretchOf(main, first.data, ONE), isStretchOf(second, first.data, ONE)]).toEqual([true, false]);
     expect(isStretchOf(main, changing.data, [0x201, 0x202, 0x203, 0x204])).toBe(true);
     expect([first.dropped, changing.dropped]).toEqual([0, 0]);
@@ -282,7 +255,7 @@ describe('dvb-air', () => {
   });
 
   test('a recording outlasts an overflow and a lost signal, and the buffer holds 8 MB', async () => {
-    const recording = startRecording(tv.channel('Meteor One'), 'rough.ts');
+    const recording = startRecording(tv.channel('Meteor One'));
     const nulls = Buffer.alloc(
       188 * 63 * 700,
       Buffer.concat([Buffer.of(0x47, 0x1f, 0xff, 0x10), Buffer.alloc(184)]),
@@ -311,7 +284,7 @@ describe('dvb-air', () => {
     goOnAir('T:498000000');
     await recording.grows(30_000);
     expect(recording.notices).toContain('picture-back');
-    expect((await recording.finish()).bytes).toBe(readFileSync(join(folder, 'rough.ts')).length);
+    expect((await recording.stop()).bytes).toBe(readFileSync(recording.file).length);
   });
 
   test('no lock and a missing permission say what to do', async () => {
@@ -341,19 +314,19 @@ describe('dvb-air', () => {
   });
 
   test('an unplug ends a recording, and with reconnect it goes on when the tuner is back', async () => {
-    const ending = startRecording(tv.channel('Meteor One'), 'ending.ts');
-    await ending.grows(0);
+    const ending = startRecording(tv.channel('Meteor One'));
+    await ending.grows();
     await unbind('dvb-air', 'dvb-air');
     await expect(ending.done).rejects.toMatchObject({ code: 'ERR_DISCONNECTED' });
     writeFileSync(`${DRIVER}/bind`, 'dvb-air');
 
     const patient = await openTv(undefined, { channels: tv.channels, reconnect: true });
-    const lasting = startRecording(patient.channel('Meteor One'), 'lasting.ts');
-    await lasting.grows(0);
+    const lasting = startRecording(patient.channel('Meteor One'));
+    await lasting.grows();
     await unbind('dvb-air', 'dvb-air');
     await eventually(() => lasting.notices.at(-1)).toBe('picture-lost');
     writeFileSync(`${DRIVER}/bind`, 'dvb-air');
     await lasting.grows(30_000);
-    expect((await lasting.finish()).dropped).toBeGreaterThanOrEqual(1);
+    expect((await lasting.stop()).dropped).toBeGreaterThanOrEqual(1);
   });
 });

@@ -9,6 +9,7 @@ import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { Listener } from '../../lib/tv/reception/listener.ts';
 import { runModule } from '../support/child.js';
 import { scratchFolder } from '../support/scratch.js';
+import { eventually, startRecording } from './recording.js';
 import { collect, pidsIn } from './streams.js';
 
 let channels;
@@ -26,30 +27,6 @@ async function setUp(options, mockOptions) {
     tuner.remove();
   });
   return { tuner, tv };
-}
-
-/** A recording that runs until it is stopped. */
-function startRecording(channel, options) {
-  const [stop, file, notices] = [new AbortController(), join(scratchFolder(), 'out.ts'), []];
-  let sofar = { bytes: 0 };
-  const onProgress = (recording) => {
-    sofar = recording;
-  };
-  const done = record(channel, file, {
-    signal: stop.signal,
-    onProgress,
-    onNotice: ({ type }) => notices.push(type),
-    ...options,
-  });
-  done.catch(() => {});
-  return {
-    done,
-    file,
-    hears: (type) => expect.poll(() => notices).toContain(type),
-    grows: ({ bytes } = sofar) => expect.poll(() => sofar.bytes).toBeGreaterThan(bytes),
-    counts: (gaps) => expect.poll(() => sofar.dropped).toBeGreaterThanOrEqual(gaps),
-    stop: () => stop.abort() ?? done,
-  };
 }
 
 test('a region gives its channels in order of number, on T and on T2', () => {
@@ -190,7 +167,7 @@ test('a recording outlasts a lost signal and an overflow, and counts each', asyn
   const recording = startRecording(tv.channel(1));
   await recording.grows();
   tuner.fail('read', 'EOVERFLOW');
-  await recording.counts(1);
+  await eventually(recording.gaps).toBeGreaterThanOrEqual(1);
   tuner.setSignal(false);
   await recording.hears('picture-lost');
   expect(await tv.status()).toMatchObject({
@@ -199,7 +176,7 @@ test('a recording outlasts a lost signal and an overflow, and counts each', asyn
   });
   tuner.setSignal(true);
   await recording.hears('picture-back');
-  await recording.counts(2);
+  await eventually(recording.gaps).toBeGreaterThanOrEqual(2);
   expect((await recording.stop()).bytes).toBe(readFileSync(recording.file).length);
 });
 
