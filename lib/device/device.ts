@@ -170,7 +170,7 @@ export class Device extends InputDevice {
   /** Applies settings from `getSettings` or `parseSettings`. If one is refused, the others are put back. */
   async applySettings(settings: Settings): Promise<Settings> {
     const applied = await applySettings(this, settings);
-    // Those too that the driver believed to be right already, and were not written.
+    // Controls that already had their value were not written, but a camera may forget those too.
     const known = await this.controls.list();
     for (const name of Object.keys(settings.controls ?? {}))
       this.#chosenControls.add(findControl(known, name)?.name ?? name);

@@ -30,7 +30,7 @@ export class Lifetime {
     if (this.#closing) throw this.#closedError();
   }
 
-  /** Refuses what the switch back would undo, or be blocked by. `what` completes "Cannot ...". */
+  /** Refuses a call while a scan has borrowed the input, since it will switch back. `what` completes "Cannot ...". */
   expectOwnInput(what: string): void {
     if (!this.isInputBorrowed) return;
     const message = `Cannot ${what} while the tuner of ${this.path} is scanning. End or abort that first.`;

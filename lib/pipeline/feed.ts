@@ -105,7 +105,8 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
 
   async #advance(before: Promise<unknown> | undefined): Promise<Result<Item>> {
     try {
-      // That call reports its own failure. Nothing is taken at once, or a call that overlaps this one could release it.
+      // An earlier call reports its own failure. The await is needed even with none: a frame that was taken at once
+      // could be released by a call that overlaps this one.
       await before?.catch(ignore);
       if (!this.#hasBegun && !this.#isDone) await this.start();
       while (!this.#isDone) {
@@ -122,7 +123,7 @@ export abstract class Feed<Item> implements FrameIterator<Item> {
       const wasDone = this.#isDone;
       await this.return();
       if (wasDone) return DONE;
-      // It was made in a callback, which knew nothing of who waits for it.
+      // The error was made in a callback, so its stack does not show the caller.
       if (error instanceof CaptureError) Error.captureStackTrace(error);
       throw error;
     } finally {

@@ -12,7 +12,7 @@ const bitRateOf = (quality: number, pixels: number): number =>
   Math.max(50_000, Math.round(0.15 * pixels * 2 ** ((quality - DEFAULT_QUALITY) / 15)));
 const byBitRate: Settings = (quality, pixels) => `-b:v ${bitRateOf(quality, pixels)}`;
 
-/** FFmpeg's defaults are too slow for live video with some, and 200 kb/s with the others. */
+/** FFmpeg's defaults will not do: some encoders are too slow for live video, and the others get only 200 kb/s. */
 const SETTINGS = {
   libx264: (quality) => `-preset veryfast -crf ${Math.round(51 - 0.4 * quality)}`,
   libopenh264: byBitRate,

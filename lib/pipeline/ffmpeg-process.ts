@@ -4,9 +4,9 @@ import { CaptureError } from '../base/errors.js';
 import { withoutSecrets } from '../base/secrets.js';
 import { ignore } from '../base/serial.js';
 
-/** So much is kept of the start of its complaint, and of the end. */
+/** So many characters are kept of the start of its standard error, and as many of the end. */
 const KEPT = 2048;
-/** What a stream that is joined midway always causes. */
+/** Harmless messages, which a decoder always prints when it joins a stream midway. */
 const DECODER_NOISE = /^\[(h264|hevc|NULL) @|Last message repeated/;
 
 /** A run of the user's ffmpeg. It ends by itself when its pipes close, so it cannot outlive us for long. */
@@ -30,7 +30,7 @@ export class Ffmpeg {
     // Detached, so that Ctrl-C reaches only us, and ffmpeg finishes the frames that it has been sent.
     const child = spawn('ffmpeg', args, { stdio, detached: true, windowsHide: true });
     await once(child, 'spawn').catch((cause: NodeJS.ErrnoException) => {
-      // They may hold a stream key.
+      // The arguments may hold a stream key.
       Reflect.deleteProperty(cause, 'spawnargs');
       if (cause.code === 'ENOENT') throw new CaptureError('ERR_MISSING_DEPENDENCY', missing, { cause });
       throw new CaptureError('ERR_FFMPEG', `ffmpeg did not start: ${cause.message}`, { cause });

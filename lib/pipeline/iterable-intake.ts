@@ -43,7 +43,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
   lost = 0;
   /** While `draining` it asks the source for no more, but still passes on what is in flight. */
   #state: 'reading' | 'draining' | 'halted' = 'reading';
-  /** Whether a frame has left the flight, and is not yet waiting. */
+  /** Whether a frame has left `#inFlight`, and is not yet in `#waiting`. */
   #isPassingOn = false;
   readonly #waiting: Item[] = [];
   readonly #inFlight = new InFlight<{ readonly stamp: FrameStamp; readonly item: Promise<Item> }>();
@@ -69,7 +69,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     this.#selector = new Selector(demand);
   }
 
-  /** A source with a clock of its own is content to wait, unless it shows that it loses frames. */
+  /** A source with a clock of its own, such as a file, loses nothing by waiting, unless its numbers show gaps. */
   get backlog(): number {
     return this.#timeline.isLive || this.#timeline.hasGaps ? this.#waiting.length / this.#room : 0;
   }
@@ -164,7 +164,7 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     this.#lastArrival = monotonicNow();
     const stamp = this.#timeline.stamp(frame, this.#lastArrival);
     this.waiter.extend();
-    // A step counts what the source yields, whatever that has left out.
+    // `step` counts the frames that the source yields, and not their sequence numbers, which may have gaps.
     const counted = { ...stamp, sequence: this.#yields++ };
     if (!this.#selector.wants(counted)) return;
     this.#selector.took(counted);
@@ -178,12 +178,12 @@ export class IterableIntake<Item> extends Feed<Item> implements Intake<Item> {
     while (this.#inFlight.length > 0) {
       const oldest = this.#inFlight.shift();
       if (oldest) await this.#passOn(oldest.stamp, oldest.item);
-      else if (await this.#comesFirst(reader)) return;
+      else if (await this.#nextComesFirst(reader)) return;
     }
   }
 
-  /** An end or a failure of the source waits for the frames before it. */
-  async #comesFirst(reader: IteratorReader): Promise<boolean> {
+  /** Whether the next frame comes before the oldest in flight is done. An end or a failure waits its turn. */
+  async #nextComesFirst(reader: IteratorReader): Promise<boolean> {
     const end = this.#inFlight.oldestEnd().then(() => false);
     if (this.#state !== 'reading' || !this.#inFlight.hasRoom || this.#waiting.length >= this.#room)
       return end;

@@ -20,7 +20,7 @@ const RETURN_MS = 1000;
 const isIterable = (value: unknown): value is AsyncIterable<unknown> =>
   typeof (value as Partial<AsyncIterable<unknown>> | null | undefined)?.[Symbol.asyncIterator] === 'function';
 
-/** A function is called for an intake, and what it gives is ended after that. An iterable can be had only once, and is kept. */
+/** A function gives each intake a new iterator, which is ended afterwards. An iterable's one iterator serves all. */
 class IterableSource implements Source, Lender {
   readonly name = 'the source';
   /** The one iterator that nobody is reading, and that has not been ended. */

@@ -7,7 +7,7 @@ import type { Selection } from './selection.js';
 /** The key under which an object such as a `Device` has its `Source`. */
 export const SOURCE = Symbol('source');
 
-/** So many damaged frames in a row are no accident of the cable. */
+/** So many damaged frames in a row are a lasting fault, and no passing glitch. */
 export const MAX_DAMAGED_RUN = 100;
 
 /** Microseconds for which a source whose frames are all at hand may keep the event loop to itself. */
@@ -70,7 +70,7 @@ export const UNKNOWN_TRAITS: Traits = { pixelAspect: 1, warmUp: 0, hasBlanks: tr
 
 /** What a television channel has beside its transport stream. */
 export interface Broadcast {
-  /** The same, decoded for one sink. What has been kept of a stream cannot be. */
+  /** The channel decoded, for one sink. Missing where `keepRecent` has kept only the stream. */
   pictures?(withSound: boolean): Source;
   /** Its streams of subtitle pictures, as of the last piece. */
   subtitlePids(): number[];

@@ -55,7 +55,7 @@ export const andThen = <Value, Result>(
   next: (value: Value) => Result | Promise<Result>,
 ): Result | Promise<Result> => (value instanceof Promise ? value.then(next) : next(value));
 
-/** A turn by nothing is no step, or it would cost a JPEG its own bytes. */
+/** `rotate: 0` alone counts as no step, so that a camera's JPEG is not encoded again for it. */
 function framingOf(options: ProcessingOptions): FramingOptions | undefined {
   const framing = givenFraming(options);
   const isIdle =
@@ -154,7 +154,7 @@ export class FrameProcessor implements Clipping {
         return jpeg;
       });
     }
-    // In planes, a side that is left out would become even.
+    // With only one side given, yuv420p would round the other to an even number.
     const keepsSize = !this.#framing?.width === !this.#framing?.height;
     return andThen(
       this.apply(frame, suitsPlanes && keepsSize && frame.format === 'mjpeg' ? planes : undefined),

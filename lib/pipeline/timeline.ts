@@ -10,7 +10,7 @@ function ageOf(claimed: number, arrival: number): number | undefined {
   const isFractionalUptime = !Number.isInteger(claimed) && claimed <= uptime && uptime - claimed < 100;
   if (Math.abs(date - claimed) < MAX_JUMP / 1000 || isFractionalUptime)
     throw badValue('the timestamp of a frame', 'in microseconds', claimed, 'That looks like milliseconds.');
-  // A film that begins near 0 is soon taken for the process's own clock, so that one gets little room.
+  // A film's times begin near 0, as `performance.now()` does, so that clock must match to within a second.
   const clocks = [
     [arrival, MAX_JUMP],
     [1000 * (date + 1), MAX_JUMP],
@@ -28,7 +28,7 @@ export class Timeline {
   /** Whether the source's numbers have left any frames out. */
   hasGaps = false;
   #isRealClock = false;
-  /** The last timestamp that the source gave, and what is added to such. */
+  /** The last timestamp that the source gave, when it came, and the offset from its clock to ours. */
   #claim = { time: 0, arrival: 0, offset: 0 };
   #highestNumber = 0;
   #last: { readonly stamp: FrameStamp; readonly arrival: number } | undefined;

@@ -67,7 +67,7 @@ export function measureRates(stamps: readonly Stamp[]): { yielded: number; numbe
     lowMedian(gaps.map(({ time, frames }) => time / frames)),
   ];
   if (!interval || !period) return undefined;
-  // Frames that are left out evenly are not wanted. Uneven gaps come of a step that is slow, and may not stay so.
+  // Even gaps mean that the program leaves frames out on purpose. Uneven ones mean that it is slow, which may pass.
   const steps = gaps.map(({ frames }) => frames);
   const isEven = Math.max(...steps) - Math.min(...steps) <= 1;
   return { yielded: nearestRate(1e6 / (isEven ? interval : period)), numbered: 1e6 / period };

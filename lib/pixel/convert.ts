@@ -13,7 +13,7 @@ import { fromNative, type Job, nativeCall, nativePixel, readablePlanes } from '.
 import { type ConvertFormat, type ConvertOptions, planConversion } from './plan.js';
 import type { FrameShape } from './rows.js';
 import { hasTurbo } from './turbo.js';
-import { moves } from './turn.js';
+import { movesPixels } from './turn.js';
 
 /** Does a job on this thread. */
 export function runNow(frame: Frame, job: Job): Buffer {
@@ -53,7 +53,7 @@ async function runOnPool(frame: Frame, coded: CodedPicture | undefined, job: Job
     const { crop, inner, turn } = job.framing;
     const isAsWanted =
       job.format === 'rgb24' &&
-      !moves(turn) &&
+      !movesPixels(turn) &&
       [crop, inner, job.framing].every(
         ({ width, height }) => width === decoded.width && height === decoded.height,
       );

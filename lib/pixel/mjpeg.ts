@@ -74,8 +74,8 @@ export function plainJpegOf(frame: Frame): [Jpeg] | undefined {
 }
 
 /**
- * Puts right the fields that some cameras get wrong and libjpeg ignores. It would warn of them, and then of nothing
- * worse. The JPEG must have no stray bytes in its header.
+ * Puts right the fields that some cameras get wrong and libjpeg ignores. Its one warning would go to them, and hide a
+ * worse one. The JPEG must have no stray bytes in its header.
  */
 export function withQuietHeader(jpeg: Jpeg): Jpeg {
   const header = segmentsOf(jpeg.data, 0, true);

@@ -40,7 +40,7 @@ export function nativePixel(): NativePixel {
   }
 }
 
-/** Below this, memory comes from pages that are in use already, and a search is short. */
+/** Below this the addon gains nothing: new memory needs no page faults, and a search in JavaScript is short. */
 const MANY_BYTES = 2 ** 17;
 let lacksAddon = false;
 

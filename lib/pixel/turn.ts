@@ -36,7 +36,7 @@ export function turnOf(rotate: Rotation = 0, flip?: Flip): Turn {
   };
 }
 
-export const moves = ({ mirrored, upsideDown, transposed }: Turn): boolean =>
+export const movesPixels = ({ mirrored, upsideDown, transposed }: Turn): boolean =>
   mirrored || upsideDown || transposed;
 
 /** A size after a turn, or just as well before it. */

@@ -22,7 +22,7 @@ type Argument =
   number | readonly ArrayBufferView[] | { readonly result: ArrayBufferView; readonly isGiven?: true };
 
 const MAX_PLANES = 5;
-/** That memory never shrinks, so after a larger job it is let go. */
+/** WebAssembly's memory never shrinks, so after a larger job it is let go. */
 const MOST_KEPT = 2 ** 28;
 
 const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
@@ -30,7 +30,7 @@ const bytesOf = ({ buffer, byteOffset, byteLength }: ArrayBufferView): Buffer =>
 const outOfMemory = (cause?: unknown): RangeError =>
   new RangeError('There is not enough memory for the conversion.', { cause });
 
-/** The kernels would refuse this, if they saw more than copies. */
+/** The addon refuses an `into` that overlaps its input. These kernels see only copies, so it is checked here. */
 function expectApart(into: Buffer | undefined, planes: readonly Buffer[]): void {
   const overlaps = ({ buffer, byteOffset, length }: Buffer): boolean =>
     buffer === into?.buffer &&
@@ -47,7 +47,7 @@ class Machine {
 
   run(kernel: Kernel, ...args: Argument[]): number {
     const exports = this.#exports ?? this.#start();
-    // A kernel that throws leaves its stack and its memory as they were.
+    // A kernel that throws does not unwind its stack or free its memory, so the instance is kept only on success.
     this.#exports = undefined;
     try {
       const places = args.map((argument) => this.#place(exports, argument));

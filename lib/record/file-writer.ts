@@ -74,7 +74,7 @@ export class FileWriter implements Writer {
   async #finish(fd: number, ending: Ending | undefined): Promise<void> {
     await this.#looking;
     await this.#look();
-    // Its number may soon be another file's.
+    // No more looks: once it is closed, the descriptor's number may be another file's.
     this.#looking = Promise.resolve();
     if (!ending || this.#state !== 'whole' || this.file.type !== 'file') return;
     await this.write([ending.trailer], 0);
@@ -93,7 +93,7 @@ export class FileWriter implements Writer {
         rest = bytesWritten === totalLength(rest) ? [] : [Buffer.concat(rest).subarray(bytesWritten)];
       }
     } catch (error) {
-      // A device cannot be cut.
+      // Takes back the part of a frame. That fails on a device, which cannot be truncated.
       await promisify(fs.ftruncate)(fd, this.#start + this.bytes).catch(ignore);
       throw error;
     }

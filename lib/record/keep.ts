@@ -22,7 +22,7 @@ interface Candidate {
 
 const SIZES = ['k', 'm', 'g', 't'];
 const TIMES: Partial<Record<string, number>> = { s: 1e3, min: 60e3, h: 3600e3, d: 86_400e3, w: 604_800e3 };
-/** A recording on another machine may be writing a file that has changed so lately: since we began, or just before. */
+/** Another machine may still be writing a file that has changed within a minute, unless that was well before we began. */
 const [QUIET_MS, JUST_BEFORE_MS] = [60_000, 2000];
 /** By so much another machine's clock may be ahead. */
 const MAX_SKEW_MS = 3_600_000;

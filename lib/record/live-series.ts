@@ -93,7 +93,7 @@ export class LiveSeries implements Series {
     } finally {
       clearInterval(this.#timer);
     }
-    // Waiting has not helped.
+    // No attempt ever got a frame through, so the recording has failed.
     if (this.#outage && this.frames === 0 && !this.#isAborted) throw this.#outage.error;
   }
 
@@ -142,7 +142,7 @@ export class LiveSeries implements Series {
     this.#done.bytes += series.bytes;
     if (error === undefined) return;
     this.lost += Math.max(0, connection.given - frames);
-    // A closed pipe is ffmpeg's own good end.
+    // EPIPE means that ffmpeg has ended by its own options, such as -t, and is not tried again.
     const mayPass =
       hasCode(error, 'ERR_WRITE', 'ERR_FFMPEG', 'ERR_SOURCE_CHANGED') && error.errno !== 'EPIPE';
     if (!mayPass) throw error;

@@ -38,7 +38,7 @@ export const isMultiplex = (format: PixelFormat): boolean => format === 'fourcc:
 export const isPaced = ({ kind, options }: Target, format: PixelFormat): boolean =>
   (kind === 'y4m' || kind === 'container') && !options.interval && !isByteStream(format);
 
-/** Live video takes a compressed stream without being told to. FFmpeg makes H.264 of any other than that. */
+/** Whether frames reach FFmpeg as they came. Live video does so with any compressed stream, even without `copy`. */
 const passes = (target: Target, format: PixelFormat): boolean =>
   Boolean(target.options.copy || target.broadcast) ||
   (isLive(target) && isByteStream(format) && stepsOf(target.options).isIdle);

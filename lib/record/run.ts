@@ -21,7 +21,7 @@ async function startSound(
   return gatherSound(source, soundDevice, (type, message) => signal?.aborted || notify(type, message));
 }
 
-/** Whoever keeps sound wants it in the clips. */
+/** A source that keeps sound gives it to every recording that can hold it, unless `sound` is false. */
 function withKeptSound(target: Target, { keptSound }: SourceWithSound): Target {
   const { kind, delivery, options } = target;
   const takesSound =
@@ -54,7 +54,7 @@ export async function runRecording(given: Source, wanted: Target): Promise<Recor
     const wish = { ...target, options: optionsFor(target, format) };
     if (needsFfmpeg(target, format)) await unlessAborted(expectFfmpegFor(target.names.pattern, wish), signal);
     await recorder.run(sound.backlog);
-    // One that got no frame is still open.
+    // A stream that got no frame has not been ended yet.
     if (target.stream) endStream(target.stream);
     return recorder.summary;
   } catch (error) {

@@ -181,7 +181,7 @@ export class FileSeries implements Series {
     const { names, avoidsFiles, options } = target;
     if (target.delivery !== 'file') return { name: wanted, type: 'pipe', giveUp: async () => {} };
     const mayReuse = this.#start === undefined && !avoidsFiles;
-    // Another may have begun on it since the call.
+    // Another recording may have begun on this playlist since the options were checked.
     if (mayReuse && options.keep !== undefined) await expectFreeWindow(wanted);
     const existing = mayReuse
       ? await claimExisting(wanted, options.force || options.keep !== undefined)
@@ -202,7 +202,7 @@ export class FileSeries implements Series {
     if (this.#current) this.#current.end = time;
     const isRemoved = this.#current?.file.writer.isRemoved;
     this.#retire();
-    // The next may get its name.
+    // The next file may get the removed one's name.
     if (isRemoved) await this.#closing;
     const claim = await this.#claim(await this.#nameFor(picture, time));
     this.#keeper?.noteOpen(claim.name);

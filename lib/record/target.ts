@@ -72,7 +72,7 @@ function anchored(file: string): string {
   return isAbsolute(file) ? file : folder + sep + file;
 }
 
-/** The same for a stream or a server, which is one file with no name. */
+/** As `kindOf`, for a stream or a server, which is one file with no name. */
 function streamKindOf({ type, delivery }: Destination, options: RecordOptions): Kind {
   const kind = delivery === 'push' || STREAM_MUXERS.has(type) ? 'container' : STREAMS.get(type);
   if (!kind) throw typeError(type, true);

@@ -31,7 +31,7 @@ export interface FileSetup {
   notify(type: RecordNotice['type'], message: string): void;
 }
 
-/** A camera's own frames go into Matroska by our own hand. `format` is undefined while it is not known. */
+/** A plain copy into Matroska needs none, since our muxer writes it. `format` is undefined while it is not known. */
 export function needsFfmpeg(target: Target, format: PixelFormat | undefined): boolean {
   const { kind, type, options, hasSound } = target;
   if (isStoredAsItIs(target)) return false;

@@ -54,7 +54,7 @@ async function follow({ device: only, json }: Invocation['options'], signal: Abo
   const show = (change: DeviceChange): Promise<void> =>
     report(json, change, table([[change.type === 'add' ? '+' : '-', ...rowOf(change.device)]]));
   if (only && /^mock:\w+$/.test(only)) {
-    // Such a card is made for the occasion, and stays.
+    // A mock that is named this way exists only for this call, and never comes or goes.
     await show({ type: 'add', device: await describe(only) });
     return untilAborted(signal);
   }

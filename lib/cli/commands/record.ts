@@ -28,7 +28,7 @@ function summary(
         : `${file} holds`;
   // A raw file does not say what it holds, so its pixel format is told too.
   const picture = `${width}x${height}${isRaw ? ` ${format}` : ''}${fps ? ` at ${rounded(fps)} fps` : ''}`;
-  // RTSP does not tell.
+  // FFmpeg reports no size for RTSP.
   const size = server && bytes === 0 ? '' : `${formatBytes(bytes)}, `;
   const repeats = unsent > 0 ? `${unsent} that the source never sent, ` : '';
   return `${holds} ${counted(frames, 'frame')} of ${picture}: ${size}${repeats}${dropped} dropped.`;

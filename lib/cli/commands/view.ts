@@ -23,7 +23,7 @@ async function expectEncoder(device: Device): Promise<void> {
   await encodeImage(createFrame({ data: Buffer.alloc(1), width: 1, height: 1, format: 'gray' }), 'jpeg');
 }
 
-/** The same for H.264 and its sound. The feed hears of a failure. */
+/** Starts H.264 and its sound once, so that a failure comes now, through the feed's `onFailure`. */
 async function tryVideo({ outputs }: Feed): Promise<void> {
   await (await outputs.video?.fetch(new Request('http://localhost/')))?.body?.cancel();
 }
@@ -60,7 +60,7 @@ async function serve(
   const endpoint = await listen(options);
   let sound: SoundStream | undefined;
   try {
-    // Video brings its own.
+    // With `--video` the sound is in the MP4.
     sound = hasSound && !options.video ? await openSound(device, { soundDevice }) : undefined;
     sound
       ?.setMaxListeners(0)

@@ -12,7 +12,7 @@ a:hover, a[aria-current] { background: #345 }
 span { display: inline-block; min-width: 3em; color: #aaa }
 `;
 
-/** A stream ends with its tuner's trouble, and is refused while the last channel still has the tuner. */
+/** The page retries: a stream ends when its tuner fails, and is refused while the previous channel has the tuner. */
 export const SCRIPT = `
 const [video, note] = [document.querySelector('video'), document.querySelector('[role=status]')];
 async function retry() {

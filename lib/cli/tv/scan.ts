@@ -10,7 +10,7 @@ import { progress, say } from '../terminal.js';
 import { counted } from '../units.js';
 import { parseFrequency } from '../values.js';
 import { formatMultiplex, formatSignal, reportChannels } from './reports.js';
-import { channelFileOf, isRecording, withTuner } from './tuner.js';
+import { channelFileOf, isRecordedFile, withTuner } from './tuner.js';
 
 const WHERE =
   'a region (europe, north-america, australia, taiwan), frequencies in MHz, or a table of transmitters';
@@ -35,7 +35,7 @@ function onProgress({ done, total, multiplex, signal, channels }: TvScanProgress
 
 export const scan = ({ operands, options, signal }: Invocation): Promise<void> =>
   withTuner(options, async (tv) => {
-    if (isRecording(tv)) return reportChannels(options.json, tv.channels);
+    if (isRecordedFile(tv)) return reportChannels(options.json, tv.channels);
     const [file, before, places] = [channelFileOf(options), tv.channels, await placesOf(operands)];
     if (file && !options.channels) await mkdir(dirname(file), { recursive: true });
     if (file) await checkWritable(file, { force: true });

@@ -8,7 +8,7 @@ import type { Options } from '../options.js';
 
 const isMock = ({ device }: Options): boolean => device?.startsWith('mock:') ?? false;
 
-export const isRecording = ({ info }: Tv): boolean => info.systems.length === 0;
+export const isRecordedFile = ({ info }: Tv): boolean => info.systems.length === 0;
 
 /** A mock's channels never go into the user's own list. */
 export const channelFileOf = (options: Options): string | undefined =>
@@ -30,8 +30,8 @@ export function withTuner<Result>(options: Options, work: (tv: Tv) => Promise<Re
 export function withChannels<Result>(options: Options, work: (tv: Tv) => Promise<Result>): Promise<Result> {
   return withTuner(options, async (tv) => {
     const file = channelFileOf(options);
-    if (!isRecording(tv) && !file) await tv.scan({ region: 'europe' });
-    if (!isRecording(tv) && tv.channels.length === 0)
+    if (!isRecordedFile(tv) && !file) await tv.scan({ region: 'europe' });
+    if (!isRecordedFile(tv) && tv.channels.length === 0)
       throw new Error(`There are no channels in ${file}. Find them with: meteorcap tv scan REGION`);
     return work(tv);
   });

@@ -18,7 +18,7 @@ interface Entry {
   device?: ListedDevice;
   /** The camera that the node leads to, where others may lead there too. */
   camera?: string;
-  /** What another look at the node could change. */
+  /** What the node may yet do, and is looked at again for: open, get a producer, or have a device plugged in. */
   awaits: 'opening' | 'producer' | 'plugging' | undefined;
 }
 

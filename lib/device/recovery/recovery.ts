@@ -17,7 +17,7 @@ export class Recovery {
   readonly listeners = new Set<(change: ConnectionChange) => void>();
   readonly watchdog = new Watchdog();
   /** A device that is `away` is back once it starts. One that is `faulty` may well start, and must show a frame. */
-  #state: 'sound' | 'away' | 'faulty' = 'sound';
+  #state: 'working' | 'away' | 'faulty' = 'working';
   #mustFollowSource = false;
 
   constructor(
@@ -42,7 +42,7 @@ export class Recovery {
     if (isGone) this.reopener.plan('find', error);
     else if (failures > 1 && !isSource) this.reopener.plan('reopen', error);
     this.#mustFollowSource ||= error.cure === 'follow-source';
-    this.#lose(isGone || isSource ? 'away' : 'faulty', error);
+    this.#noteLost(isGone || isSource ? 'away' : 'faulty', error);
   }
 
   /** The first attempt follows a failure at once, and the later ones after pauses that grow. */
@@ -58,7 +58,7 @@ export class Recovery {
 
   noteNoSignal(): void {
     const { path } = this.device.info;
-    this.#lose('faulty', new CaptureError('ERR_NO_SIGNAL', `${path} has no signal.`, { path }));
+    this.#noteLost('faulty', new CaptureError('ERR_NO_SIGNAL', `${path} has no signal.`, { path }));
   }
 
   /** Does what has been planned, ahead of a start. */
@@ -69,26 +69,26 @@ export class Recovery {
   }
 
   noteStart(): void {
-    if (this.#state === 'away') this.#return();
+    if (this.#state === 'away') this.#noteBack();
   }
 
   noteFrame(): void {
     this.watchdog.noteFrame();
-    this.#return();
+    this.#noteBack();
   }
 
-  #return(): void {
-    if (this.#state !== 'sound') this.#announce({ type: 'back' });
-    this.#state = 'sound';
+  #noteBack(): void {
+    if (this.#state !== 'working') this.#announce({ type: 'back' });
+    this.#state = 'working';
   }
 
-  #lose(state: 'away' | 'faulty', error: CaptureError): void {
-    if (this.#state === 'sound') this.#announce({ type: 'lost', error });
+  #noteLost(state: 'away' | 'faulty', error: CaptureError): void {
+    if (this.#state === 'working') this.#announce({ type: 'lost', error });
     this.#state = state;
   }
 
   #announce(change: ConnectionChange): void {
-    // Apart from our own work, which a listener that throws must not disturb.
+    // In a microtask, so that a listener that throws cannot disturb the recovery.
     for (const listener of this.listeners) void Promise.resolve(change).then(listener);
   }
 }

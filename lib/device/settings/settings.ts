@@ -64,7 +64,7 @@ export async function readSettings(device: Configurable): Promise<Settings> {
   return JSON.parse(JSON.stringify(settings));
 }
 
-/** What the set lacks is read as the command line reads it: as a frequency, or else a name that may choose its set. */
+/** A channel that the present set lacks is tried as a frequency, and then as a name in another set. */
 async function writeChannel(tuner: Tuner, channel: string, keepsSet: boolean): Promise<void> {
   try {
     await tuner.setChannel(channel);

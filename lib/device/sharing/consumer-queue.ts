@@ -30,7 +30,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
   #state: 'accepting' | 'stalled' | 'draining' = 'accepting';
   readonly #waiting: SharedFrame[] = [];
   readonly #inFlight: InFlight<{ readonly shared: SharedFrame; readonly item: Promise<Item> }>;
-  /** Set while the consumer waits for a frame that has come. It makes it look again. */
+  /** Set while the consumer waits for a frame in flight. Calling it makes `take` look again. */
   #nudge: (() => void) | undefined;
   /** The frames that have come while the consumer was not waiting. */
   #unasked = 0;

@@ -50,9 +50,9 @@ export class DeviceSource implements Source {
         return await this.#ask();
       } catch (error) {
         if (!wait || !this.sharing.host.recovery?.waitsOut(error)) throw error;
-        // A device that gives frames and no answers is recorded as any other source is.
+        // A device that gives frames but fails every query is treated as a source that tells nothing.
         if (attempt === ATTEMPTS) return UNKNOWN_TRAITS;
-        // Only a consumer brings a device back.
+        // Recovery runs only while there is a consumer, so be one for a frame.
         for await (const _ of this.open({ ...wait, queue: 1, count: 1 }, ignore));
       }
     }

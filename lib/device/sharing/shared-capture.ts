@@ -97,7 +97,7 @@ export class SharedCapture {
   async end(): Promise<void> {
     const state = this.#state;
     this.#enter('ended');
-    // The still ahead of it may take for ever.
+    // It has not started, and must not wait for the still ahead of it, which may take for ever.
     if (state === 'queued' && this.host.engine.pendingStills > 1) return;
     // At once if it runs, so that a change of set-up which follows finds the device free.
     if (state === 'running') void this.#stop();

@@ -24,10 +24,10 @@ const HIGH_BAND = 11.7e9;
 const LOWEST_BAND = 3e9;
 /** A switch needs time to start once it has power, and silence around each message. */
 const [POWER_MS, QUIET_MS] = [100, 20];
-/** From the master with no reply wanted, to any switch: set the committed inputs. */
+/** The start of a DiSEqC message: no reply wanted, to any switch, "set the committed inputs". */
 const COMMITTED = [0xe0, 0x10, 0x38];
 
-/** dvbv5's `UNIVERSAL` lacks both ends of the band that a universal LNB has. */
+/** The default is `EXTENDED`, since dvbv5's `UNIVERSAL` leaves out both ends of a universal LNB's band. */
 export function lnbOf({ lnb, frequency }: Multiplex): string | undefined {
   if (frequency < LOWEST_BAND) return undefined;
   return lnb?.toUpperCase() ?? (frequency < 5e9 ? 'C-BAND' : 'EXTENDED');

@@ -29,7 +29,7 @@ export interface TvSignal {
   readonly uncorrected?: number;
 }
 
-/** How far a tuner has got. `empty` is the word of a driver that has given up. */
+/** How far a tuner has got. `empty` means that the driver has given up the search. */
 export type Lock = 'none' | 'empty' | 'carrier' | 'locked';
 
 export interface Abilities {
@@ -68,7 +68,7 @@ function figureOf(property: PropertyValue | undefined, scale: number, unit: numb
   return first?.scale === scale ? Number(first.svalue) / unit : undefined;
 }
 
-/** Drivers refuse a statistic with any error at all. */
+/** A driver that lacks a statistic may answer with any error, so only an unplug counts as one. */
 function unlessGone(error: unknown): undefined {
   if (hasCode(error, 'ERR_DISCONNECTED')) throw error;
 }
@@ -128,7 +128,7 @@ export class Frontend {
     }
   }
 
-  /** A demodulator that is searching may fail to answer. */
+  /** A demodulator that is searching may fail to answer, which counts as no lock. */
   async lock(): Promise<Lock> {
     const status = (await this.node.call(FE.READ_STATUS).catch(unlessGone)) ?? 0;
     if (status & DVB.FE_HAS_LOCK) return 'locked';

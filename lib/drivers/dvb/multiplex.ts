@@ -48,7 +48,7 @@ export const PARAMETERS = Object.keys(DTV_VALUES) as Parameter[];
 export const deliveryOf = ({ system, generation = 1 }: Multiplex): Delivery =>
   DELIVERIES.find((each) => each.system === system && each.generation === generation) as Delivery;
 
-/** Lists differ by a transmitter's offset of some kilohertz, and by a megahertz or two for a satellite. */
+/** Frequencies need only be near: lists differ by some kilohertz, and for a satellite by a megahertz or two. */
 export function isSameMultiplex(a: Multiplex | undefined, b: Multiplex | undefined): boolean {
   if (!a || !b) return a === b;
   const isNear = Math.abs(a.frequency - b.frequency) < (a.system === 'dvb-s' ? 2.5e6 : 1e6);

@@ -9,9 +9,9 @@ import { getFps, listSizes, setFps } from './modes.js';
 import { getNorm } from './norms.js';
 import type { Payload } from './payload.js';
 import { geometryOf, type Picture, PictureFormat } from './picture-format.js';
-import { fieldNames, isSound, layoutOf, leastBytesOf } from './picture-layout.js';
+import { fieldNames, fitsItsBuffers, layoutOf, leastBytesOf } from './picture-layout.js';
 
-/** Widths and heights in these steps suit the chroma of ever more drivers. */
+/** The steps to which a size is rounded down in turn, until the driver's buffers have room for its chroma. */
 const ALIGNMENTS = [
   [4, 2],
   [8, 4],
@@ -59,17 +59,17 @@ export class CaptureFormat extends PictureFormat {
   }
 
   override try(wanted: Picture): Promise<Picture> {
-    return this.#patiently(wanted, () => super.try(wanted));
+    return this.#retryingOnPipeWire(wanted, () => super.try(wanted));
   }
 
-  /** Keeps the rate, which uvcvideo and others reset with each format, and avoids a size whose layout is unsound. */
+  /** Keeps the rate, which uvcvideo and others reset with each format, and avoids a size that the buffers cannot hold. */
   override async set(wanted: Picture): Promise<Picture> {
     this.node.expectNoOtherCapture(VIDIOC.S_FMT.name);
     await expectProducer(this.node);
     const before = await getFps(this.node, this.type);
     let picture = await this.#setAndGet(wanted);
     for (const [across, down] of ALIGNMENTS) {
-      if (this.#isSound(picture)) break;
+      if (this.#fitsItsBuffers(picture)) break;
       const size = { width: roundDown(picture.width, across), height: roundDown(picture.height, down) };
       picture = await this.#setAndGet({ ...picture, ...size });
     }
@@ -100,7 +100,7 @@ export class CaptureFormat extends PictureFormat {
   async settle(norm: Norm | undefined): Promise<Picture> {
     const current = await this.get();
     const picture = norm ? await this.#refit(current, current.height) : current;
-    if (this.#isSound(picture)) return picture;
+    if (this.#fitsItsBuffers(picture)) return picture;
     const { width, height, format, planes } = layoutOf(picture);
     const room = picture.blocks.reduce((sum, { sizeimage }) => sum + sizeimage, 0);
     throw this.node.unsupported(
@@ -125,7 +125,7 @@ export class CaptureFormat extends PictureFormat {
 
   /** vivid's answer to S_FMT has another `sizeimage` than the one that it goes by. */
   async #setAndGet(wanted: Picture): Promise<Picture> {
-    await this.#patiently(wanted, () => super.set(wanted));
+    await this.#retryingOnPipeWire(wanted, () => super.set(wanted));
     const picture = await this.get();
     if (this.node.quirks.forgetsFormat) this.node.keep('format', () => this.#restore());
     this.#kept = picture;
@@ -133,7 +133,7 @@ export class CaptureFormat extends PictureFormat {
   }
 
   /** PipeWire's try_format grants only the format in use, and learns late that a capture has ended. */
-  async #patiently(wanted: Picture, ask: () => Promise<Picture>): Promise<Picture> {
+  async #retryingOnPipeWire(wanted: Picture, ask: () => Promise<Picture>): Promise<Picture> {
     let offer = await ask();
     if (this.node.quirks.layer !== 'pipewire' || isSameMode(offer, wanted)) return offer;
     const isListed = (await listSizes(this.node, wanted.pixelformat)).some(
@@ -173,7 +173,7 @@ export class CaptureFormat extends PictureFormat {
   }
 
   /** A loopback's size is its producer's, who may well fill more than `sizeimage`. */
-  #isSound(picture: Picture): boolean {
-    return this.node.quirks.isLoopback || isSound(picture);
+  #fitsItsBuffers(picture: Picture): boolean {
+    return this.node.quirks.isLoopback || fitsItsBuffers(picture);
   }
 }

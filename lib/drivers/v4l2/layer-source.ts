@@ -9,7 +9,7 @@ import { lentCopy } from '../lent-memory.js';
 import { CopyingSource } from './copying-source.js';
 
 /**
- * libcamera always gets as many, since it files the last frames of one capture under their indices in the next,
+ * libcamera's number must never vary: it files the last frames of one capture under their indices in the next,
  * unchecked. PipeWire's number is how many frames may pass before a buffer is overwritten.
  */
 export const LAYER_BUFFERS: Readonly<Record<V4l2Layer, number>> = { libcamera: 4, pipewire: 16 };

@@ -62,7 +62,7 @@ export function layoutOf(picture: Picture): FrameLayout {
 }
 
 /** False where the driver's frames have too few bytes for their size, as when it rounds chroma down. */
-export const isSound = (picture: Picture): boolean => fitInto(layoutOf(picture).planes, picture);
+export const fitsItsBuffers = (picture: Picture): boolean => fitInto(layoutOf(picture).planes, picture);
 
 /**
  * The fewest bytes in each block of an uncompressed format whose shape we do not know: its rows, and the half

@@ -1,4 +1,4 @@
-/** The least of MPEG-2 video and of MPEG audio that any decoder plays: flat blocks, and one tone. */
+/** The simplest MPEG-2 video and MPEG audio that any decoder plays: flat blocks, and one tone. */
 import { captionLinesAt } from '../broadcast/captions.js';
 import { codesOf } from '../broadcast/lines.js';
 import { teletextPacket } from '../broadcast/teletext.js';

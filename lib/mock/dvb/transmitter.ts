@@ -30,7 +30,7 @@ function pesOf(streamId: number, ticks: number, data: readonly number[], padding
   ]);
 }
 
-/** Makes a multiplex, a frame's time at a call. */
+/** Makes a multiplex. Each call of `next` gives the packets of one frame period. */
 export class Transmitter {
   /** The next to be sent. Raising it skips some. */
   frame = 0;

@@ -25,7 +25,7 @@ export interface MockTvTuner extends Disposable {
 
 let tunersMade = 0;
 
-/** Its broadcast loads when it is first opened. */
+/** The code that makes the broadcast is imported only when a node is first opened. */
 export function buildTuner(): { kernel: MockKernel; path: string; aerial: { hasSignal: boolean } } {
   const board = new Board(mockSettings({}), `mock:dvb-${++tunersMade}`);
   const aerial = { hasSignal: true };

@@ -35,7 +35,7 @@ export function broadcastStreamArguments(job: BroadcastJob, release: number): st
   const { broadcast, type, options } = job;
   if (!broadcast || options.ffmpeg?.includes('-map')) return [];
   const keepsAll = options.copy && !isLive(job);
-  // A sound that is announced and never sent is not `u`sable, and no header could describe it. 7.1 spells it anew.
+  // `u` leaves out a sound that is announced and never sent, which no header could describe. FFmpeg 7.1 wants `u:`.
   const [video, sound] = keepsAll ? ['v', release < 701 ? 'a:u' : 'a:u:'] : ['v:0', 'a:0'];
   const subtitles =
     keepsAll && SUBTITLED_TYPES.test(type) ? broadcast.subtitlePids().map((pid) => `i:${pid}`) : [];

@@ -93,7 +93,7 @@ export abstract class FfmpegFeeder implements Writer {
   }
 
   async #look(): Promise<void> {
-    // An encoder that is busy with its last frames may write nothing for seconds. Only Linux tells that this cheaply.
+    // An encoder may write nothing for seconds, so its CPU time counts as progress too. Only Linux tells that cheaply.
     const status = await readFile(`/proc/${this.ffmpeg.child.pid}/stat`, 'latin1').catch(() => '');
     this.#cpu = status.slice(status.lastIndexOf(')')).split(' ').slice(12, 14).join();
     await this.measure();

@@ -29,7 +29,7 @@ const NETWORK_FAULTS: readonly (readonly [RegExp, string, string])[] = [
   ],
 ];
 
-/** No later try would do better. */
+/** Mistakes in the options, which connecting again would not cure. */
 const OWN_MISTAKE =
   /Unrecognized option|opening encoder|Error setting option|No such filter|initializing (a simple )?filter|not compatible with|supported in container/;
 

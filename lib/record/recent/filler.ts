@@ -92,6 +92,6 @@ export class Filler {
   }
 
   readonly #notify = (type: RecordNotice['type'], message: string): void =>
-    // Apart from our own work, which a listener that throws must not disturb.
+    // In a microtask, so that a listener that throws cannot stop the filling.
     void Promise.resolve({ type, message }).then(this.options.onNotice);
 }

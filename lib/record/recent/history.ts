@@ -5,7 +5,7 @@ export const PAST_SHARE = 0.75;
 /** What a frame costs beside its pixels. */
 export const FRAME_OVERHEAD = 1024;
 
-/** Microseconds. An older frame does not show a time, and a clip would only repeat it. */
+/** Microseconds. A clip does not begin with a frame that is this much older than its start, which it would only repeat. */
 const GAP = 1e6;
 
 interface Entry {

@@ -67,7 +67,7 @@ export class ChannelList {
     return [...found, ...heard.unsure.flatMap((serviceId) => known.get(serviceId) ?? [])];
   }
 
-  /** Where a channel is now. One that is not in the list is taken at its word. */
+  /** The list's present entry for a channel, which a scan may have moved. Without one, the entry as given. */
   latest(entry: ChannelEntry): ChannelEntry {
     const same = this.#entries.filter((each) => hasSameIds(each, entry));
     const here = same.find((each) => isSameMultiplex(each.multiplex, entry.multiplex));

@@ -55,8 +55,8 @@ const SYSTEM_ALIASES: Partial<Record<string, string>> = {
 const refusal = (line: number, expected: string, received: string, hint?: string): RangeError =>
   badValue(`line ${line}`, expected, received, hint);
 
-/** Programs write `QAM/64`, `QAM_64` and `QAM64`, or `2/3` and `FEC_2_3`. */
-const gist = (word: string): string =>
+/** One spelling to compare by, since programs write `QAM/64`, `QAM_64` and `QAM64`, or `2/3` and `FEC_2_3`. */
+const plainSpelling = (word: string): string =>
   word
     .toUpperCase()
     .replace(/^(FEC|SYS|INVERSION|HIERARCHY|GUARD_INTERVAL|TRANSMISSION_MODE|ROLLOFF|PILOT)_/, '')
@@ -104,7 +104,7 @@ class Group {
 
   choice<Choice extends string>(key: string, choices: readonly Choice[], alias?: string): Choice | undefined {
     const { text, line = 0 } = this.#values.get(key) ?? {};
-    const match = text && choices.find((choice) => gist(choice) === gist(alias ?? text));
+    const match = text && choices.find((choice) => plainSpelling(choice) === plainSpelling(alias ?? text));
     if (text === undefined || match) return match || undefined;
     throw refusal(line, `${key} with one of ${choices.join(', ')}`, text);
   }
@@ -232,7 +232,7 @@ export function parseWhole(content: string | Uint8Array): WholeFile {
   const { head, groups } = groupsOf(decodeText(typeof content === 'string' ? Buffer.from(content) : content));
   const file: ChannelFile = { channels: [], multiplexes: [] };
   const passages: Passage[] = [];
-  // By frequency, so that a long list costs no more than its length.
+  // Kept by frequency, and at most 64 for each, so that finding duplicates takes linear time.
   const known = new Map<number, Multiplex[]>();
   for (const group of groups) {
     const multiplex = multiplexOf(group);

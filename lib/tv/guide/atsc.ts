@@ -96,7 +96,7 @@ export class AtscGuide {
     if (section.table === Psip.mgt)
       this.#pids = new Map(parseMgt(section).map(({ pid, holds }) => [pid, holds]));
     else if (VCT_TABLES.includes(section.table)) this.#vct.add(section);
-    // The time is new every second, and only its first telling is news.
+    // The time table changes every second. Only the first counts as new, or the guide would never fall quiet.
     else if (section.table === Psip.stt && this.#leapSeconds === undefined)
       this.#leapSeconds = leapSecondsOf(section);
     else return false;

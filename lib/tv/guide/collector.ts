@@ -10,7 +10,7 @@ import type { GuideEvent } from './event.js';
 
 /** Milliseconds. The standards repeat the nearest days within ten seconds, so after this nothing more is coming. */
 const QUIET_MS = 12_000;
-/** Several times the guide of a large satellite network. At either, it ends with what it has. */
+/** Several times the guide of a large satellite network. At either limit, the guide ends with what has come. */
 const [MAX_SECTIONS, MAX_BYTES] = [2 ** 16, 2 ** 25];
 
 export interface GuideSetup extends Reading {

@@ -29,7 +29,7 @@ export class DvbGuide {
   readonly #names = new Map<string, string>();
   readonly #events = new Map<
     string,
-    { readonly service: string; readonly isPlan: boolean; readonly event: GuideEvent }
+    { readonly service: string; readonly isScheduled: boolean; readonly event: GuideEvent }
   >();
   /** For the services of this multiplex, by service and table. */
   readonly #progress = new Map<number, Progress>();
@@ -51,13 +51,13 @@ export class DvbGuide {
     const isOwn = table === EIT.nowTable || (table >= EIT.firstSchedule && table < EIT.firstOtherSchedule);
     if (this.serviceId !== undefined && !(isOwn && extension === this.serviceId)) return false;
     const { networkId, streamId, lastOfSegment, lastTable } = eitHeadOf(section);
-    const [service, isPlan] = [[networkId, streamId, extension].join(), table >= EIT.firstSchedule];
+    const [service, isScheduled] = [[networkId, streamId, extension].join(), table >= EIT.firstSchedule];
     for (const { id, start, duration, title, description = '' } of parseEit(section, this.reading)) {
       const key = `${service},${id}`;
-      // Now and next follow what happens, where the schedule has what was planned.
-      const isStale = isPlan && this.#events.get(key)?.isPlan === false;
+      // The now-and-next table follows late changes, so the schedule must not overwrite it.
+      const isStale = isScheduled && this.#events.get(key)?.isScheduled === false;
       const event = { title, start: new Date(start), duration, description, serviceId: extension, streamId };
-      if (!isStale && this.#events.size < MAX_EVENTS) this.#events.set(key, { service, isPlan, event });
+      if (!isStale && this.#events.size < MAX_EVENTS) this.#events.set(key, { service, isScheduled, event });
     }
     if (!isOwn) return true;
     const segmentEnds = this.#progress.get(extension * 256 + table)?.segmentEnds ?? new Map<number, number>();

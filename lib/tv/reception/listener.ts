@@ -32,15 +32,15 @@ export interface ListenOptions {
 }
 
 export const USUAL_PATIENCE = 10_000;
-/** A longer pause between two calls is the program's own. */
+/** Microseconds. A longer pause between two calls is a blocked event loop, and counts as only this long. */
 const LONGEST_STEP = 250_000;
 /** The bytes that may wait. */
 const [LIVE_ROOM, FILE_ROOM] = [2 ** 26, 2 ** 21];
 const MAX_ITEMS = 10_000;
-/** Microseconds for which it counts as full after it has had to drop something. */
+/** Microseconds for which `backlog` stays at 1 after a drop, so that a sink which polls it notices. */
 const FULL_TIME = 1e6;
 
-/** One consumer of a multiplex: what its sieve makes of the packets waits here. The air never waits for it. */
+/** One consumer of a multiplex, with a queue of what its sieve makes. A full queue drops, or holds up a file. */
 export class Listener<Item> extends Feed<Item> implements Member {
   /** How often it has dropped what was waiting. */
   protected drops = 0;
@@ -56,7 +56,7 @@ export class Listener<Item> extends Feed<Item> implements Member {
   #hasCarrier = false;
   #leave: (() => Promise<void>) | undefined;
   #left: Promise<void> | undefined;
-  #feed = ignore;
+  #makeRoom = ignore;
 
   constructor(
     private readonly options: ListenOptions,
@@ -71,7 +71,7 @@ export class Listener<Item> extends Feed<Item> implements Member {
     if (!this.options.receiver.isLive) return 0;
     const [now, oldest] = [this.time ?? 0, this.#waiting[0]];
     if (now - this.#droppedAt < FULL_TIME) return 1;
-    return Math.min(1, this.#shareAt(now - (oldest?.time ?? now)));
+    return Math.min(1, this.#fullness(now - (oldest?.time ?? now)));
   }
 
   receive(chunk: Chunk): void {
@@ -79,7 +79,7 @@ export class Listener<Item> extends Feed<Item> implements Member {
     if (this.#state === 'searching')
       [this.#state, this.#spent, this.#countedAt] = ['listening', 0, undefined];
     this.time = chunk.time;
-    this.#sift(() => this.sieve.push(chunk, this.#count(chunk.time)));
+    this.#sift(() => this.sieve.push(chunk, this.#addTime(chunk.time)));
   }
 
   searching(lock: Lock): void {
@@ -90,7 +90,7 @@ export class Listener<Item> extends Feed<Item> implements Member {
     this.#hasCarrier ||= lock === 'carrier';
     const limit = this.#hasCarrier ? patience.lock : (patience.carrier ?? patience.lock);
     const isHopeless = lock === 'empty' && patience.carrier !== undefined;
-    if (this.#count(monotonicNow()) >= limit || isHopeless) this.fail(this.timeoutError());
+    if (this.#addTime(monotonicNow()) >= limit || isHopeless) this.fail(this.timeoutError());
   }
 
   complete(): void {
@@ -98,10 +98,10 @@ export class Listener<Item> extends Feed<Item> implements Member {
     this.finish();
   }
 
-  async whenHungry(): Promise<void> {
+  async whenHasRoom(): Promise<void> {
     while (this.#state !== 'over' && (this.#bytes >= FILE_ROOM || this.#waiting.length >= MAX_ITEMS))
       await new Promise<void>((resolve) => {
-        this.#feed = resolve;
+        this.#makeRoom = resolve;
       });
   }
 
@@ -130,7 +130,7 @@ export class Listener<Item> extends Feed<Item> implements Member {
     const next = this.#waiting.shift();
     if (!next) return this.#state === 'over' && !this.failure ? DONE : undefined;
     this.#bytes -= next.bytes;
-    this.#feed();
+    this.#makeRoom();
     return { value: next.item, done: false };
   }
 
@@ -162,16 +162,16 @@ export class Listener<Item> extends Feed<Item> implements Member {
     const leave = this.#leave;
     this.#leave = undefined;
     this.#left ??= leave?.();
-    this.#feed();
+    this.#makeRoom();
   }
 
-  #count(time: number): number {
+  #addTime(time: number): number {
     this.#spent += Math.min(LONGEST_STEP, time - (this.#countedAt ?? time)) / 1000;
     this.#countedAt = time;
     return this.#spent;
   }
 
-  #shareAt(age: number): number {
+  #fullness(age: number): number {
     return Math.max(
       this.#bytes / LIVE_ROOM,
       this.#waiting.length / MAX_ITEMS,
@@ -184,7 +184,7 @@ export class Listener<Item> extends Feed<Item> implements Member {
     try {
       for (const item of make()) {
         // The older half goes at one stroke, which makes one gap and not a thousand.
-        if (this.options.receiver.isLive && this.#shareAt(time - (this.#waiting[0]?.time ?? time)) >= 1) {
+        if (this.options.receiver.isLive && this.#fullness(time - (this.#waiting[0]?.time ?? time)) >= 1) {
           this.shed(Math.ceil(this.#waiting.length / 2));
           this.#droppedAt = time;
         }

@@ -27,8 +27,8 @@ export interface Member {
   /** A file has ended. */
   complete(): void;
   fail(reason: unknown): void;
-  /** A file waits for this. The air does not. */
-  whenHungry(): Promise<void>;
+  /** A file waits for this before each chunk. A tuner cannot. */
+  whenHasRoom(): Promise<void>;
 }
 
 export interface Receiver {

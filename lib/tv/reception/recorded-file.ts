@@ -11,11 +11,11 @@ import { type Chunk, closedError, type Member, type Receiver, type TvStatus } fr
 const READ_BYTES = 4096 * PACKET_BYTES;
 /** Microseconds of the broadcast in a chunk, and the longest step of its clock that is no jump. */
 const [CHUNK_TIME, MAX_STEP] = [100_000, 10e6];
-/** After so many readings of other clocks, the one that is followed counts as gone. */
+/** After so many readings in a row of other programmes' clocks, the one that is followed counts as gone. */
 const MAX_OTHERS = 200;
 
 /** Cuts a file's packets into chunks, timed by the clock of one of its programmes. */
-class Timer {
+class Chunker {
   #time = monotonicNow();
   #cutAt = this.#time;
   #last: { readonly pid: number; readonly ticks: number } | undefined;
@@ -101,10 +101,10 @@ export class RecordedFile implements Receiver {
   }
 
   async #read(member: Member): Promise<void> {
-    const timer = new Timer();
+    const chunker = new Chunker();
     for await (const packets of packetsOf(this.fullPath)) {
-      for (const chunk of timer.cut(packets)) {
-        await member.whenHungry();
+      for (const chunk of chunker.cut(packets)) {
+        await member.whenHasRoom();
         if (!this.#readings.has(member)) return;
         member.receive(chunk);
       }

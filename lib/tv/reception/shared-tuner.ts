@@ -43,7 +43,7 @@ export class SharedTuner implements Receiver {
     };
   }
 
-  /** Keeps all others away meanwhile, and the frontend awake: waking one may take seconds. */
+  /** Gives a scan sole use of the tuner. The frontend stays open throughout, since waking one may take seconds. */
   async lend<Result>(work: (tuner: SharedTuner) => Promise<Result>): Promise<Result> {
     this.#expectFreeFor(undefined);
     const borrower: { tuner?: SharedTuner } = {};

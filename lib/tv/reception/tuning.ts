@@ -9,15 +9,15 @@ import { Aligner } from '../stream/aligner.js';
 import { NO_BYTES } from '../stream/packets.js';
 import type { Member } from './receiver.js';
 
-/** It reads by the clock: a poll would wake it for every few packets, and hears nothing of an unplug. */
+/** Reads go by a timer: poll() would wake us for every few packets, and does not report an unplug. */
 const READ_MS = 40;
-/** After the lock, a bridge may still pass on what it held of the multiplex before. */
+/** Just after the lock, the card's bridge chip may still deliver packets of the previous multiplex. */
 const SETTLE_MS = 100;
 /** Not every demodulator finds a lost signal by itself, so after so long with no packet it is tuned again. */
 const RETUNE_MS = 10_000;
-/** So long a silence is a loss. The packets' own counters have four bits, and may fit by chance. */
+/** So long a silence is reported as a loss, since the packets' four-bit counters may line up again by chance. */
 const LOSS_MS = 1000;
-/** A longer pause between two reads is the program's own, and no silence. */
+/** A longer pause between two reads is a blocked event loop, and counts as only this much silence. */
 const LONGEST_STEP_MS = 250;
 const REOPEN_MS = 1000;
 
@@ -36,7 +36,7 @@ export class Tuning {
   readonly members = new Set<Member>();
   /** Resolves once the nodes are closed. */
   readonly ended: Promise<void>;
-  /** It is `opened` once it has had the frontend, and `established` once it has read, or waited for its return. */
+  /** It is `opened` once it has the frontend, and `established`, free to reconnect, once it has read or lost that. */
   #state: 'starting' | 'opened' | 'established' | 'stopped' = 'starting';
   /** Whether packets have come since the last loss. */
   #isFlowing = false;
@@ -86,7 +86,7 @@ export class Tuning {
     }
   }
 
-  /** The members are told all along, since each has a patience of its own. */
+  /** Resolves to whether it has locked. The members hear of every look, since each has its own time limit. */
   async #search(look: () => Promise<Lock>, milliseconds: number): Promise<boolean> {
     for (let waited = 0; waited < milliseconds && !this.isStopped; waited += READ_MS) {
       const lock = await look();
@@ -115,7 +115,7 @@ export class Tuning {
     }
   }
 
-  /** It is told once and at once, since the signal may never return. */
+  /** Tells the members of a loss now, and not with the next packets, which may never come. */
   #noteLoss(): void {
     if (this.#isFlowing) this.#deliver(NO_BYTES, true);
     this.#isFlowing = false;

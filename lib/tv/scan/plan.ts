@@ -103,7 +103,7 @@ function placesOf(plan: ScanPlan, has: readonly TvSystem[]): Multiplex[] {
   return channelsIn(bands).map((channel) => ({ system, ...channel }));
 }
 
-/** A list of multiplexes knows nothing of the user's own dish. */
+/** Adds the user's switch port and LNB, which no table of transmitters knows. */
 export const withDish = (multiplex: Multiplex, { port, lnb }: ScanPlan): Multiplex =>
   expectMultiplex(
     'each multiplex',

@@ -21,7 +21,7 @@ import { PSIP_PID, parseSdt, parseVct, SDT, VCT_TABLES } from '../tables/service
 export interface Findings {
   readonly streamId: number | undefined;
   readonly channels: ChannelEntry[];
-  /** The services that it lists, and whose names were not heard or that gave no channel. */
+  /** The ids of listed services whose name or streams were not heard. An earlier scan may know them better. */
   readonly unsure: number[];
   /** The other multiplexes of its network. */
   readonly neighbours: Multiplex[];

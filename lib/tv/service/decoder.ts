@@ -15,7 +15,7 @@ import { Pieces, type Service } from './service.js';
 export interface DecodeOptions {
   /** At most so many frames a second. */
   readonly fps: number | undefined;
-  /** How many frames of the air may wait before the oldest is lost. A file waits for its consumer. */
+  /** How many frames from a tuner may wait before the oldest is lost. A file waits for its consumer. */
   readonly queue: number;
   readonly timeout: number | undefined;
   readonly signal: AbortSignal | undefined;
@@ -28,7 +28,7 @@ const SILENCE = 2e6;
 /** Microseconds of the stream that may wait for FFmpeg, and by which a picture's time may lag behind its packets. */
 const MAX_LAG = 10e6;
 const HANG_MS = 30_000;
-/** So many runs in a row that die with no picture are no accident. */
+/** Decoding fails once so many runs of FFmpeg in a row have died with no picture. */
 const MAX_DEATHS = 3;
 /** A file's frames are on a clock of their own, far from any real one, so that no sink takes them for live. */
 const FILE_EPOCH = 1e14;
@@ -148,7 +148,7 @@ export class Decoder extends Feed<Frame> {
     throw new CaptureError('ERR_UNSUPPORTED', message, { path: this.service.receiver.path });
   }
 
-  /** With a file, FFmpeg may be waiting for the consumer. */
+  /** Kills an FFmpeg that hangs. With a file there is no limit, since it may only be waiting for the consumer. */
   async #unlessHung(work: Promise<unknown>): Promise<void> {
     if (this.#state === 'halted' || (this.service.receiver.isLive && !(await within(HANG_MS, work))))
       this.#run?.ffmpeg.child.kill('SIGKILL');
@@ -177,7 +177,7 @@ export class Decoder extends Feed<Frame> {
           this.options.onSound?.(block.time + offset, block.pcm);
           continue;
         }
-        // The broadcaster's clock drifts from ours, and no picture was sent after it came.
+        // The broadcaster's clock drifts from ours. Keep a picture's time before its arrival, and not far before.
         const latest = this.#fedTime - block.time;
         if (isLive) offset = latest - offset > MAX_LAG ? latest - SILENCE : Math.min(offset, latest);
         await this.#pass(block, block.time + offset);

@@ -15,7 +15,7 @@ export interface Piece {
   readonly map: ProgrammeMap;
 }
 
-/** What has come before the first map, and that map. */
+/** The start of a file, kept until the first programme map comes, so that it is not lost. */
 interface Early {
   readonly chunks: Buffer[];
   bytes: number;
@@ -26,7 +26,7 @@ const Role = { table: 1, stream: 2 };
 const Written = { pat: 1, pmt: 2, sdt: 4 };
 /** For so many milliseconds, and bytes, the start is held back to see whether the picture is scrambled. */
 const [JUDGING_MS, JUDGING_BYTES] = [2000, 2 ** 21];
-/** The lead that scrambled packets, or clear ones, need for a verdict. One alone may be damaged. */
+/** By so many must scrambled packets outnumber clear ones, or the reverse. A single flag may be damage. */
 const VERDICT = 4;
 const EARLY_BYTES = 2 ** 23;
 const UNKNOWN = -1;
@@ -40,7 +40,7 @@ export class ServiceFilter implements Sieve<Piece> {
   gaps = 0;
   /** It is `waiting` for the map, and then `judging` the first packets. */
   #state: 'waiting' | 'judging' | 'flowing' = 'waiting';
-  /** The lead of the main stream's scrambled packets over its clear ones. While it is scrambled, nothing passes. */
+  /** The main stream's scrambled packets less its clear ones, within `VERDICT`. While it is scrambled, nothing passes. */
   #lead = 0;
   #isScrambled = false;
   readonly #roles = new Uint8Array(packet.PID_COUNT);
@@ -56,7 +56,7 @@ export class ServiceFilter implements Sieve<Piece> {
   /** The next piece, and how many bytes of it are the streams'. */
   #parts: Buffer[] = [];
   #streamBytes = 0;
-  /** The tables that no packet of a stream has followed yet. A service that is off the air repeats none. */
+  /** The tables written since the last packet of a stream. None is repeated, or a silent service would pile them up. */
   #written = 0;
   readonly #pieces: Piece[] = [];
   #time = 0;
@@ -81,14 +81,14 @@ export class ServiceFilter implements Sieve<Piece> {
     if (this.#streamBytes >= (heard >= JUDGING_MS && this.#lead <= 0 ? 1 : JUDGING_BYTES))
       this.#state = 'flowing';
     if (this.#state === 'flowing') this.#cut();
-    else if (heard >= this.patience) throw this.#absence();
+    else if (heard >= this.patience) throw this.#absentError();
     return this.#state === 'flowing' ? this.#pieces.splice(0) : [];
   }
 
   finish(): Piece[] {
-    if (this.#state === 'judging' && this.#lead > 0) throw this.#refusal();
+    if (this.#state === 'judging' && this.#lead > 0) throw this.#scrambledError();
     this.#cut();
-    if (this.#state !== 'flowing' && this.#pieces.length === 0) throw this.#absence();
+    if (this.#state !== 'flowing' && this.#pieces.length === 0) throw this.#absentError();
     return this.#pieces.splice(0);
   }
 
@@ -137,12 +137,12 @@ export class ServiceFilter implements Sieve<Piece> {
   #judge(isScrambled: boolean): void {
     this.#lead = Math.max(-VERDICT, Math.min(VERDICT, this.#lead + (isScrambled ? 1 : -1)));
     if (Math.abs(this.#lead) < VERDICT) return;
-    if (isScrambled && this.#state !== 'flowing') throw this.#refusal();
+    if (isScrambled && this.#state !== 'flowing') throw this.#scrambledError();
     if (isScrambled && !this.#isScrambled) this.#noteGap();
     [this.#state, this.#isScrambled] = ['flowing', isScrambled];
   }
 
-  #refusal(): CaptureError {
+  #scrambledError(): CaptureError {
     const message = `${this.channel.name} is scrambled, and meteorcap does not descramble. Choose a channel that is free to air.`;
     return new CaptureError('ERR_UNSUPPORTED', message, { path: this.receiver.path });
   }
@@ -231,7 +231,7 @@ export class ServiceFilter implements Sieve<Piece> {
     this.#parts.push(...this.#writer.section(pid, make()));
   }
 
-  #absence(): CaptureError {
+  #absentError(): CaptureError {
     const [{ name }, { path }] = [this.channel, this.receiver];
     if (this.#pat.isComplete && this.#mapPid === undefined) {
       const message = `${name} is not on its multiplex: it is off the air, or has moved.`;

@@ -83,8 +83,8 @@ function pictureOf(data: Buffer, time: number, values: ReadonlyMap<number, numbe
 
 export async function* readMatroska(stream: AsyncIterable<Buffer>): AsyncIterable<RawPicture | RawSound> {
   const take = takerOf(stream);
-  /** The zeros at its start tell its length. An id keeps the bit that ends them, and a size does not. */
-  async function variable(keepsMark: boolean): Promise<number | undefined> {
+  /** An EBML number, whose leading zeros tell its length. An id keeps the bit that ends them, and a size does not. */
+  async function takeNumber(keepsMark: boolean): Promise<number | undefined> {
     const [first] = (await take(1)) ?? [];
     const more = Math.clz32(first ?? 0) - 24;
     const rest = first && (await take(more));
@@ -92,7 +92,7 @@ export async function* readMatroska(stream: AsyncIterable<Buffer>): AsyncIterabl
   }
   const values = new Map<number, number>();
   for (;;) {
-    const [id, size] = [await variable(true), await variable(false)];
+    const [id, size] = [await takeNumber(true), await takeNumber(false)];
     if (id === undefined || size === undefined) return;
     if (PARENTS.includes(id)) continue;
     if (size > MAX_BYTES) throw new CaptureError('ERR_FFMPEG', 'ffmpeg failed: its pictures are too large.');

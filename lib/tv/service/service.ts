@@ -12,7 +12,7 @@ export interface Service {
 
 export type Wait = Pick<ListenOptions, 'signal' | 'timeout' | 'room'>;
 
-/** A file has until its end to show the service, and the air for ever only with a timeout of 0. */
+/** From a tuner the service must begin within `timeout`, unless that is 0. A file is searched to its end. */
 export function filterFor({ receiver, entry }: Service, timeout = USUAL_PATIENCE): ServiceFilter {
   return new ServiceFilter(entry(), receiver, receiver.isLive && timeout > 0 ? timeout : Infinity);
 }

@@ -7,7 +7,7 @@ const [KEPT, SLACK] = [30e6, 40_000];
 /** The sound that is decoded with a channel's pictures, on their clock. */
 export class DecodedSound implements KeptSound {
   readonly kept = KEPT;
-  /** What a sink's clock is ahead of the decoder's. */
+  /** Microseconds by which the sink's clock is ahead of the decoder's. */
   shift = 0;
   /** In order, each with the number of its first sample. */
   readonly #blocks: { readonly first: number; readonly pcm: Buffer }[] = [];

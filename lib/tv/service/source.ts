@@ -18,9 +18,9 @@ import type { Service } from './service.js';
 import { DecodedSound } from './sound.js';
 import { STREAM_MODE, StreamIntake } from './stream-intake.js';
 
-/** FFmpeg gives its first second at one go. */
+/** Room for a second of frames, since FFmpeg gives its first second at once. */
 const USUAL_QUEUE = 32;
-/** Microseconds by which a file's clock counts as ahead of its pictures, whose sound has all come before them. */
+/** Microseconds by which a file's clock runs ahead of its pictures. Their sound is there already, so no sink need wait. */
 const FILE_LEAD = 1e6;
 
 /** The pictures, for one sink. */
@@ -100,7 +100,7 @@ export class ChannelSource implements Source {
   }
 
   open<Item>(demand: Demand, present: Presenter<Item>): Intake<Item> {
-    // Who keeps only the newest frame has no use for the pieces of a stream, of which none can be spared.
+    // A queue of 1 keeps only the newest, which would ruin a transport stream, so that consumer gets pictures.
     if (demand.queue === 1) return new PictureSource(this.service, false).open(demand, present);
     return new StreamIntake(this.service, demand, present, (map) => {
       this.#map = map;

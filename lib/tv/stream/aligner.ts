@@ -1,11 +1,11 @@
 import { PACKET_BYTES, SYNC_BYTE } from '../../base/transport-stream.js';
 import { NO_BYTES } from './packets.js';
 
-/** So many sync bytes in step are no accident. */
-const PROOF = 4;
+/** So many sync bytes, each a packet apart, mark the start of a packet. Payload may hold one by chance. */
+const SYNCS_NEEDED = 4;
 
 function isInStep(bytes: Buffer, at: number): boolean {
-  for (let packet = 0; packet < PROOF; packet++)
+  for (let packet = 0; packet < SYNCS_NEEDED; packet++)
     if (bytes[at + packet * PACKET_BYTES] !== SYNC_BYTE) return false;
   return true;
 }
@@ -21,7 +21,7 @@ export class Aligner {
     let at = 0;
     for (;;) {
       if (this.#isLost) {
-        const last = bytes.length - (PROOF - 1) * PACKET_BYTES;
+        const last = bytes.length - (SYNCS_NEEDED - 1) * PACKET_BYTES;
         while (at < last && !isInStep(bytes, at)) at++;
         if (at >= last) break;
       }

@@ -78,7 +78,7 @@ export class Table<Row> {
     return [...this.#parts].sort(([a], [b]) => a - b).flatMap(([, { rows }]) => rows);
   }
 
-  /** Returns whether it is news. That goes by the CRC, since some broadcasters never change a version. */
+  /** Returns whether the section is new. That goes by the CRC, since some broadcasters never change a version. */
   add(section: Section): boolean {
     const { version, extension, number, last, crc } = section;
     if (number > last || this.#parts.get(number)?.crc === crc) return false;

@@ -94,7 +94,7 @@ class SubtitleSieve implements Sieve<Subtitle> {
 
   #follow(map: ProgrammeMap): void {
     const choice = choose(map, this.options);
-    if (!choice && !this.#map) throw this.#lack(map);
+    if (!choice && !this.#map) throw this.#noSubtitlesError(map);
     this.#map = map;
     if (choice?.key === this.#current?.choice.key) return;
     this.#close();
@@ -124,7 +124,7 @@ class SubtitleSieve implements Sieve<Subtitle> {
     this.#ended.push(...track.push(data, Math.round(time + delay), Math.round(time)));
   }
 
-  #lack(map: ProgrammeMap): CaptureError {
+  #noSubtitlesError(map: ProgrammeMap): CaptureError {
     const pages = map.streams
       .flatMap(({ subtitlePages }) => subtitlePages)
       .map(({ page, language }) => `${language} on page ${page}`);

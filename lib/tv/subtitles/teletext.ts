@@ -13,7 +13,7 @@ const UNIT_BYTES = 44;
 const TEXT_ROWS = [1, 24] as const;
 /** The Hamming codes of 0 to 7, and of 15. */
 const [MAGAZINE_CODES, FILLER_CODE] = [[0x15, 0x02, 0x49, 0x5e, 0x64, 0x73, 0x38, 0x2f], 0xea];
-/** A line goes with its first bit highest, and the decoder has it lowest. */
+/** DVB sends each byte with its bits in the opposite order to the one that the decoder takes. */
 const REVERSED = Uint8Array.from({ length: 256 }, (_, byte) =>
   Number.parseInt([...byte.toString(2).padStart(8, '0')].reverse().join(''), 2),
 );

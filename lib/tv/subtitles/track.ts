@@ -9,7 +9,7 @@ export interface Subtitle {
 
 /** Decodes the subtitles of one elementary stream. */
 export interface Track {
-  /** A PES packet's data. Its times are in microseconds, and the packets come in the order of the second. */
+  /** A PES packet's data. Its times are in microseconds, and the packets come in the order of `decodedAt`. */
   push(data: Buffer, shownAt: number, decodedAt: number): Subtitle[];
   /** What is still on the screen. */
   flush(time: number): Subtitle[];

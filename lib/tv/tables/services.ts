@@ -13,7 +13,7 @@ export interface Service {
   readonly streamId: number;
   readonly name: string;
   readonly kind: 'tv' | 'radio' | 'other';
-  /** The table's word, which may be wrong. */
+  /** As the table states it, which may be wrong. */
   readonly isScrambled: boolean;
 }
 
