@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
-import { open, parseEdid } from 'meteorcap';
+import { keepRecent, open, parseEdid } from 'meteorcap';
 import { readFrameNumber } from 'meteorcap/mock';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { expectRefusal, json, meteorcap, start, workplace } from '../cli/meteorcap.js';
 import { edidOf, hexOf } from '../support/edid.js';
 import { expectBars, failureOf, nextFrame, withCode } from '../support/frames.js';
@@ -43,6 +43,29 @@ describe.each([{}, { like: 'tc358743' }])('on the card %j', (options) => {
     expect(card.state.capturing).toBe(true);
     card.setSignal(true);
     await expect(frames.next()).rejects.toThrow(/started its signal anew/);
+  });
+
+  test('a consumer that outlasts a new start of the signal gets the very next frames', async () => {
+    const { card, device } = await onHdmi(options);
+    card.setSignal(SD);
+    const recent = keepRecent(device, { duration: 1000 });
+    onTestFinished(() => recent.close());
+    const pass = async (frames) => {
+      await expect.poll(() => card.state.capturing).toBe(true);
+      for (let frame = 0; frame < frames; frame++) {
+        const { bytes } = recent;
+        await card.step();
+        await expect.poll(() => recent.bytes).toBeGreaterThan(bytes);
+      }
+    };
+    await pass(5);
+    const frameBytes = recent.bytes / 5;
+    card.setSignal(false);
+    await card.step(0);
+    card.setSignal(true);
+    await card.step(0);
+    await pass(2);
+    expect(recent.bytes).toBe(7 * frameBytes);
   });
 
   test('a Y4M stream has the rate of the mode that it adopts', async () => {

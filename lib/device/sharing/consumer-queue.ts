@@ -125,7 +125,7 @@ export class ConsumerQueue<Item> extends Feed<Item> implements Intake<Item>, Mem
     if (!needsOnlyRestart || this.demand.outlasts !== 'everything') this.fail(reason);
     else {
       void this.sharing.leave(this.#capture as SharedCapture, this);
-      this.#capture = this.sharing.join(this);
+      this.#capture = this.sharing.join(this, this.#capture);
     }
   }
 

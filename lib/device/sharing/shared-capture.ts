@@ -55,11 +55,13 @@ export class SharedCapture {
   readonly #life: Promise<void>;
   readonly #forget: () => void;
 
-  /** `before` is the end of the capture before it, if that is still under way. */
+  /** `before` is the end of the capture before it, if that is still under way. Its numbers go on from `continued`'s. */
   constructor(
     private readonly host: CaptureHost,
     before: Promise<void> | undefined,
+    continued: SharedCapture | undefined,
   ) {
+    if (continued) this.#due = continued.#due;
     this.#forget = host.engine.lifetime.onClose({
       cancel: (reason) => {
         for (const member of this.members) member.discard();

@@ -21,9 +21,11 @@ export class Sharing {
     });
   }
 
-  join(member: Member): SharedCapture {
+  /** `from` is the capture that the member has outlasted. */
+  join(member: Member, from?: SharedCapture): SharedCapture {
     this.host.engine.lifetime.expectOpen();
-    if (!this.#capture || this.#capture.isOver) this.#capture = new SharedCapture(this.host, this.#ending);
+    if (!this.#capture || this.#capture.isOver)
+      this.#capture = new SharedCapture(this.host, this.#ending, from);
     this.#capture.add(member);
     return this.#capture;
   }
