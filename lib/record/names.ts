@@ -28,8 +28,9 @@ const SHAPES: Partial<Record<string, string>> = {
   '%T': `${HOUR}:${MINUTE}:${MINUTE}`,
   '%%': '%',
 };
-/** What a dated name gets when it is in use. A longer number is more likely a time, in another recording's name. */
-const COPY_SHAPE = '(-([2-9]|[1-9]\\d\\d?))?';
+/** What a name gets when it is in use. A bare `-1430` is more likely a time, in another recording's name. */
+const copySuffix = (copy: number): string => (copy === 1 ? '' : copy < 1000 ? `-${copy}` : `-no${copy}`);
+const COPY_SHAPE = '(-([2-9]|[1-9]\\d\\d?|no[1-9]\\d{3,}))?';
 
 const literal = (text: string): string => text.replace(/[^\w ]/g, '\\$&');
 /** A number from 1 up, padded to so many digits. */
@@ -90,7 +91,7 @@ export class Names {
     const extension = extname(wanted);
     const stem = wanted.slice(0, wanted.length - extension.length);
     for (let copy = this.#last?.wanted === wanted ? this.#last.copy + 1 : 1; ; copy++) {
-      const taken = await take(copy === 1 ? wanted : `${stem}-${copy}${extension}`);
+      const taken = await take(`${stem}${copySuffix(copy)}${extension}`);
       this.#last = { wanted, copy };
       if (taken !== undefined) return taken;
     }

@@ -239,6 +239,17 @@ describe('keep', () => {
     expect([...ours, ...others].filter(place.size)).toEqual(others);
   });
 
+  test('knows a name again after a thousand files have had it', async () => {
+    const place = workplace();
+    const year = new Date().getFullYear();
+    for (let copy = 1; copy < 1000; copy++) plant(place, `${year}${copy > 1 ? `-${copy}` : ''}.raw`, 8);
+    await record(film(10), place.path('%Y.raw'), SEGMENTS);
+    expect(place.names()).toHaveLength(1001);
+    for (const name of place.names()) plant(place, name, 8);
+    await record(film(1), place.path('%Y.raw'), { ...SEGMENTS, keep: '7d' });
+    expect(place.names()).toHaveLength(1);
+  });
+
   test('leaves young files, links, folders, a file that another is writing, and the newest', async () => {
     const place = workplace();
     plant(place, '1.raw/inside', 9);
