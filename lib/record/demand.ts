@@ -7,7 +7,7 @@ import { isImage, type Target } from './target.js';
 
 /** The seconds of frames that may wait while a disk pauses or an encoder starts. In live video they are its delay. */
 const QUEUE_SECONDS = { file: 8, stream: 8, push: 2, view: 0 };
-/** That is between so many frames, and in about so many bytes. */
+/** Whatever those seconds are, a queue has a least and a greatest number of frames, and a size in bytes. */
 const [MIN_QUEUE, MAX_QUEUE, QUEUE_BYTES] = [8, 240, 2 ** 28];
 
 export function demandOf(target: Target, { fps: stated = ASSUMED_FPS, warmUp, hasBlanks }: Traits): Demand {

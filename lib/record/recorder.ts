@@ -239,7 +239,7 @@ export class Recorder {
     };
     // Once, since a blank may last for days.
     coming.then(settle, settle);
-    // The first tick may come at once, and after a blocked event loop the next comes before the frames do.
+    // Two ticks prove no silence: one may come at once, and after a blocked event loop one comes ahead of the frames.
     for (let ticks = 0; !hasCome; ticks++) {
       if (ticks > 2) await this.#whileNoneComes(schedule);
       if (schedule.isComplete) return undefined;

@@ -51,8 +51,9 @@ export async function runRecording(given: Source, wanted: Target): Promise<Recor
   let sound: Gathering = {};
   try {
     sound = await startSound(source, target, traits, recorder);
-    const wish = { ...target, options: optionsFor(target, format) };
-    if (needsFfmpeg(target, format)) await unlessAborted(expectFfmpegFor(target.names.pattern, wish), signal);
+    const intent = { ...target, options: optionsFor(target, format) };
+    if (needsFfmpeg(target, format))
+      await unlessAborted(expectFfmpegFor(target.names.pattern, intent), signal);
     await recorder.run(sound.backlog);
     // A stream that got no frame has not been ended yet.
     if (target.stream) endStream(target.stream);

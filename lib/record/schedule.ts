@@ -67,7 +67,7 @@ export class Schedule {
     return this.#pacer ? this.#pacer.repeated - this.#pacer.unsent : 0;
   }
 
-  /** The picture that it would repeat. It is done with all before. */
+  /** The picture that it would repeat. The memory of earlier ones may be used again. */
   get last(): Picture {
     return this.#last;
   }

@@ -19,7 +19,7 @@ export interface Flow<Item> extends FrameIterator<Item> {
 }
 
 /** What a stream sends. */
-export interface Programme<Item> {
+export interface Offering<Item> {
   /** For a HEAD request. */
   readonly headers: Headers;
   /** After how many frames a client's stream ends. */
@@ -45,12 +45,12 @@ export class Audience<Item> {
 
   constructor(
     private readonly source: Source,
-    private readonly programme: Programme<Item>,
+    private readonly offering: Offering<Item>,
   ) {}
 
   answerHead(client: Client): void {
     if (this.#closing) client.answer(503, UNAVAILABLE);
-    else client.answer(200, this.programme.headers);
+    else client.answer(200, this.offering.headers);
   }
 
   add(client: Client): void {
@@ -82,7 +82,7 @@ export class Audience<Item> {
 
   #resume(): void {
     if (this.#flow || this.#pauses > 0 || this.#clients.size === 0) return;
-    const flow = this.programme.open();
+    const flow = this.offering.open();
     this.#flow = flow;
     for (const client of this.#clients.keys()) this.#admit(client, flow);
     const end = (): void => {
@@ -90,7 +90,7 @@ export class Audience<Item> {
     };
     this.#send(flow).then(end, (error: unknown) => {
       end();
-      this.programme.onError(error);
+      this.offering.onError(error);
     });
   }
 
@@ -106,11 +106,11 @@ export class Audience<Item> {
   }
 
   #begin(client: Client): Viewing<Item> {
-    const viewing = this.programme.admit();
+    const viewing = this.offering.admit();
     this.#clients.set(client, viewing);
     client.begin(viewing.headers);
     client.send([viewing.opening]);
-    if (this.programme.count === 0) void this.#dismiss(client);
+    if (this.offering.count === 0) void this.#dismiss(client);
     return viewing;
   }
 
@@ -122,7 +122,7 @@ export class Audience<Item> {
         const parts = viewing.partsOf(item, begun !== undefined && client.isFull);
         if (parts === 'over') void this.#dismiss(client, CLOSING_MS);
         else if (parts) client.send(parts);
-        if (viewing.frames === this.programme.count) void this.#dismiss(client);
+        if (viewing.frames === this.offering.count) void this.#dismiss(client);
       }
     }
   }

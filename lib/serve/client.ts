@@ -12,7 +12,7 @@ export const LIVE_HEADERS = {
 };
 
 export interface Parts extends ReadonlyArray<string | Buffer> {
-  /** Where their memory is to be used again. Each client calls it, and then the result if it knows that it is done. */
+  /** Keeps their memory from being used again until the result is called. A client that cannot tell when never calls it. */
   readonly hold?: () => () => void;
 }
 

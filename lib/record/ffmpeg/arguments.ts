@@ -63,34 +63,34 @@ export function checkUserArguments(type: string, given: readonly string[] = []):
 }
 
 /** What is wanted of ffmpeg, as far as that is known before the first picture. */
-interface Wish extends Destination {
+interface Intent extends Destination {
   readonly options: RecordOptions;
 }
 
-const choicesFor = (wish: Wish): readonly Encoder[] =>
-  isLive(wish) ? H264_ENCODERS : encodersFor(wish.type);
+const choicesFor = (intent: Intent): readonly Encoder[] =>
+  isLive(intent) ? H264_ENCODERS : encodersFor(intent.type);
 
 /** The user's ffmpeg, if it can write this file. */
-export async function expectFfmpegFor(file: string, wish: Wish): Promise<FfmpegAbilities> {
-  const { options } = wish;
+export async function expectFfmpegFor(file: string, intent: Intent): Promise<FfmpegAbilities> {
+  const { options } = intent;
   const lacks = (what: string, cause?: unknown): CaptureError =>
     new CaptureError('ERR_MISSING_DEPENDENCY', `Writing ${file} needs ${what}`, { path: file, cause });
   const abilities = await ffmpegAbilities().catch((error: unknown) => {
     if (!hasCode(error, 'ERR_MISSING_DEPENDENCY')) throw error;
-    const hint = wish.delivery === 'file' ? ' A .y4m or .mjpeg file does not.' : '';
+    const hint = intent.delivery === 'file' ? ' A .y4m or .mjpeg file does not.' : '';
     throw lacks(`ffmpeg, which is not installed.${hint}`, error.cause);
   });
   const { name, release } = abilities;
   if (release < OLDEST_FFMPEG.release)
     throw lacks(`ffmpeg ${OLDEST_FFMPEG.name} or later, and this is ffmpeg ${name}.`);
-  const wanted = options.copy || options.lossless || options.ffmpeg ? [] : choicesFor(wish);
+  const wanted = options.copy || options.lossless || options.ffmpeg ? [] : choicesFor(intent);
   if (wanted.length > 0 && !chooseEncoder(wanted, abilities))
     throw lacks(`the encoder ${wanted.join(' or ')}, and ffmpeg ${name} was built without.`);
   return abilities;
 }
 
 /** What one run of ffmpeg is to make. */
-export interface Job extends Wish {
+export interface Job extends Intent {
   readonly file: string;
   readonly first: Picture;
   readonly timing: Timing;
@@ -196,8 +196,10 @@ export function argumentsFor(job: Job, abilities: FfmpegAbilities): string[] {
   const { copy, ffmpeg = [] } = options;
   const ours = [
     ...pictureArguments(job, abilities),
-    // Without the first, a quiet picture can sit in FFmpeg's buffer for minutes. The second waits for our late sound.
-    ...words('-flush_packets 1 -max_muxing_queue_size 4096'),
+    // A still picture makes so few bytes that they could sit in FFmpeg's buffer for minutes.
+    ...words('-flush_packets 1'),
+    // Pictures queue up in FFmpeg until the first sound comes, which may be late.
+    ...words('-max_muxing_queue_size 4096'),
     ...words(delivery === 'view' ? VIEW_MUXING : muxingOf(type)),
     ...(isLive(job) ? liveSoundArguments(job) : []),
     ...(isOurPlaylist(job) ? playlistArguments(file, options) : []),

@@ -10,7 +10,7 @@ export class VideoViewing implements Viewing<Fragment> {
   readonly headers: Headers;
   readonly opening: Buffer;
   frames = 0;
-  /** Times are seconds of the shared stream. This is taken off them. */
+  /** Seconds by which this client's time is behind the shared stream's. The times below are the shared stream's. */
   #shift = 0;
   /** Where its video has stopped, while it waits for a key frame. */
   #pausedAt: number | undefined = 0;

@@ -102,10 +102,12 @@ export class Tuning {
     if (!this.isStopped) this.#state = 'established';
     let last = monotonicNow();
     for (let silence = 0; silence < RETUNE_MS && !this.isStopped; ) {
-      const bytes = await demux.read();
-      if (bytes === 'overflow') this.setup.onOverflow();
-      const packets = bytes === 'overflow' ? NO_BYTES : aligner.push(bytes);
-      this.#deliver(packets, bytes === 'overflow');
+      const read = await demux.read();
+      const hasOverflowed = read === 'overflow';
+      if (hasOverflowed) this.setup.onOverflow();
+      const bytes = hasOverflowed ? NO_BYTES : read;
+      const packets = aligner.push(bytes);
+      this.#deliver(packets, hasOverflowed);
       const now = monotonicNow();
       silence += Math.min(LONGEST_STEP_MS, (now - last) / 1000);
       last = now;
