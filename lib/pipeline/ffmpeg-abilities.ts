@@ -27,6 +27,9 @@ function releaseOf(name: string, banner: string): number {
   return library === 58 ? OLDEST_FFMPEG.release : 100 * (library - 54);
 }
 
+/** The option by which frames keep their times, with no repeats in the gaps. */
+export const variableRate = (release: number): string => `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr`;
+
 async function ask(): Promise<FfmpegAbilities> {
   const ffmpeg = await Ffmpeg.start(['-encoders'], ['ignore', 'pipe', 'pipe'], 'ffmpeg is not installed.');
   const list = text(ffmpeg.child.stdout as Readable);

@@ -62,6 +62,7 @@ export function recordOptionsOf(options: Options): RecordOptions {
     copy,
     lossless,
     keep: options.keep,
+    onNotice: ({ type, message }) => (type !== 'file' || segment) && say(message),
     ...times,
     ...processingOf(options),
   };
@@ -126,10 +127,8 @@ export const record: Command = {
           await print([toJson({ file: checked.server ?? file, device: device.info.path, ...recording })]);
         else if (!hasFailed || recording.frames !== 0) say(summary(file, checked, recording));
       };
-      const onNotice: RecordOptions['onNotice'] = ({ type, message }) =>
-        (type !== 'file' || options.segment) && say(message);
       await tellOfRecording(
-        recordTo(device, file, { ...wanted, crop, signal, onNotice, onProgress: progressLine() }),
+        recordTo(device, file, { ...wanted, crop, signal, onProgress: progressLine() }),
         tell,
       );
     });

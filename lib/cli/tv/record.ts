@@ -1,4 +1,4 @@
-import { checkRecording, type Recording, type RecordOptions, record as recordTo } from '../../index.js';
+import { checkRecording, type Recording, record as recordTo } from '../../index.js';
 import { fileNameOf } from '../../tv/index.js';
 import type { Invocation } from '../command.js';
 import { recordOptionsOf, tellOfRecording } from '../commands/record.js';
@@ -25,10 +25,8 @@ export const record = ({ operands: [name = '', given], options, signal }: Invoca
       progress(
         [formatClock((performance.now() - start) / 1000), formatBytes(sofar.bytes), lossOf(sofar)].join('  '),
       );
-    const onNotice: RecordOptions['onNotice'] = ({ type, message }) =>
-      (type !== 'file' || options.segment) && say(message);
     await tellOfRecording(
-      recordTo(channel, file, { ...wanted, signal, onNotice, onProgress }),
+      recordTo(channel, file, { ...wanted, signal, onProgress }),
       async (recording, hasFailed) => {
         if (recording.readerLeft) return;
         const { bytes, files } = recording;

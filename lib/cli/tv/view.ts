@@ -1,4 +1,4 @@
-import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
+import type { RequestListener } from 'node:http';
 import { type VideoHandler, type VideoOptions, videoHandler } from '../../index.js';
 import type { ChannelEntry, Tv } from '../../tv/index.js';
 import type { Invocation } from '../command.js';
@@ -6,19 +6,12 @@ import { explain } from '../errors.js';
 import { runUntil, untilAborted } from '../interrupt.js';
 import { processingOf, timeoutOf } from '../setup.js';
 import { report, say, table } from '../terminal.js';
-import { expectOwnSite, expectToken, type Policy } from '../viewer/access.js';
+import { expectToken, type Policy } from '../viewer/access.js';
+import { guarded } from '../viewer/guard.js';
 import { HttpError } from '../viewer/http-error.js';
 import { listen } from '../viewer/server.js';
 import { pageOf, SCRIPT, STYLE } from './page.js';
 import { withChannels } from './tuner.js';
-
-const HEADERS = {
-  'Cache-Control': 'no-store',
-  'Content-Security-Policy':
-    "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-  'Referrer-Policy': 'same-origin',
-  'X-Content-Type-Options': 'nosniff',
-};
 
 /** The streams of a list of channels, each made when it is first asked for. */
 class Streams {
@@ -53,10 +46,9 @@ function listenerOf(
   streams: Streams,
   policy: Policy,
 ): RequestListener {
-  function respond(request: IncomingMessage, response: ServerResponse): unknown {
+  return guarded(policy, (request, response) => {
     const send = (type: string, body: string): unknown =>
       response.setHeader('Content-Type', `${type}; charset=utf-8`).end(body);
-    expectOwnSite(request, policy);
     if (request.method !== 'GET' && request.method !== 'HEAD') throw new HttpError(405, 'Use GET.');
     const [path, query] = (request.url ?? '').split(/\?(.*)/);
     if (path === '/tv.css') return send('text/css', STYLE);
@@ -69,19 +61,7 @@ function listenerOf(
     if (entry && path === '/stream.mp4') return streams.of(entry)(request, response);
     if (entry && path === '/problem.txt') return send('text/plain', streams.problems.get(entry) ?? '');
     throw new HttpError(404, 'There is no such page or channel. Try /.');
-  }
-  return (request, response) => {
-    for (const [name, value] of Object.entries(HEADERS)) response.setHeader(name, value);
-    if (!policy.token) response.setHeader('Cross-Origin-Resource-Policy', 'same-origin');
-    try {
-      respond(request, response);
-    } catch (error) {
-      response.writeHead(error instanceof HttpError ? error.status : 500, {
-        'Content-Type': 'text/plain; charset=utf-8',
-      });
-      response.end(`${explain(error)}\n`);
-    }
-  };
+  });
 }
 
 export const view = ({ operands: [name], options, signal }: Invocation): Promise<void> =>

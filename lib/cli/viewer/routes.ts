@@ -1,10 +1,9 @@
 import { readFile } from 'node:fs/promises';
-import type { IncomingMessage, RequestListener, ServerResponse } from 'node:http';
-import { CaptureError } from '../../index.js';
-import { explain, isMisuse } from '../errors.js';
+import type { IncomingMessage, RequestListener } from 'node:http';
 import { packageFile } from '../package-file.js';
-import { expectOwnSite, expectToken, type Policy } from './access.js';
+import { expectToken, type Policy } from './access.js';
 import type { Feed } from './feed.js';
+import { guarded } from './guard.js';
 import { HttpError } from './http-error.js';
 import { ICON, MARKUP } from './page/markup.js';
 import { STYLE } from './page/style.js';
@@ -14,13 +13,6 @@ const MAX_BODY_BYTES = 4096;
 const SCRIPTS = ['app.js', 'client.js', 'dom.js', 'player.js', 'speaker.js', 'widgets.js'];
 /** Where mjpg-streamer's addresses lead, by their `action`. */
 const ACTIONS = new Map(Object.entries({ stream: '/stream.mjpg', snapshot: '/still.jpg' }));
-const HEADERS = {
-  'Cache-Control': 'no-store',
-  'Content-Security-Policy':
-    "default-src 'self'; media-src 'self' blob:; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
-  'Referrer-Policy': 'same-origin',
-  'X-Content-Type-Options': 'nosniff',
-};
 
 interface Route {
   readonly type: string;
@@ -88,24 +80,6 @@ function routesOf(feed: Feed, remote: Remote, sound: RequestListener | undefined
   ]);
 }
 
-function refuse(response: ServerResponse, error: unknown): void {
-  const status =
-    error instanceof HttpError
-      ? error.status
-      : isMisuse(error)
-        ? 400
-        : error instanceof CaptureError
-          ? 409
-          : 500;
-  // Closing spares us the rest of a body that was refused.
-  response.writeHead(status, {
-    'Content-Type': 'text/plain; charset=utf-8',
-    Connection: 'close',
-    ...(status === 401 && { 'WWW-Authenticate': 'Bearer' }),
-  });
-  response.end(`${explain(error)}\n`);
-}
-
 /** Answers the viewer's requests. */
 export function createListener(
   feed: Feed,
@@ -114,11 +88,8 @@ export function createListener(
   sound?: RequestListener,
 ): RequestListener {
   const routes = routesOf(feed, remote, sound);
-  const headers = { ...HEADERS, ...(!policy.token && { 'Cross-Origin-Resource-Policy': 'same-origin' }) };
 
-  async function respond(request: IncomingMessage, response: ServerResponse): Promise<void> {
-    for (const [name, value] of Object.entries(headers)) response.setHeader(name, value);
-    expectOwnSite(request, policy);
+  return guarded(policy, async (request, response) => {
     const [path = '', ...rest] = (request.url ?? '').split('?');
     const query = new URLSearchParams(rest.join('?'));
     // Its own pages number the camera, as in `stream_0`.
@@ -134,7 +105,5 @@ export function createListener(
     response.setHeader('Content-Type', route.type);
     if (route.answer || request.method === 'HEAD') response.end(await route.answer?.(request));
     else route.stream?.(request, response);
-  }
-
-  return (request, response) => void respond(request, response).catch((error) => refuse(response, error));
+  });
 }

@@ -2,7 +2,12 @@
 import { isAbsolute } from 'node:path';
 import { CaptureError, hasCode } from '../../base/errors.js';
 import { FFMPEG_MATRICES } from '../../pipeline/ffmpeg.js';
-import { type FfmpegAbilities, ffmpegAbilities, OLDEST_FFMPEG } from '../../pipeline/ffmpeg-abilities.js';
+import {
+  type FfmpegAbilities,
+  ffmpegAbilities,
+  OLDEST_FFMPEG,
+  variableRate,
+} from '../../pipeline/ffmpeg-abilities.js';
 import {
   bitRateArguments,
   ceilingArguments,
@@ -117,7 +122,7 @@ function pictureArguments(
   const keepsRange = !options.ffmpeg || (range === 'full' && !MAY_SET_RANGE.test(ffmpeg.join(' ')));
   return [
     // A gap in our stream stays one. FFmpeg would fill it with repeats, just when it has no time for them.
-    ...words(keepsRate && `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr`),
+    ...words(keepsRate && variableRate(release)),
     // FFmpeg cannot guess a low rate. A filter may make another.
     ...words(
       keepsRate && !ffmpeg.some((word) => FILTERS.test(word)) && `-enc_time_base:v ${seconds}/${frames}`,

@@ -1,4 +1,4 @@
-/** The ids of the elements that we write, by their names in RFC 9559. */
+/** The ids of the elements that we write or read, by their names in RFC 9559. */
 export const ID = {
   EBML: 0x1a45dfa3,
   DocType: 0x4282,

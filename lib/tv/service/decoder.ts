@@ -2,7 +2,7 @@ import type { Readable, Writable } from 'node:stream';
 import { CaptureError, hasCode } from '../../base/errors.js';
 import { ignore, within } from '../../base/serial.js';
 import { DONE, Feed, type Step } from '../../pipeline/feed.js';
-import { ffmpegAbilities } from '../../pipeline/ffmpeg-abilities.js';
+import { ffmpegAbilities, variableRate } from '../../pipeline/ffmpeg-abilities.js';
 import { Ffmpeg } from '../../pipeline/ffmpeg-process.js';
 import { createFrame } from '../../pixel/create-frame.js';
 import type { Frame } from '../../pixel/frame.js';
@@ -43,7 +43,7 @@ function argumentsFor({ pid }: ElementaryStream, { fps, onSound }: DecodeOptions
     `-v fatal -nostdin -f mpegts -analyzeduration 500000 -i pipe:0 -map 0:i:${pid}`,
     ...(fps ? [thinning] : []),
     ...(onSound ? ['-map 0:a:0? -c:a pcm_s16le -max_muxing_queue_size 4096', ...PCM_FORMAT.slice(2)] : []),
-    `${release < 501 ? '-vsync' : '-fps_mode:v'} vfr -enc_time_base:v 1:1000 -max_error_rate 1`,
+    `${variableRate(release)} -enc_time_base:v 1:1000 -max_error_rate 1`,
     '-c:v rawvideo -pix_fmt yuv420p -f matroska -write_crc32 0 -cluster_size_limit 1 -flush_packets 1 pipe:1',
   ].flatMap((words) => words.split(' '));
 }

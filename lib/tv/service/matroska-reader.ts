@@ -1,6 +1,7 @@
 /** Reads the raw pictures and sound that FFmpeg writes as Matroska, which unlike Y4M gives each its time. */
 import { CaptureError } from '../../base/errors.js';
 import type { ColorSpace, Field } from '../../pixel/layout.js';
+import { ID } from '../../record/matroska/ids.js';
 
 export interface RawPicture {
   readonly data: Buffer;
@@ -18,19 +19,8 @@ export interface RawSound {
   readonly time: number;
 }
 
-const Id = {
-  clusterTime: 0xe7,
-  block: 0xa3,
-  width: 0xb0,
-  height: 0xba,
-  displayWidth: 0x54b0,
-  displayHeight: 0x54ba,
-  fieldOrder: 0x9d,
-  matrix: 0x55b1,
-  range: 0x55b9,
-};
-/** Segment, Tracks, TrackEntry, Video, Colour and Cluster, whose children follow them. */
-const PARENTS = [0x18538067, 0x1654ae6b, 0xae, 0xe0, 0x55b0, 0x1f43b675];
+/** Their children follow them. */
+const PARENTS: readonly number[] = [ID.Segment, ID.Tracks, ID.TrackEntry, ID.Video, ID.Colour, ID.Cluster];
 const FIELDS: Partial<Record<number, Field>> = {
   1: 'top-first',
   9: 'top-first',
@@ -66,17 +56,17 @@ const numberOf = (bytes: Iterable<number>): number => [...bytes].reduce((sum, by
 
 function pictureOf(data: Buffer, time: number, values: ReadonlyMap<number, number>): RawPicture {
   const value = (id: number): number => values.get(id) ?? 0;
-  const [width, height] = [value(Id.width), value(Id.height)];
+  const [width, height] = [value(ID.PixelWidth), value(ID.PixelHeight)];
   return {
     data,
     width,
     height,
-    field: FIELDS[value(Id.fieldOrder)] ?? 'progressive',
+    field: FIELDS[value(ID.FieldOrder)] ?? 'progressive',
     colorSpace: {
-      matrix: MATRICES[value(Id.matrix)] ?? (height >= FIRST_HD_HEIGHT ? 'bt709' : 'bt601'),
-      range: value(Id.range) === FULL_RANGE ? 'full' : 'limited',
+      matrix: MATRICES[value(ID.MatrixCoefficients)] ?? (height >= FIRST_HD_HEIGHT ? 'bt709' : 'bt601'),
+      range: value(ID.Range) === FULL_RANGE ? 'full' : 'limited',
     },
-    pixelAspect: (value(Id.displayWidth) * height) / (value(Id.displayHeight) * width) || 1,
+    pixelAspect: (value(ID.DisplayWidth) * height) / (value(ID.DisplayHeight) * width) || 1,
     time,
   };
 }
@@ -96,10 +86,10 @@ export async function* readMatroska(stream: AsyncIterable<Buffer>): AsyncIterabl
     if (id === undefined || size === undefined) return;
     if (PARENTS.includes(id)) continue;
     if (size > MAX_BYTES) throw new CaptureError('ERR_FFMPEG', 'ffmpeg failed: its pictures are too large.');
-    const head = id === Id.block ? await take(BLOCK_HEAD_BYTES) : undefined;
+    const head = id === ID.SimpleBlock ? await take(BLOCK_HEAD_BYTES) : undefined;
     const data = await take(size - (head?.length ?? 0));
     if (!data) return;
-    const time = 1000 * ((values.get(Id.clusterTime) ?? 0) + (head?.readInt16BE(1) ?? 0));
+    const time = 1000 * ((values.get(ID.Timestamp) ?? 0) + (head?.readInt16BE(1) ?? 0));
     if (head) yield head[0] === FIRST_TRACK ? pictureOf(data, time, values) : { pcm: data, time };
     else if (size <= 8) values.set(id, numberOf(data));
   }
