@@ -65,6 +65,7 @@ function measure(browser, args, minutes) {
       median(late),
       Math.max(...late),
       megabits,
+      (100 * new Set(last.map(([, number]) => number)).size) / last.length,
     ];
   });
 }
@@ -91,6 +92,7 @@ export async function timeDelay() {
     'At last',
     'At most',
     'Mbit/s',
+    'Looks with a new picture, %',
   ];
   table(`The viewer in Chromium, 1280x720 at ${FPS} fps`, heads, rows);
   const [, , start, , early, , late] = rows[0];

@@ -191,6 +191,16 @@ test('--video plays H.264 with its sound, and again after a change of size', asy
   await playsFor(page, '#video', 1);
 });
 
+test('with sound, the pictures between the key frames are shown too', async () => {
+  const page = await visit(await startViewer(`${VIEW} --video --sound`), await newPage());
+  await playsFor(page, '#video', 4);
+  const perSecond = await page.$eval(
+    '#video',
+    (video) => video.getVideoPlaybackQuality().totalVideoFrames / video.currentTime,
+  );
+  expect(perSecond).toBeGreaterThan(5);
+});
+
 test('a plain <video> plays the stream from another site, given the token', async () => {
   const { urls } = await startViewer(`${VIEW} --video --sound --token secret`);
   const page = await newPage();
