@@ -8,7 +8,7 @@ import { SoundStream } from '../../lib/record/sound/input.ts';
 import { workplace } from '../cli/meteorcap.js';
 import { clapsIn } from '../support/claps.js';
 import { closing, mockCard } from '../support/mock.js';
-import { ffmpeg, run } from './programs.js';
+import { everyFrame, ffmpeg, run } from './programs.js';
 
 const SIZE = { columns: 64, rows: 48 };
 const FPS = 30;
@@ -71,7 +71,7 @@ export const h264Card = () => drive(steppedH264Card());
 
 /** A checksum of each decoded picture. */
 export const checksumsOf = (bytes, ...input) =>
-  ffmpeg(bytes, input, '-i - -an -vsync passthrough -f framecrc -')
+  ffmpeg(bytes, input, '-i - -an', everyFrame(), '-f framecrc -')
     .toString()
     .match(/0x\w+$/gm);
 

@@ -27,6 +27,10 @@ export function ffmpeg(input, ...args) {
   return run('ffmpeg', ['-v', 'error', '-xerror', ...words], { input });
 }
 
+/** The option by which FFmpeg neither repeats nor drops frames. 4.3 knows only the old name, and 9 only the new. */
+export const everyFrame = () =>
+  `${run('ffmpeg', ['-h', 'long']).includes('-fps_mode') ? '-fps_mode' : '-vsync'} passthrough`;
+
 /** What ffprobe says of a file. */
 export const inspect = (file, what = '-show_streams') =>
   JSON.parse(run('ffprobe', ['-v', 'error', '-of', 'json', ...what.split(' '), file]));

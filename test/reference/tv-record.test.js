@@ -4,7 +4,7 @@ import { record } from 'meteorcap';
 import { openTv } from 'meteorcap/tv';
 import { expect, test } from 'vitest';
 import { broadcast, collect, fileOf, MAIN, only, pidsIn } from '../tv/streams.js';
-import { ffmpeg, inspect, packetsIn, run, scratchFolder } from './programs.js';
+import { everyFrame, ffmpeg, inspect, packetsIn, run, scratchFolder } from './programs.js';
 import { codecsIn, volumeOf } from './tv-files.js';
 
 const folder = scratchFolder();
@@ -62,7 +62,7 @@ test("of FFmpeg's multiplex, a .ts and a .mkv hold one programme with all its so
   for (const file of [ts, mkv]) expect(codecsIn(file)).toEqual(['h264', 'ac3', 'mp2', 'dvb_subtitle']);
   const pids = [0x100, 0x101, 0x102, 0x103];
   expect(only(readFileSync(ts), pids).equals(only(readFileSync(air), pids))).toBe(true);
-  const pixelsOf = (file) => ffmpeg('', '-i', [file], '-map 0:v:0 -vsync 0 -f rawvideo -');
+  const pixelsOf = (file) => ffmpeg('', '-i', [file], '-map 0:v:0', everyFrame(), '-f rawvideo -');
   expect(pixelsOf(mkv).equals(pixelsOf(air))).toBe(true);
 
   const frames = await collect(channel.frames());
