@@ -24,7 +24,8 @@ const SERVERS = {
   ],
   rtsp: (port) => [
     `rtsp://me:${KEY}@127.0.0.1:${port}/door`,
-    `-rtsp_flags listen -i rtsp://127.0.0.1:${port}/door`,
+    // FFmpeg 9 refuses its own default for the time.
+    `-rtsp_flags listen -listen_timeout 600 -i rtsp://127.0.0.1:${port}/door`,
   ],
   srt: (port) => [
     `srt://127.0.0.1:${port}?passphrase=${KEY}`,

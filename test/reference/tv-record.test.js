@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { record } from 'meteorcap';
 import { openTv } from 'meteorcap/tv';
 import { expect, test } from 'vitest';
+import { ffmpegAbilities } from '../../lib/pipeline/ffmpeg-abilities.ts';
 import { broadcast, collect, fileOf, MAIN, only, pidsIn } from '../tv/streams.js';
 import { everyFrame, ffmpeg, inspect, packetsIn, run, scratchFolder } from './programs.js';
 import { codecsIn, volumeOf } from './tv-files.js';
@@ -68,10 +69,11 @@ test("of FFmpeg's multiplex, a .ts and a .mkv hold one programme with all its so
   const frames = await collect(channel.frames());
   expect(Buffer.concat(frames.map(({ data }) => data)).equals(pixelsOf(air))).toBe(true);
   const [{ top_field_first }] = inspect(ts, '-select_streams v -show_frames').frames;
+  const { release } = await ffmpegAbilities();
   expect(frames[0]).toMatchObject({
     width: 96,
     height: 64,
-    field: top_field_first ? 'top-first' : 'bottom-first',
+    field: release < 404 ? 'progressive' : top_field_first ? 'top-first' : 'bottom-first',
   });
   const turned = join(folder, 'turned.mkv');
   expect(await record(channel, turned, { rotate: 90, deinterlace: true })).toMatchObject({
