@@ -6,7 +6,8 @@ import type { Options } from './options.js';
 
 const tryMock = (mock = 'mock:bktr'): string => `To try without hardware, add -d ${mock}`;
 
-export const noneFound = (what: string, mock?: string): string => `No ${what} was found. ${tryMock(mock)}`;
+export const noneFound = (what: string, mock?: string): string =>
+  `No ${what} was found${/linux|bsd/.test(process.platform) ? '' : ': real devices need Linux or a BSD'}. ${tryMock(mock)}`;
 
 /** The device that the user chose, if any. */
 export const namedDevice = ({ device }: Options): string | undefined =>

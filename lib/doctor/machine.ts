@@ -60,7 +60,9 @@ export async function examineMachine(examine: Examine): Promise<void> {
     );
   await examine(
     'sharp',
-    async () => ({ detail: `version ${(await loadSharp('Writing PNG')).versions.sharp}` }),
+    async () => ({
+      detail: `version ${(await loadSharp(hasAddon ? 'Writing PNG' : 'Writing PNG or JPEG')).versions.sharp}`,
+    }),
     'warning',
   );
   await examine('ffmpeg', lookAtFfmpeg, 'warning');

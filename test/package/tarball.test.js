@@ -244,6 +244,11 @@ describe('with no addon', () => {
         `\nmeteorcap: Real devices need Linux or a BSD, so on ${platform} use a mock such as mock:v4l2.\n`,
       );
     });
+
+    test('list says why it finds nothing', async () => {
+      const list = `node '${flags.join("' '")}' node_modules/meteorcap/dist/cli/bin.js list 2>&1`;
+      expect(await shell(project, 'sh', ['-c', list])).toContain('real devices need Linux or a BSD');
+    });
   });
 });
 
