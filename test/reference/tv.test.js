@@ -131,5 +131,8 @@ test('videoHandler gives H.264 with sound, with steps or without, and mjpegHandl
   expect(files.map(codecsIn)).toEqual([['h264', 'aac'], ['h264', 'aac'], ['mjpeg']]);
   expect(files.map((file) => inspect(file).streams[0].width)).toEqual([256, 128, 256]);
   for (const file of files.slice(0, 2)) expect(volumeOf(file)).toBeGreaterThan(1000);
+  // A browser stalls on sound whose frames share a time.
+  const times = inspect(files[0], '-select_streams a -show_entries packet=pts').packets.map(({ pts }) => pts);
+  expect(times.slice(1).filter((time, at) => time - times[at] < 512)).toEqual([]);
   expect(tuner.openFiles).toBe(0);
 });

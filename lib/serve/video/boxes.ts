@@ -1,5 +1,4 @@
 /** As much of fragmented MP4 (ISO 14496-12) as it takes to let a viewer join a stream, and skip in it. */
-import { ASSUMED_FPS } from '../../pipeline/timing.js';
 
 /** The start of a stream, which every viewer needs. */
 export interface Header {
@@ -27,6 +26,7 @@ const HEAD = 8;
 const IS_NO_KEY = 0x10000;
 /** The most that a duration's field holds. */
 const LONGEST = 2 ** 32 - 1;
+const AAC_SAMPLES = 1024;
 
 /** The contents of the boxes of a type. */
 function allOf(parent: Buffer, type: string): Buffer[] {
@@ -77,31 +77,34 @@ function sampleFlagsOf(defaults: Buffer, run: Buffer): number {
 }
 
 /**
- * Makes each picture begin where the last one ends. After a gap, a browser throws pictures away up to the next key
- * frame. With sound, FFmpeg leaves one at each lost frame, and 5.1 gives no picture a duration at all.
+ * Mends the times of fragments, since after a gap a browser throws pictures away up to the next key frame. With two
+ * tracks, FFmpeg leaves a gap at each lost frame, and gives some fragments no duration, and their end for their time.
  */
-class PictureClock {
-  #end: number | undefined;
+class Retimer {
+  #pictureEnd: number | undefined;
 
-  /** Writes the picture's duration into its `tfhd` box, where FFmpeg always has it, and gives its time. */
-  place(stated: number, defaults: Buffer, timescale: number): number {
+  /** Writes the duration into the `tfhd` box, where FFmpeg always has it, and gives the time. */
+  place(stated: number, defaults: Buffer, isVideo: boolean): number {
     const durationAt = offsetAfter(defaults.readUInt32BE(), [0x1, 8], [0x2, 4]);
-    const duration = defaults.readUInt32BE(durationAt) || Math.round(timescale / ASSUMED_FPS);
-    const time = this.#end ?? stated;
-    this.#end = time + Math.max(1, Math.min(LONGEST, stated + duration - time));
-    defaults.writeUInt32BE(this.#end - time, durationAt);
+    const end = stated + defaults.readUInt32BE(durationAt);
+    // A picture can fill a gap. Sound that did so would only play early.
+    const soundTime = end > stated ? stated : Math.max(0, end - AAC_SAMPLES);
+    const time = isVideo ? (this.#pictureEnd ?? stated) : soundTime;
+    const duration = Math.max(1, Math.min(LONGEST, end - time));
+    if (isVideo) this.#pictureEnd = time + duration;
+    defaults.writeUInt32BE(duration, durationAt);
     return time;
   }
 }
 
-function fragmentOf(header: Header, description: Buffer, data: Buffer, clock: PictureClock): Fragment {
+function fragmentOf(header: Header, description: Buffer, data: Buffer, retimer: Retimer): Fragment {
   const part = oneOf(description.subarray(HEAD), 'traf');
   const [defaults, start] = [oneOf(part, 'tfhd'), oneOf(part, 'tfdt')];
   const { isVideo = false, timescale = 1 } = header.tracks.get(defaults.readUInt32BE(4)) ?? {};
   const isKey = !(sampleFlagsOf(defaults, oneOf(part, 'trun')) & IS_NO_KEY);
   // FFmpeg always writes this time in 64 bits.
   const stated = Number(start.readBigUInt64BE(4));
-  const time = isVideo ? clock.place(stated, defaults, timescale) : stated;
+  const time = retimer.place(stated, defaults, isVideo);
   const timeAt = start.byteOffset - description.byteOffset + 4;
   return {
     header,
@@ -129,7 +132,7 @@ export class Splitter {
   /** The bytes that it needs before there is anything to do. */
   #wanted = HEAD;
   #before: Buffer = Buffer.alloc(0);
-  readonly #clock = new PictureClock();
+  readonly #retimer = new Retimer();
 
   push(chunk: Buffer): Fragment[] {
     this.#chunks.push(chunk);
@@ -144,7 +147,7 @@ export class Splitter {
       rest = rest.subarray(this.#wanted);
       if (typeAt(box) === 'moov') this.header = headerOf(Buffer.concat([this.#before, box]));
       else if (typeAt(box) === 'mdat' && this.header)
-        fragments.push(fragmentOf(this.header, this.#before, box, this.#clock));
+        fragments.push(fragmentOf(this.header, this.#before, box, this.#retimer));
       this.#before = box;
     }
     this.#chunks = rest.length > 0 ? [rest] : [];

@@ -4,8 +4,8 @@ import type { Element } from './dom.js';
 
 /** Seconds of video in hand: what a jump leaves, and above which it hurries, and jumps. */
 const [CUSHION, HURRY_ABOVE, JUMP_ABOVE] = [0.05, 0.1, 0.35];
-/** Sound that runs dry is heard, and so is a change of its pace. */
-const SOUND_CUSHION = 0.1;
+/** Sound that runs dry is heard, so it gets this much more in hand, and again each time that it does, up to a limit. */
+const [SOUND_CUSHION, MOST_SOUND_CUSHION] = [0.1, 0.5];
 const HURRIED_RATE = 1.1;
 /** Seconds of the past that are kept. Removing a key frame removes all that depends on it, and a camera's are far apart. */
 const KEPT = 30;
@@ -28,6 +28,7 @@ export interface Video extends Element {
   readonly paused: boolean;
   readonly seeking: boolean;
   currentTime: number;
+  onwaiting: (() => void) | null;
   playbackRate: number;
   muted: boolean;
   play(): Promise<void>;
@@ -48,8 +49,10 @@ const next = (target: Events, type: string): Promise<void> =>
 
 function keepUp(video: Video, cushion: number): void {
   const { buffered, currentTime } = video;
-  if (buffered.length === 0 || video.seeking) return;
+  if (buffered.length === 0) return;
   const [start, end] = [buffered.start(buffered.length - 1), buffered.end(buffered.length - 1)];
+  // A seek to just before a hole never ends, so one into an earlier range is not waited for.
+  if (video.seeking && currentTime >= start) return;
   const spare = end - currentTime - cushion;
   if (spare > JUMP_ABOVE || currentTime < start) video.currentTime = Math.max(start, end - cushion - CUSHION);
   else if (spare > HURRY_ABOVE) video.playbackRate = HURRIED_RATE;
@@ -62,6 +65,11 @@ export async function playVideo(video: Video, signal: AbortSignal): Promise<void
   const response = await request('stream.mp4', { signal });
   const [reader, type] = [response.body?.getReader(), response.headers.get('content-type') ?? ''];
   const source = new (MediaSource as NonNullable<typeof MediaSource>)();
+  let cushion = type.includes('mp4a') ? SOUND_CUSHION : 0;
+  video.onwaiting = () => {
+    const hasRunDry = cushion > 0 && video.currentTime > 0 && !video.seeking;
+    if (hasRunDry) cushion = Math.min(MOST_SOUND_CUSHION, cushion + SOUND_CUSHION);
+  };
   video.src = URL.createObjectURL(source);
   try {
     await next(source, 'sourceopen');
@@ -69,7 +77,7 @@ export async function playVideo(video: Video, signal: AbortSignal): Promise<void
     for (let chunk = await reader?.read(); chunk?.value; chunk = await reader?.read()) {
       store.appendBuffer(chunk.value);
       await next(store, 'updateend');
-      keepUp(video, type.includes('mp4a') ? SOUND_CUSHION : 0);
+      keepUp(video, cushion);
       if (video.buffered.length === 0 || video.currentTime - video.buffered.start(0) < 2 * KEPT) continue;
       store.remove(0, video.currentTime - KEPT);
       await next(store, 'updateend');
