@@ -41,6 +41,7 @@ export class LayerSource extends CopyingSource {
   /** How many frames in a row were older than `#latest`. */
   #heldBack = 0;
   #drainedAt = 0;
+  #hasDroppedAll = false;
 
   async start(sink: FrameSink): Promise<void> {
     const { node, queue } = this;
@@ -95,10 +96,15 @@ export class LayerSource extends CopyingSource {
       if (errno) this.#failWith(errno, VIDIOC.DQBUF.name);
       else this.#take(frames);
     }
+    if (frames.length === 0) return;
     // PipeWire's camera goes round its buffers whoever holds them, so after a delay the older ones show later pictures.
     const mayBeLapped =
       quirks.layer === 'pipewire' &&
       (frames.length > length / 2 || kernel.now() - before > length * SHORTEST_PERIOD);
+    // With all buffers waiting, even the last may show a picture that has yet to be announced. A program that is
+    // always so late must still get some.
+    this.#hasDroppedAll = mayBeLapped && frames.length >= length - 1 && !this.#hasDroppedAll;
+    if (this.#hasDroppedAll) return;
     for (const { sequence, claimed, field, data } of mayBeLapped ? frames.slice(-1) : frames) {
       const timestamp = this.time.timeOf(claimed, kernel.now());
       if (data) this.sink?.deliver({ sequence, timestamp, field }, lentCopy(data));

@@ -136,6 +136,13 @@ describe.each(CASES)('under %s, round %i', (layer, round) => {
   });
 
   test.runIf(round === 1 && layer === 'PipeWire')(
+    'no picture comes twice or early after a pause',
+    async () => {
+      expectRising((await startProgram(layer, 'pauses').lines())[0], 240);
+    },
+  );
+
+  test.runIf(round === 1 && layer === 'PipeWire')(
     'a start may outlast the time for which a camera may idle',
     async () => {
       const captures = await startProgram(layer, 'dawdle').lines();

@@ -90,6 +90,16 @@ const SCENES = {
     }
     await camera.close();
   },
+  // Each pause outlasts a round of the buffers, and ends at another point of it.
+  async pauses() {
+    const camera = await open();
+    await camera.setMode(SMALL);
+    const counts = [];
+    for await (const frame of camera.captureFrames({ ...WAIT, count: 240 }))
+      if (counts.push(cameraCount(frame)) % 4 === 0) block(700 + 2 * counts.length);
+    say(counts);
+    await camera.close();
+  },
   async damage() {
     const camera = await open();
     await camera.setMode(SMALL);
